@@ -1,0 +1,1 @@
+//! Elias delta codes.

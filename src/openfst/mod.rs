@@ -1,0 +1,1 @@
+//! A binary file as a sequence of segments.

@@ -1,0 +1,1 @@
+//! Text FSTs and edge lists.
