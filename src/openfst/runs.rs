@@ -1,0 +1,55 @@
+//! Between a whole graph and runs of its states.
+
+use super::Segment;
+use crate::graph::{Arc, Graph, WeightKind};
+use crate::{Error, Result};
+
+/// Cuts a graph into `States` of at most `max_items`, or else of one state.
+pub(super) fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
+    if graph.items() <= max_items {
+        return vec![Segment::States { graph, last: true }];
+    }
+    let items_before = |state: usize| state + graph.offsets[state] as usize;
+    let mut runs = Vec::new();
+    let mut first = 0;
+    for end in 1..=graph.num_states() {
+        let last = end == graph.num_states();
+        if last || items_before(end + 1) - items_before(first) > max_items {
+            let mut run = Graph::new(graph.weights.kind());
+            (run.first_state, run.start) = (first as u32, graph.start);
+            copy_states(&graph, first..end, &mut run);
+            runs.push(Segment::States { graph: run, last });
+            first = end;
+        }
+    }
+    runs
+}
+
+/// Appends a run to the states before it.
+pub(super) fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
+    if (run.first_state as usize, run.weights.kind()) != (whole.num_states(), whole.weights.kind())
+    {
+        return Err(Error::corrupt("a run of states doesn't continue its FST"));
+    }
+    // Wide weights are numbered from 0, and must stay below Zero's handle.
+    if whole.items() + run.items() >= crate::graph::ZERO as usize {
+        return Err(Error::TooLarge("the FST has too many arcs to be held whole".into()));
+    }
+    whole.start = run.start;
+    copy_states(run, 0..run.num_states(), whole);
+    Ok(())
+}
+
+fn copy_states(from: &Graph, states: std::ops::Range<usize>, to: &mut Graph) {
+    for state in states {
+        if from.weights.kind() == WeightKind::Float {
+            to.arcs.extend_from_slice(from.arcs_of(state));
+        } else {
+            for arc in from.arcs_of(state) {
+                to.arcs.push(Arc { weight: to.weights.add(&from.weights.get(arc.weight)), ..*arc });
+            }
+        }
+        let final_weight = to.weights.add(&from.weights.get(from.finals[state]));
+        to.end_state(final_weight);
+    }
+}

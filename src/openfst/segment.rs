@@ -1,0 +1,152 @@
+//! The pieces that a file is taken apart into.
+//!
+//! An FST is a `Header`, a `Symbols` for each table that the header announces, and either
+//! `States` up to one marked `last`, or `Unmodelled` bytes. Other segments stand between FSTs.
+
+use rustc_hash::FxHashSet;
+
+use super::{Header, Layout, SharedSymbols, SymbolTable, WordList};
+use crate::graph::Graph;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Segment {
+    /// Bytes that no FST depends on: HFST's wrapper, or what trails a file.
+    Bytes(Vec<u8>),
+    /// A piece of an FST, or of a file of FSTs, whose type or layout we don't model.
+    Unmodelled(Vec<u8>),
+    /// The start of an archive. Nothing but a FAR's magic number and version is written for it.
+    Archive(Archive),
+    /// The name of the archive's next FST.
+    Key(Vec<u8>),
+    /// A FAR's index or end mark, which the writer computes from what it has written.
+    ArchiveEnd,
+    /// A lookahead FST's outer header. An FST follows, and then `Lookahead`.
+    Wrapper(Header),
+    /// A lookahead FST's tables, as the file holds them.
+    Lookahead(Vec<u8>),
+    Header(Header),
+    Symbols(SharedSymbols),
+    /// How the bytes of the next `States` differ from those that its graph implies: padding,
+    /// and redundant fields that are wrong. It doesn't depend on the weights.
+    Residue(Vec<u8>),
+    /// A run of an FST's states. An FST without states has one empty run.
+    States {
+        graph: Graph,
+        last: bool,
+    },
+    /// What a text file holds beside its graph. Only the text layer reads it.
+    Text(TextLayout),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Archive {
+    /// A FAR that ends with an index.
+    StTable,
+    /// A FAR that can be streamed.
+    StList,
+    Kaldi,
+}
+
+/// Byte strings and word lists, each of which the side coder models as such.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct TextLayout {
+    pub streams: Vec<Vec<u8>>,
+    pub words: Vec<WordList>,
+}
+
+/// What a flag does to an FST.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// States get new numbers, or arcs a new order.
+    Reorder,
+    /// Weights are stripped or rounded. Zero stays Zero, and no other weight becomes it.
+    Reweight,
+}
+
+impl Segment {
+    /// Refuses a change that would break the file that this segment is part of, and says why.
+    pub fn permit(&self, change: Change) -> Result<()> {
+        let why = match (self, change) {
+            (Self::Unmodelled(_), _) => "the file has a type or layout that is not modelled".into(),
+            (Self::Header(header), _) if header.layout().is_none() => {
+                format!("the type {} is not modelled", header.describe())
+            }
+            (Self::Wrapper(header), Change::Reorder) => {
+                format!(
+                    "the tables of a lookahead FST ({}) are indexed by state",
+                    header.describe()
+                )
+            }
+            (Self::Header(header), Change::Reorder)
+                if matches!(header.layout(), Some(Layout::Ngram | Layout::Compact(_))) =>
+            {
+                format!("the type {} fixes the order of states and arcs", header.describe())
+            }
+            (Self::Header(header), Change::Reweight) if !header.has_costs() => {
+                format!("the weights of {} are not known to be costs", header.describe())
+            }
+            _ => return Ok(()),
+        };
+        let what = match change {
+            Change::Reorder => "renumber states or reorder arcs",
+            Change::Reweight => "change the weights",
+        };
+        Err(Error::Unsupported(format!("can't {what}: {why}")))
+    }
+
+    pub fn graph(&self) -> Option<&Graph> {
+        match self {
+            Self::States { graph, .. } => Some(graph),
+            _ => None,
+        }
+    }
+}
+
+/// The graphs of a frame's `States`, in order.
+pub fn into_graphs(segments: Vec<Segment>) -> Vec<Graph> {
+    let graph = |segment| match segment {
+        Segment::States { graph, .. } => Some(graph),
+        _ => None,
+    };
+    segments.into_iter().filter_map(graph).collect()
+}
+
+/// The bytes of memory that an arc takes, and so the worth of one item.
+pub(super) const ITEM_BYTES: usize = 16;
+
+/// Measures a frame as it fills, in states plus arcs or their worth in memory.
+#[derive(Debug, Default)]
+pub struct Tally {
+    /// The addresses of the tables counted: a shared one takes memory once.
+    tables: FxHashSet<usize>,
+}
+
+impl Tally {
+    /// What `segment` adds to the frame, which must keep it. Use a new tally for each frame.
+    pub fn items(&mut self, segment: &Segment) -> usize {
+        let bytes = match segment {
+            Segment::States { graph, .. } => {
+                graph.items() * ITEM_BYTES + graph.weights.stored_len()
+            }
+            Segment::Bytes(bytes)
+            | Segment::Unmodelled(bytes)
+            | Segment::Key(bytes)
+            | Segment::Lookahead(bytes)
+            | Segment::Residue(bytes) => bytes.len(),
+            Segment::Symbols(table) => {
+                let address = std::ptr::from_ref::<SymbolTable>(table).addr();
+                if self.tables.insert(address) { table.file_len() } else { 0 }
+            }
+            Segment::Text(text) => {
+                let words = text.words.iter().map(|words| words.text_len() + 8 * words.len());
+                text.streams.iter().map(Vec::len).chain(words).sum()
+            }
+            Segment::Header(header) | Segment::Wrapper(header) => {
+                header.fst_type.len() + header.arc_type.len()
+            }
+            Segment::Archive(_) | Segment::ArchiveEnd => 0,
+        };
+        (size_of::<Segment>() + bytes) / ITEM_BYTES
+    }
+}
