@@ -1,0 +1,172 @@
+//! An FST seen as the paper's automaton: one label an arc, and states in breadth-first order.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Arc, Graph};
+use crate::{Error, Result};
+
+/// The paper's (a, q'), which sorts by destination and then by label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Transition {
+    pub next: u32,
+    pub label: u32,
+}
+
+/// A transition and its weight's handle.
+pub type Weighted = (Transition, u32);
+
+/// The paper's Σ: each pair of input and output label is one label, numbered from 0.
+pub struct Alphabet(pub Vec<(u32, u32)>);
+
+impl Alphabet {
+    /// Numbers the pairs as they first appear, and gives each arc's label.
+    pub fn of(graph: &Graph) -> (Self, Vec<u32>) {
+        let (mut pairs, mut numbers) = (Vec::new(), FxHashMap::default());
+        let labels = graph.arcs.iter().map(|arc| {
+            *numbers.entry((arc.ilabel, arc.olabel)).or_insert_with(|| {
+                pairs.push((arc.ilabel, arc.olabel));
+                pairs.len() as u32 - 1
+            })
+        });
+        let labels = labels.collect();
+        (Self(pairs), labels)
+    }
+
+    /// Like [`Self::of`], with the pairs in ascending order.
+    pub fn sorted(graph: &Graph) -> (Self, Vec<u32>) {
+        let (Self(pairs), mut labels) = Self::of(graph);
+        let mut order: Vec<u32> = (0..pairs.len() as u32).collect();
+        order.sort_unstable_by_key(|&label| pairs[label as usize]);
+        let ranks = inverse(&order);
+        labels.iter_mut().for_each(|label| *label = ranks[*label as usize]);
+        (Self(order.iter().map(|&label| pairs[label as usize]).collect()), labels)
+    }
+
+    /// The paper's ⌈log m⌉.
+    pub fn label_bits(&self) -> u32 {
+        self.0.len().next_power_of_two().ilog2()
+    }
+
+    #[inline]
+    pub fn arc(&self, transition: Transition, weight: u32) -> Result<Arc> {
+        match self.0.get(transition.label as usize) {
+            Some(&(ilabel, olabel)) => Ok(Arc { ilabel, olabel, weight, next: transition.next }),
+            None => Err(Error::corrupt("an arc's label is not in the table of labels")),
+        }
+    }
+}
+
+/// A breadth-first visit of every state. When the queue runs dry, the lowest state not yet seen
+/// is the next root, so unreachable states and a missing start need nothing special.
+pub struct BreadthFirst {
+    queue: Vec<u32>,
+    visited: usize,
+    seen: Vec<bool>,
+    next_root: usize,
+}
+
+impl BreadthFirst {
+    pub fn new(states: usize, start: Option<u32>) -> Self {
+        let mut visit =
+            Self { queue: Vec::new(), visited: 0, seen: vec![false; states], next_root: 0 };
+        start.into_iter().for_each(|state| visit.discover(state));
+        visit
+    }
+
+    #[inline]
+    pub fn discover(&mut self, state: u32) {
+        if !std::mem::replace(&mut self.seen[state as usize], true) {
+            self.queue.push(state);
+        }
+    }
+
+    #[inline]
+    pub fn next_state(&mut self) -> Option<u32> {
+        if self.visited == self.queue.len() {
+            self.next_root += self.seen[self.next_root..].iter().position(|seen| !seen)?;
+            self.discover(self.next_root as u32);
+        }
+        self.visited += 1;
+        Some(self.queue[self.visited - 1])
+    }
+
+    /// The states in the order of their visit.
+    pub fn into_order(self) -> Vec<u32> {
+        self.queue
+    }
+}
+
+/// LZA_S's view of an FST: renumbered breadth-first, each state's arcs split into new and old.
+pub struct Renumbered<'a> {
+    graph: &'a Graph,
+    labels: &'a [u32],
+    /// The original states, in their new order.
+    order: Vec<u32>,
+    numbers: Vec<u32>,
+    discovered: Discovered,
+}
+
+impl<'a> Renumbered<'a> {
+    pub fn new(graph: &'a Graph, labels: &'a [u32]) -> Self {
+        let mut visit = BreadthFirst::new(graph.num_states(), graph.start);
+        while let Some(state) = visit.next_state() {
+            graph.arcs_of(state as usize).iter().for_each(|arc| visit.discover(arc.next));
+        }
+        let order = visit.into_order();
+        Self { graph, labels, numbers: inverse(&order), order, discovered: Discovered::default() }
+    }
+
+    /// Fills the paper's T_new and T_old for each `state` in turn, and returns its final weight.
+    #[inline]
+    pub fn split(&mut self, state: u32, new: &mut Vec<Weighted>, old: &mut Vec<Weighted>) -> u32 {
+        new.clear();
+        old.clear();
+        self.discovered.enter(state);
+        let original = self.order[state as usize] as usize;
+        let labels = &self.labels[self.graph.arc_range(original)];
+        for (arc, &label) in self.graph.arcs_of(original).iter().zip(labels) {
+            let transition = Transition { next: self.numbers[arc.next as usize], label };
+            if transition.next == self.discovered.0 {
+                self.discovered.take();
+                new.push((transition, arc.weight));
+            } else {
+                old.push((transition, arc.weight));
+            }
+        }
+        self.graph.finals[original]
+    }
+}
+
+/// How many states LZA_S has met, and so the number of the next new one.
+#[derive(Default)]
+pub struct Discovered(u32);
+
+impl Discovered {
+    /// Counts `state` itself, if it is a root.
+    #[inline]
+    pub fn enter(&mut self, state: u32) {
+        self.0 = self.0.max(state + 1);
+    }
+
+    /// The destination of the next new arc.
+    #[inline]
+    pub fn take(&mut self) -> u32 {
+        self.0 += 1;
+        self.0 - 1
+    }
+
+    /// How many of `states` are still to be met.
+    #[inline]
+    pub fn left_of(&self, states: usize) -> usize {
+        states.saturating_sub(self.0 as usize)
+    }
+}
+
+/// Where each number stands in a permutation.
+pub fn inverse(order: &[u32]) -> Vec<u32> {
+    let mut positions = vec![0; order.len()];
+    for (position, &value) in order.iter().enumerate() {
+        positions[value as usize] = position as u32;
+    }
+    positions
+}

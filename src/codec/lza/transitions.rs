@@ -1,0 +1,144 @@
+//! Step 2 of the paper's algorithm: the transitions of one state, to bits and back.
+
+use super::automaton::{Transition, Weighted};
+use super::dictionary::{Dictionary, Elements, Phrase};
+use crate::coding::difference::{self, Differences};
+use crate::coding::elias::{BitReader, BitWriter};
+use crate::{Error, Result};
+
+/// LZA's coder of sorted transitions.
+#[derive(Default)]
+pub struct SortedTransitions {
+    dictionary: Dictionary<Transition>,
+    /// The last state's phrases, in order.
+    phrases: Vec<Phrase<Transition>>,
+    /// The paper's T_d, sorted.
+    matches: Vec<u32>,
+}
+
+impl SortedTransitions {
+    /// Step 2(c): parses sorted transitions, and returns T_d with the phrases that it comes from.
+    #[inline]
+    pub fn parse(
+        &mut self,
+        transitions: impl IntoIterator<Item = Transition>,
+    ) -> (&[u32], &[Phrase<Transition>]) {
+        self.dictionary.parse(transitions, &mut self.phrases);
+        self.matches.clear();
+        self.matches.extend(self.phrases.iter().map(|phrase| phrase.element));
+        self.matches.sort_unstable();
+        (&self.matches, &self.phrases)
+    }
+
+    pub fn elements(&self) -> &Elements<Transition> {
+        &self.dictionary.elements
+    }
+
+    pub fn phrases(&self) -> &[Phrase<Transition>] {
+        &self.phrases
+    }
+
+    /// Sorts the transitions that a state's phrases hold, and retraces the encoder's parse.
+    ///
+    /// T_d and T_δ don't tell which match goes with which transition. Their order would, but
+    /// not where a state has the same transition twice; parsing again always does.
+    #[inline]
+    pub fn retrace(&mut self, transitions: &mut [Transition], phrases: usize) -> Result<()> {
+        transitions.sort_unstable();
+        self.dictionary.parse(transitions.iter().copied(), &mut self.phrases);
+        if self.phrases.len() != phrases {
+            return Err(Error::corrupt("a state's phrases are not those that its arcs give"));
+        }
+        Ok(())
+    }
+
+    pub fn write(&mut self, bits: &mut BitWriter, sorted: &[Weighted], label_bits: u32) {
+        bits.delta(sorted.len() as u32);
+        let (matches, phrases) = self.parse(sorted.iter().map(|&(transition, _)| transition));
+        difference::encode(bits, matches);
+        let mut destinations = Differences::default();
+        for transition in phrases.iter().filter_map(|phrase| phrase.symbol) {
+            destinations.write(bits, transition.next);
+            bits.fixed(label_bits, transition.label);
+        }
+    }
+
+    /// Reads up to `limit` transitions into `out`.
+    pub fn read(
+        &mut self,
+        bits: &mut BitReader,
+        out: &mut Vec<Transition>,
+        label_bits: u32,
+        limit: usize,
+    ) -> Result<()> {
+        out.clear();
+        let degree = read_degree(bits, limit)?;
+        // Each match is followed by a transition, but for one that ends with the state's last.
+        let (mut matches, mut phrases) = (Differences::default(), 0);
+        while out.len() + phrases < degree {
+            self.elements().expand(matches.read(bits)?, out, degree - phrases)?;
+            phrases += 1;
+        }
+        let mut destinations = Differences::default();
+        while out.len() < degree {
+            let next = destinations.read(bits)?;
+            out.push(Transition { next, label: bits.fixed(label_bits)? });
+        }
+        self.retrace(out, phrases)
+    }
+}
+
+/// LZA_S's coder of the transitions to new states: plain LZ78 over their labels.
+#[derive(Default)]
+pub struct NewLabels {
+    dictionary: Dictionary<u32>,
+    phrases: Vec<Phrase<u32>>,
+}
+
+impl NewLabels {
+    #[inline]
+    pub fn parse(&mut self, new: &[Weighted]) -> &[Phrase<u32>] {
+        let labels = new.iter().map(|(transition, _)| transition.label);
+        self.dictionary.parse(labels, &mut self.phrases);
+        &self.phrases
+    }
+
+    pub fn write(&mut self, bits: &mut BitWriter, new: &[Weighted], label_bits: u32) {
+        bits.delta(new.len() as u32);
+        for phrase in self.parse(new) {
+            bits.delta(phrase.element);
+            phrase.symbol.into_iter().for_each(|label| bits.fixed(label_bits, label));
+        }
+    }
+
+    /// Reads up to `limit` labels into `out`.
+    pub fn read(
+        &mut self,
+        bits: &mut BitReader,
+        out: &mut Vec<u32>,
+        label_bits: u32,
+        limit: usize,
+    ) -> Result<()> {
+        out.clear();
+        let degree = read_degree(bits, limit)?;
+        let elements = &mut self.dictionary.elements;
+        while out.len() < degree {
+            let element = bits.delta()?;
+            elements.expand(element, out, degree)?;
+            if out.len() < degree {
+                let label = bits.fixed(label_bits)?;
+                out.push(label);
+                elements.add(element, label);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_degree(bits: &mut BitReader, limit: usize) -> Result<usize> {
+    let degree = bits.delta()? as usize;
+    if degree > limit {
+        return Err(Error::corrupt("a state has more arcs than there is room for"));
+    }
+    Ok(degree)
+}
