@@ -12,6 +12,14 @@ pub struct Transition {
     pub label: u32,
 }
 
+impl Transition {
+    /// One number that sorts as the transition does, and faster.
+    #[inline]
+    pub fn key(self) -> u64 {
+        u64::from(self.next) << 32 | u64::from(self.label)
+    }
+}
+
 /// A transition and its weight's handle.
 pub type Weighted = (Transition, u32);
 

@@ -81,23 +81,48 @@ pub struct Dictionary<S: Copy + Default> {
 }
 
 impl<S: Copy + Default + Eq + Hash> Dictionary<S> {
-    /// Step 2(c): cuts `symbols` into `phrases`, adding each to the dictionary.
+    /// Plain LZ78: cuts `symbols` into `phrases`, adding each to the dictionary.
     #[inline]
     pub fn parse(&mut self, symbols: impl IntoIterator<Item = S>, phrases: &mut Vec<Phrase<S>>) {
+        self.parse_below(u32::MAX, symbols, phrases);
+    }
+
+    /// Step 2(c), where a match must be older than this call: a decoder expands all of a state's
+    /// matches before it knows the state's own phrases. Returns whether that is what plain LZ78
+    /// gives, as it always is when no symbol repeats.
+    #[inline]
+    pub fn parse_state(
+        &mut self,
+        symbols: impl IntoIterator<Item = S>,
+        phrases: &mut Vec<Phrase<S>>,
+    ) -> bool {
+        self.parse_below(self.elements.0.len() as u32, symbols, phrases)
+    }
+
+    #[inline(always)]
+    fn parse_below(
+        &mut self,
+        limit: u32,
+        symbols: impl IntoIterator<Item = S>,
+        phrases: &mut Vec<Phrase<S>>,
+    ) -> bool {
         phrases.clear();
-        let mut element = EMPTY;
+        let (mut element, mut plain) = (EMPTY, true);
         for symbol in symbols {
-            element = match self.children.entry((element, symbol)) {
-                Entry::Occupied(longer) => *longer.get(),
-                Entry::Vacant(slot) => {
-                    slot.insert(self.elements.add(element, symbol));
-                    phrases.push(Phrase { element, symbol: Some(symbol) });
-                    EMPTY
+            match self.children.entry((element, symbol)) {
+                Entry::Occupied(longer) if *longer.get() < limit => {
+                    element = *longer.get();
+                    continue;
                 }
-            };
+                Entry::Occupied(_) => plain = false,
+                Entry::Vacant(slot) => _ = slot.insert(self.elements.add(element, symbol)),
+            }
+            phrases.push(Phrase { element, symbol: Some(symbol) });
+            element = EMPTY;
         }
         if element != EMPTY {
             phrases.push(Phrase { element, symbol: None });
         }
+        plain
     }
 }

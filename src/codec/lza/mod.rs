@@ -2,6 +2,7 @@
 
 mod automaton;
 mod dictionary;
+pub mod fstz;
 mod structure;
 mod tables;
 #[cfg(test)]

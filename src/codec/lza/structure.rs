@@ -33,7 +33,7 @@ pub fn write(
                 out.extend(
                     arcs.map(|(arc, &label)| (Transition { next: arc.next, label }, arc.weight)),
                 );
-                out.sort_by_key(|&(transition, _)| transition);
+                out.sort_by_key(|(transition, _)| transition.key());
             };
             let mut visit = BreadthFirst::new(graph.num_states(), graph.start);
             while let Some(state) = visit.next_state() {
@@ -51,7 +51,7 @@ pub fn write(
             let (mut new_labels, mut new) = (NewLabels::default(), Vec::new());
             for state in 0..graph.num_states() as u32 {
                 let final_weight = renumbered.split(state, &mut new, &mut old);
-                old.sort_by_key(|&(transition, _)| transition);
+                old.sort_by_key(|(transition, _)| transition.key());
                 new_labels.write(bits, &new, label_bits);
                 sorted.write(bits, &old, label_bits);
                 add_state(&[&new, &old], final_weight);

@@ -124,8 +124,9 @@ fn lza_stays_within_lemma_2() {
         let (mut dictionary, mut size) = (SortedTransitions::default(), 0);
         for state in breadth_first(&graph) {
             let arcs = graph.arcs_of(state as usize).iter();
-            let (_, phrases) = dictionary.parse(arcs.map(|a| Transition { next: a.next, label: a.ilabel }));
-            size += phrases.iter().filter(|phrase| phrase.symbol.is_some()).count();
+            let arcs = arcs.map(|arc| (Transition { next: arc.next, label: arc.ilabel }, ONE));
+            dictionary.parse(&arcs.collect::<Vec<_>>());
+            size += dictionary.literals().count();
         }
         let coded = encode(&[graph], Variant::Lza).unwrap();
         let (_, costs) = measure(&coded.structure, &[], Variant::Lza).unwrap();

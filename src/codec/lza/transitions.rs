@@ -11,31 +11,30 @@ use crate::{Error, Result};
 pub struct SortedTransitions {
     dictionary: Dictionary<Transition>,
     /// The last state's phrases, in order.
-    phrases: Vec<Phrase<Transition>>,
+    pub phrases: Vec<Phrase<Transition>>,
     /// The paper's T_d, sorted.
-    matches: Vec<u32>,
+    pub matches: Vec<u32>,
 }
 
 impl SortedTransitions {
-    /// Step 2(c): parses sorted transitions, and returns T_d with the phrases that it comes from.
+    /// Step 2(c). Returns whether the parse is plain LZ78's, which OpenFst's format asks for.
     #[inline]
-    pub fn parse(
-        &mut self,
-        transitions: impl IntoIterator<Item = Transition>,
-    ) -> (&[u32], &[Phrase<Transition>]) {
-        self.dictionary.parse(transitions, &mut self.phrases);
+    pub fn parse(&mut self, sorted: &[Weighted]) -> bool {
+        let transitions = sorted.iter().map(|&(transition, _)| transition);
+        let plain = self.dictionary.parse_state(transitions, &mut self.phrases);
         self.matches.clear();
         self.matches.extend(self.phrases.iter().map(|phrase| phrase.element));
         self.matches.sort_unstable();
-        (&self.matches, &self.phrases)
+        plain
     }
 
     pub fn elements(&self) -> &Elements<Transition> {
         &self.dictionary.elements
     }
 
-    pub fn phrases(&self) -> &[Phrase<Transition>] {
-        &self.phrases
+    /// The paper's T_δ and T_Σ.
+    pub fn literals(&self) -> impl Iterator<Item = Transition> {
+        self.phrases.iter().filter_map(|phrase| phrase.symbol)
     }
 
     /// Sorts the transitions that a state's phrases hold, and retraces the encoder's parse.
@@ -44,8 +43,8 @@ impl SortedTransitions {
     /// not where a state has the same transition twice; parsing again always does.
     #[inline]
     pub fn retrace(&mut self, transitions: &mut [Transition], phrases: usize) -> Result<()> {
-        transitions.sort_unstable();
-        self.dictionary.parse(transitions.iter().copied(), &mut self.phrases);
+        transitions.sort_unstable_by_key(|transition| transition.key());
+        self.dictionary.parse_state(transitions.iter().copied(), &mut self.phrases);
         if self.phrases.len() != phrases {
             return Err(Error::corrupt("a state's phrases are not those that its arcs give"));
         }
@@ -54,10 +53,10 @@ impl SortedTransitions {
 
     pub fn write(&mut self, bits: &mut BitWriter, sorted: &[Weighted], label_bits: u32) {
         bits.delta(sorted.len() as u32);
-        let (matches, phrases) = self.parse(sorted.iter().map(|&(transition, _)| transition));
-        difference::encode(bits, matches);
+        self.parse(sorted);
+        difference::encode(bits, &self.matches);
         let mut destinations = Differences::default();
-        for transition in phrases.iter().filter_map(|phrase| phrase.symbol) {
+        for transition in self.literals() {
             destinations.write(bits, transition.next);
             bits.fixed(label_bits, transition.label);
         }

@@ -19,7 +19,7 @@ const I_EPSILONS: u64 = 1 << 24;
 const O_EPSILONS: u64 = 1 << 26;
 pub const I_LABEL_SORTED: u64 = 1 << 28;
 pub const O_LABEL_SORTED: u64 = 1 << 30;
-const WEIGHTED: u64 = 1 << 32;
+pub const WEIGHTED: u64 = 1 << 32;
 const CYCLIC: u64 = 1 << 34;
 const INITIAL_CYCLIC: u64 = 1 << 36;
 const TOP_SORTED: u64 = 1 << 38;
@@ -87,7 +87,7 @@ pub fn compute(graph: &Graph) -> u64 {
 }
 
 /// OpenFst compares weights as floats, so to it -0.0 is One.
-fn is_minus_zero(graph: &Graph, weight: u32) -> bool {
+pub fn is_minus_zero(graph: &Graph, weight: u32) -> bool {
     let bytes = graph.weights.get(weight);
     let float_len = if graph.weights.kind() == WeightKind::Double { 8 } else { 4 };
     let is_zero = |float: &[u8]| super::input::unsigned(float) << (65 - 8 * float_len) == 0;
