@@ -11,7 +11,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// Reading or writing failed.
     #[error(transparent)]
-    Io(#[from] io::Error),
+    Io(io::Error),
 
     /// The input is no FST, or a truncated or inconsistent one.
     #[error("{cause} (at offset {offset})")]
@@ -49,13 +49,28 @@ pub enum Error {
     #[error("{0}")]
     WeightsFile(String),
 
-    /// The options can't be honoured, together or for this input.
+    /// The compressed data is sound, but does not decode to the bytes it was compared with.
+    #[error("{0}")]
+    Mismatch(String),
+
+    /// The options contradict each other, or one has a value that it can't have.
+    #[error("{0}")]
+    InvalidOptions(String),
+
+    /// The options can't be honoured for this input.
     #[error("{0}")]
     Unsupported(String),
 
     /// The input is past one of the documented limits.
     #[error("{0}")]
     TooLarge(String),
+}
+
+/// A reader of ours can report a fault of its input only inside an `io::Error`: take it out.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
 }
 
 impl Error {

@@ -1,5 +1,6 @@
 //! The states and arcs of an FST, as every layer passes them on.
 
+mod reweight;
 mod weights;
 
 use std::ops::Range;

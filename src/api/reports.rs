@@ -1,0 +1,95 @@
+//! What the library tells of its work, and of a file.
+
+use super::Codec;
+
+/// What a call compressed, decompressed or verified.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The bytes on the uncompressed side: of a gzipped input, those inside.
+    pub original_bytes: u64,
+    /// The bytes on the compressed side, without the weights file.
+    pub compressed_bytes: u64,
+    /// The bytes of the weights file, or 0.
+    pub weights_file_bytes: u64,
+    /// The FSTs: more than one in an archive.
+    pub fsts: u64,
+    /// The states of all modelled FSTs.
+    pub states: u64,
+    /// The arcs of all modelled FSTs.
+    pub arcs: u64,
+    /// The bytes that went through the general compressor, as their layout is not modelled.
+    pub unmodelled_bytes: u64,
+    /// The first FST type and arc type that is not modelled, escaped: `edit/standard`.
+    pub unmodelled_type: Option<String>,
+    /// Whether compression renumbered states.
+    pub renumbered: bool,
+    /// The furthest that compression moved a weight by quantising it.
+    pub largest_error: f64,
+}
+
+/// What a compressed file holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of our container; `None` for `fstcompress`'s format.
+    pub format_version: Option<u8>,
+    /// The codec.
+    pub codec: Codec,
+    /// Whether the adaptive codec was at its best level.
+    pub best: bool,
+    /// The parts that can be decoded in parallel; 0 for `fstcompress`'s format.
+    pub frames: u64,
+    /// The file's length.
+    pub compressed_bytes: u64,
+    /// The length that it decodes to, which `fstcompress`'s format doesn't record.
+    pub original_bytes: Option<u64>,
+    /// Whether the weights are in a separate file.
+    pub weights_apart: bool,
+    /// Whether compression stripped the weights.
+    pub stripped: bool,
+    /// Whether compression rounded the weights.
+    pub quantized: bool,
+    /// Whether compression renumbered the states.
+    pub renumbered: bool,
+    /// Whether compression reordered the arcs.
+    pub reordered: bool,
+    /// Whether the input was an edge list, of which only the set of edges was kept.
+    pub from_edges: bool,
+    /// The FSTs, in order.
+    pub fsts: Vec<FstInfo>,
+    /// What the file's bytes are spent on.
+    pub streams: Vec<StreamInfo>,
+}
+
+/// One FST of a file. Its names are the file's own bytes: escape them before printing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FstInfo {
+    /// Its key in an archive.
+    pub key: Option<Vec<u8>>,
+    /// Such as `vector` or `const`; `None` for text.
+    pub fst_type: Option<Vec<u8>>,
+    /// Such as `standard` or `log`; `None` for text.
+    pub arc_type: Option<Vec<u8>>,
+    /// Whether it was coded as an FST. If not, `states` and `arcs` are 0.
+    pub modelled: bool,
+    /// The number of states.
+    pub states: u64,
+    /// The number of arcs.
+    pub arcs: u64,
+    /// The name of its input symbol table, if it has one.
+    pub input_symbols: Option<Vec<u8>>,
+    /// The name of its output symbol table, if it has one.
+    pub output_symbols: Option<Vec<u8>>,
+}
+
+/// What one kind of information costs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StreamInfo {
+    /// Such as `weight`. The names depend on the codec, and may change between releases.
+    pub name: &'static str,
+    /// Not a whole number, because streams share an entropy coder.
+    pub bytes: f64,
+}

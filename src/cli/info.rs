@@ -1,0 +1,171 @@
+//! `fstlza info`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use fstlza::{Codec, FstInfo, Info};
+use serde_json::json;
+
+use super::files::Input;
+use super::print::{self, count};
+use super::progress;
+
+const EXAMPLES: &str = "\
+Examples:
+  fstlza info HCLG.fst.lza
+  fstlza info --json lattices.ark.lza | jq -r '.fsts[].key'";
+
+/// The table lists this many FSTs of an archive; the JSON has them all.
+const LISTED_FSTS: usize = 20;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The compressed file; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+
+    /// Print JSON, with every FST of an archive
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+    let mut input = Input::open(Some(&args.file))?;
+    let info = progress::read_with(&mut input, quiet, |input| fstlza::info(input))?;
+    let text = if args.json { to_json(&info) } else { to_tables(&info) };
+    Ok(io::stdout().write_all(text.as_bytes())?)
+}
+
+fn to_json(info: &Info) -> String {
+    let name = |bytes: &Option<Vec<u8>>| bytes.as_deref().map(print::text);
+    let fsts = info.fsts.iter().map(|fst| {
+        json!({
+            "key": name(&fst.key),
+            "fst_type": name(&fst.fst_type),
+            "arc_type": name(&fst.arc_type),
+            "modelled": fst.modelled,
+            "states": fst.states,
+            "arcs": fst.arcs,
+            "input_symbols": name(&fst.input_symbols),
+            "output_symbols": name(&fst.output_symbols),
+        })
+    });
+    let streams = info.streams.iter().map(|stream| {
+        let bits = bits_per_arc(info, stream.bytes);
+        json!({ "name": stream.name, "bytes": stream.bytes, "bits_per_arc": bits })
+    });
+    let value = json!({
+        "format_version": info.format_version,
+        "codec": codec_name(info.codec),
+        "best": info.best,
+        "frames": info.frames,
+        "compressed_bytes": info.compressed_bytes,
+        "original_bytes": info.original_bytes,
+        "weights_apart": info.weights_apart,
+        "changes": changes(info),
+        "states": total(info, |fst| fst.states),
+        "arcs": total(info, |fst| fst.arcs),
+        "bits_per_arc": bits_per_arc(info, info.compressed_bytes as f64),
+        "fsts": fsts.collect::<Vec<_>>(),
+        "streams": streams.collect::<Vec<_>>(),
+    });
+    // JSON itself escapes only the controls below the space.
+    let escape = |c: char| match c > ' ' && print::is_control(c) {
+        true => format!("\\u{:04x}", u32::from(c)),
+        false => c.into(),
+    };
+    format!("{value:#}\n").chars().map(escape).collect()
+}
+
+fn to_tables(info: &Info) -> String {
+    let format = info.format_version.map_or("fstcompress".into(), |v| format!("fstlza {v}"));
+    let level = if info.best { " --best" } else { "" };
+    let changes = changes(info);
+    let mut facts = vec![
+        ["format".into(), format],
+        ["codec".into(), format!("{}{level}", codec_name(info.codec))],
+        ["changes".into(), if changes.is_empty() { "none".into() } else { changes.join(", ") }],
+        ["compressed".into(), format!("{} bytes", count(info.compressed_bytes))],
+    ];
+    if let Some(bytes) = info.original_bytes {
+        facts.push(["original".into(), format!("{} bytes", count(bytes))]);
+        facts.push(["frames".into(), count(info.frames)]);
+    }
+    if info.weights_apart {
+        facts.push(["weights".into(), "in a separate file".into()]);
+    }
+    facts.push(["FSTs".into(), count(info.fsts.len() as u64)]);
+    facts.push(["states".into(), count(total(info, |fst| fst.states))]);
+    facts.push(["arcs".into(), count(total(info, |fst| fst.arcs))]);
+    [print::table(&facts, 0..0), fst_table(&info.fsts), stream_table(info)].join("\n")
+}
+
+fn fst_table(fsts: &[FstInfo]) -> String {
+    let name = |bytes: &Option<Vec<u8>>, missing: &str| match bytes.as_deref() {
+        Some([]) => "\"\"".into(),
+        Some(bytes) => print::text(bytes),
+        None => missing.into(),
+    };
+    let titles = ["key", "type", "arc type", "states", "arcs", "input symbols", "output symbols"];
+    let mut rows = vec![titles.map(String::from)];
+    rows.extend(fsts.iter().take(LISTED_FSTS).map(|fst| {
+        let number = |number| if fst.modelled { count(number) } else { "not modelled".into() };
+        [
+            name(&fst.key, "-"),
+            name(&fst.fst_type, "text"),
+            name(&fst.arc_type, "-"),
+            number(fst.states),
+            number(fst.arcs),
+            name(&fst.input_symbols, "-"),
+            name(&fst.output_symbols, "-"),
+        ]
+    }));
+    let table = print::table(&rows, 3..5);
+    match fsts.len().saturating_sub(LISTED_FSTS) {
+        0 => table,
+        more => format!("{table}and {} more; --json lists them all\n", count(more as u64)),
+    }
+}
+
+fn stream_table(info: &Info) -> String {
+    let whole = info.compressed_bytes as f64;
+    let streams = info.streams.iter().map(|stream| (stream.name, stream.bytes));
+    let mut rows = vec![["stream", "bytes", "bits/arc", "share"].map(String::from)];
+    rows.extend(streams.chain([("total", whole)]).map(|(name, bytes)| {
+        let bits = bits_per_arc(info, bytes).map_or("-".into(), |bits| format!("{bits:.3}"));
+        [name.into(), count(bytes.round() as u64), bits, format!("{:.1}%", 100.0 * bytes / whole)]
+    }));
+    print::table(&rows, 1..4)
+}
+
+fn codec_name(codec: Codec) -> &'static str {
+    match codec {
+        Codec::Adaptive => "adaptive",
+        Codec::Lza => "lza",
+        Codec::LzaS => "lza-s",
+        Codec::Fstz => "fstz",
+        _ => "unknown",
+    }
+}
+
+fn changes(info: &Info) -> Vec<&'static str> {
+    let all = [
+        (info.from_edges, "edges only"),
+        (info.renumbered, "states renumbered"),
+        (info.reordered, "arcs reordered"),
+        (info.stripped, "weights stripped"),
+        (info.quantized, "weights quantized"),
+    ];
+    all.into_iter().filter_map(|(made, change)| made.then_some(change)).collect()
+}
+
+fn total(info: &Info, each: fn(&FstInfo) -> u64) -> u64 {
+    info.fsts.iter().map(each).sum()
+}
+
+fn bits_per_arc(info: &Info, bytes: f64) -> Option<f64> {
+    let arcs = total(info, |fst| fst.arcs);
+    (arcs > 0).then(|| 8.0 * bytes / arcs as f64)
+}

@@ -1,0 +1,84 @@
+//! The `.lza` file: a header, then checksummed frames. docs/format.md specifies it.
+
+mod checksum;
+mod reader;
+mod writer;
+
+pub use checksum::{Checksum, Summer};
+pub use reader::Reader;
+pub use writer::Writer;
+
+use crate::codec::Coded;
+use crate::{Error, Result};
+
+pub const MAGIC: [u8; 4] = *b"\x89LZA";
+pub const VERSION: u8 = 1;
+
+/// The bit of a frame's first byte that marks the file's last frame.
+const LAST_FRAME: u8 = 0x80;
+
+/// Fuzzers could not get past the checksums to the decoders.
+const CHECK: bool = !cfg!(fuzzing);
+
+/// The longest stream of a frame.
+const MAX_STREAM_LEN: u64 = u32::MAX as u64;
+
+/// What the header says of the whole file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Flags(u8);
+
+impl Flags {
+    /// The weights are in a side file, and each frame has their hash in their place.
+    pub const WEIGHTS_APART: Self = Self(1);
+    /// This is such a side file.
+    pub const WEIGHTS_FILE: Self = Self(1 << 1);
+    // The rest record how the input was changed; decoding does not depend on them.
+    pub const STRIPPED: Self = Self(1 << 2);
+    pub const QUANTIZED: Self = Self(1 << 3);
+    pub const RENUMBERED: Self = Self(1 << 4);
+    pub const REORDERED: Self = Self(1 << 5);
+    pub const EDGES: Self = Self(1 << 6);
+    const KNOWN: u8 = (1 << 7) - 1;
+
+    pub fn has(self, flag: Self) -> bool {
+        self.0 & flag.0 != 0
+    }
+
+    pub fn with(self, flag: Self, set: bool) -> Self {
+        if set { Self(self.0 | flag.0) } else { self }
+    }
+}
+
+/// What decodes a frame. A released id keeps its meaning for ever: a new model takes a new one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CodecId {
+    Adaptive = 0,
+    AdaptiveBest = 1,
+    Lza = 2,
+    LzaS = 3,
+}
+
+impl CodecId {
+    fn from_byte(id: u8) -> Result<Self> {
+        [Self::Adaptive, Self::AdaptiveBest, Self::Lza, Self::LzaS]
+            .into_iter()
+            .find(|&codec| codec as u8 == id)
+            .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
+    }
+}
+
+/// Some consecutive segments of the input, coded without regard to any others.
+#[derive(Debug)]
+pub struct Frame {
+    pub codec: CodecId,
+    /// All that is not a graph.
+    pub side: Vec<u8>,
+    pub graphs: Coded,
+}
+
+impl Frame {
+    /// What stands in the main file for weights that are in a side file.
+    fn weights_hash(weights: &[u8]) -> [u8; 8] {
+        xxhash_rust::xxh3::xxh3_64(weights).to_le_bytes()
+    }
+}

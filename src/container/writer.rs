@@ -1,0 +1,93 @@
+//! Writes frames to a main file and, if the weights go apart, to a weights file.
+
+use std::io::{BufWriter, Write};
+
+use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION};
+use crate::coding::varint;
+use crate::{Error, Result};
+
+pub struct Writer<'a> {
+    main: FileWriter<'a>,
+    weights: Option<FileWriter<'a>>,
+}
+
+impl<'a> Writer<'a> {
+    /// Writes nothing before the first frame.
+    pub fn new(main: impl Write + 'a, weights: Option<impl Write + 'a>, flags: Flags) -> Self {
+        Self {
+            main: FileWriter::new(main, flags.with(Flags::WEIGHTS_APART, weights.is_some())),
+            weights: weights.map(|weights| FileWriter::new(weights, Flags::WEIGHTS_FILE)),
+        }
+    }
+
+    /// The last frame, and no other, comes with the checksum of the original.
+    pub fn write(&mut self, frame: &Frame, original: Option<Checksum>) -> Result<()> {
+        let Frame { codec, side, graphs } = frame;
+        let Some(weights) = &mut self.weights else {
+            return self.main.write(*codec, [side, &graphs.structure, &graphs.weights], original);
+        };
+        weights.write(*codec, [&[], &[], &graphs.weights], original)?;
+        let hash = Frame::weights_hash(&graphs.weights);
+        self.main.write(*codec, [side, &graphs.structure, &hash], original)
+    }
+
+    /// The bytes written to the main file.
+    pub fn main_len(&self) -> u64 {
+        self.main.len
+    }
+
+    pub fn weights_len(&self) -> u64 {
+        self.weights.as_ref().map_or(0, |weights| weights.len)
+    }
+}
+
+struct FileWriter<'a> {
+    output: BufWriter<Box<dyn Write + 'a>>,
+    flags: Flags,
+    /// Runs on from frame to frame, so that a lost or moved frame is noticed too.
+    crc: crc32fast::Hasher,
+    len: u64,
+}
+
+impl<'a> FileWriter<'a> {
+    fn new(output: impl Write + 'a, flags: Flags) -> Self {
+        let output = BufWriter::new(Box::new(output) as Box<dyn Write>);
+        Self { output, flags, crc: crc32fast::Hasher::new(), len: 0 }
+    }
+
+    fn write(
+        &mut self,
+        codec: CodecId,
+        streams: [&[u8]; 3],
+        original: Option<Checksum>,
+    ) -> Result<()> {
+        let mut head = Vec::new();
+        if self.len == 0 {
+            head.extend(MAGIC);
+            head.extend([VERSION, self.flags.0]);
+        }
+        head.push(codec as u8 | if original.is_some() { LAST_FRAME } else { 0 });
+        for len in streams.map(|stream| stream.len() as u64) {
+            if len > MAX_STREAM_LEN {
+                return Err(Error::TooLarge("one frame codes to more than 4 GiB".into()));
+            }
+            varint::write(&mut head, len);
+        }
+        let mut tail = Vec::new();
+        if let Some(original) = original {
+            varint::write(&mut tail, original.len);
+            tail.extend(original.hash.to_le_bytes());
+        }
+        for part in [&head, streams[0], streams[1], streams[2], &tail] {
+            self.crc.update(part);
+            self.put(part)?;
+        }
+        self.put(&self.crc.clone().finalize().to_le_bytes())?;
+        Ok(self.output.flush()?)
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.len += bytes.len() as u64;
+        Ok(self.output.write_all(bytes)?)
+    }
+}
