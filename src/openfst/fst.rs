@@ -156,8 +156,7 @@ fn out_of_order() -> Error {
 
 /// Those who take an `Fst` index by state, so a decoded one must be checked.
 fn is_closed(graph: &Graph) -> Result<()> {
-    let highest = graph.arcs.iter().map(|arc| arc.next).max().max(graph.start);
-    if highest.is_some_and(|state| state as usize >= graph.num_states()) {
+    if !runs::is_whole(graph) {
         return Err(Error::corrupt("an FST refers to a state that it doesn't have"));
     }
     Ok(())

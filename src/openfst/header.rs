@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::arc_type::ArcType;
 use super::input::Input;
-use super::writer::put_string;
+use super::output::put_string;
 use crate::Result;
 use crate::graph::WeightKind;
 

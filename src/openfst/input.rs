@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Read};
 
+use super::segment::MAX_TABLE_LEN;
 use crate::{Error, Result};
 
 /// The buffer starts small, for small files, and doubles up to this size while reads fill it.
@@ -15,11 +16,13 @@ pub(super) struct Input<R> {
     end: usize,
     /// The offset of `buffer` in the stream.
     base: u64,
+    /// A terminal would wait for a second end of file if it were read again.
+    exhausted: bool,
 }
 
 impl<R: Read> Input<R> {
     pub fn new(source: R) -> Self {
-        Self { source, buffer: Vec::new(), start: 0, end: 0, base: 0 }
+        Self { source, buffer: Vec::new(), start: 0, end: 0, base: 0, exhausted: false }
     }
 
     pub fn offset(&self) -> u64 {
@@ -38,6 +41,9 @@ impl<R: Read> Input<R> {
     /// The buffer grows only as bytes arrive, so a false length costs no memory.
     #[cold]
     fn fill(&mut self, len: usize) -> Result<()> {
+        if self.exhausted {
+            return Ok(());
+        }
         let was_full = self.end == self.buffer.len();
         self.buffer.copy_within(self.start..self.end, 0);
         self.base += self.start as u64;
@@ -45,12 +51,12 @@ impl<R: Read> Input<R> {
         if was_full && self.buffer.len() < BUFFER_LEN {
             self.buffer.resize((2 * self.buffer.len()).max(1 << 13), 0);
         }
-        while self.end < len {
+        while self.end < len && !self.exhausted {
             if self.end == self.buffer.len() {
                 self.buffer.resize((2 * self.end).min(len.saturating_add(BUFFER_LEN)), 0);
             }
             match self.source.read(&mut self.buffer[self.end..]) {
-                Ok(0) => break,
+                Ok(0) => self.exhausted = true,
                 Ok(count) => self.end += count,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error.into()),
@@ -127,6 +133,15 @@ impl<R: Read> Input<R> {
         let offset = self.offset();
         if self.take(magic.len(), what)? != magic {
             return Err(Error::invalid_fst(offset, format!("{what} has the wrong magic number")));
+        }
+        Ok(())
+    }
+
+    /// Refuses a table that began at `start`, once it has grown past the limit.
+    #[inline]
+    pub fn limit_table(&self, start: u64, what: &str) -> Result<()> {
+        if self.offset() - start > MAX_TABLE_LEN {
+            return Err(Error::TooLarge(format!("{what} is over 1 GiB long (at offset {start})")));
         }
         Ok(())
     }

@@ -29,7 +29,7 @@ pub(super) fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
 pub(super) fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     if (run.first_state as usize, run.weights.kind()) != (whole.num_states(), whole.weights.kind())
     {
-        return Err(Error::corrupt("a run of states doesn't continue its FST"));
+        return Err(not_a_sequel());
     }
     // Wide weights are numbered from 0, and must stay below Zero's handle.
     if whole.items() + run.items() >= crate::graph::ZERO as usize {
@@ -38,6 +38,16 @@ pub(super) fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     whole.start = run.start;
     copy_states(run, 0..run.num_states(), whole);
     Ok(())
+}
+
+pub(super) fn not_a_sequel() -> Error {
+    Error::corrupt("a run of states doesn't continue its FST")
+}
+
+/// Whether the graph has all the states that it refers to, from state 0.
+pub(super) fn is_whole(graph: &Graph) -> bool {
+    let highest = graph.arcs.iter().map(|arc| arc.next).max().max(graph.start);
+    graph.first_state == 0 && highest.is_none_or(|state| (state as usize) < graph.num_states())
 }
 
 fn copy_states(from: &Graph, states: std::ops::Range<usize>, to: &mut Graph) {

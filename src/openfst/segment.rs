@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Header, Layout, SharedSymbols, SymbolTable, WordList};
+use super::{Header, Layout, Reachable, SharedSymbols, SymbolTable, WordList};
 use crate::graph::Graph;
 use crate::{Error, Result};
 
@@ -21,10 +21,10 @@ pub enum Segment {
     Key(Vec<u8>),
     /// A FAR's index or end mark, which the writer computes from what it has written.
     ArchiveEnd,
-    /// A lookahead FST's outer header. An FST follows, and then `Lookahead`.
+    /// A lookahead FST's outer header. An FST follows, and then its tables.
     Wrapper(Header),
-    /// A lookahead FST's tables, as the file holds them.
-    Lookahead(Vec<u8>),
+    /// One of a lookahead FST's tables.
+    Reachable(Reachable),
     Header(Header),
     Symbols(SharedSymbols),
     /// How the bytes of the next `States` differ from those that its graph implies: padding,
@@ -115,6 +115,9 @@ pub fn into_graphs(segments: Vec<Segment>) -> Vec<Graph> {
 /// The bytes of memory that an arc takes, and so the worth of one item.
 pub(super) const ITEM_BYTES: usize = 16;
 
+/// The most bytes in a symbol table or a lookahead table, each of which is held whole.
+pub(super) const MAX_TABLE_LEN: u64 = 1 << 30;
+
 /// Measures a frame as it fills, in states plus arcs or their worth in memory.
 #[derive(Debug, Default)]
 pub struct Tally {
@@ -132,12 +135,12 @@ impl Tally {
             Segment::Bytes(bytes)
             | Segment::Unmodelled(bytes)
             | Segment::Key(bytes)
-            | Segment::Lookahead(bytes)
             | Segment::Residue(bytes) => bytes.len(),
             Segment::Symbols(table) => {
                 let address = std::ptr::from_ref::<SymbolTable>(table).addr();
                 if self.tables.insert(address) { table.file_len() } else { 0 }
             }
+            Segment::Reachable(table) => table.file_len(),
             Segment::Text(text) => {
                 let words = text.words.iter().map(|words| words.text_len() + 8 * words.len());
                 text.streams.iter().map(Vec::len).chain(words).sum()

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::input::Input;
-use super::writer::put_string;
+use super::output::put_string;
 use crate::Result;
 
 const MAGIC: [u8; 4] = 2_125_658_996_u32.to_le_bytes();
@@ -83,12 +83,15 @@ impl SymbolTable {
 
     pub(super) fn read(input: &mut Input<impl Read>) -> Result<Self> {
         const WHAT: &str = "a symbol table";
+        let start = input.offset();
         input.expect(&MAGIC, WHAT)?;
         let name = input.string(usize::MAX, "a symbol table's name")?.to_vec();
         let mut table = Self { name, available_key: input.i64(WHAT)?, ..Self::default() };
+        input.limit_table(start, WHAT)?;
         for _ in 0..input.count(WHAT)? {
             table.symbols.push(input.string(usize::MAX, "a symbol")?);
             table.keys.push(input.i64(WHAT)?);
+            input.limit_table(start, WHAT)?;
         }
         Ok(table)
     }

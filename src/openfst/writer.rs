@@ -1,27 +1,137 @@
-use super::Segment;
-use crate::Result;
+//! Segments back to a file.
+
 use std::io::Write;
 
+use super::arc_type::ArcType;
+use super::compact::Compact;
+use super::const_fst::ConstWriter;
+use super::output::Output;
+use super::{Archive, Header, Layout, Segment, archive, lookahead, ngram, runs, vector};
+use crate::graph::{Graph, WeightKind};
+use crate::{Error, Result};
+
 /// Turns segments back into a file. It buffers its output.
-pub struct Writer<W>(W);
+pub struct Writer<W> {
+    output: Output<W>,
+    /// The archive that is open, and the offset of each key in it.
+    archive: Option<(Archive, Vec<u64>)>,
+    body: Option<Body>,
+}
+
+/// An FST whose header has been written, but not its last state.
+struct Body {
+    form: Form,
+    kind: WeightKind,
+    next_state: u64,
+    residue: Vec<u8>,
+    /// The runs so far of an FST that can only be written whole.
+    earlier: Option<Graph>,
+}
+
+enum Form {
+    Vector,
+    Const(ConstWriter),
+    Compact(Compact),
+    Ngram,
+}
 
 impl<W: Write> Writer<W> {
     pub fn new(output: W) -> Self {
-        Self(output)
+        Self { output: Output::new(output), archive: None, body: None }
     }
 
     /// Segments in an order that no file has, and `Text`, give `Error::Corrupt`.
-    pub fn write(&mut self, _segment: &Segment) -> Result<()> {
-        todo!()
+    pub fn write(&mut self, segment: &Segment) -> Result<()> {
+        let offset = self.output.offset();
+        let out = &mut self.output.buffer;
+        match (segment, &mut self.body) {
+            (Segment::Bytes(bytes), None) => self.output.put(bytes)?,
+            (Segment::Unmodelled(bytes), None | Some(Body { next_state: 0, .. })) => {
+                self.body = None;
+                self.output.put(bytes)?;
+            }
+            (&Segment::Archive(archive), None) => {
+                archive::write_start(archive, out);
+                self.archive = Some((archive, Vec::new()));
+            }
+            (Segment::Key(key), None) => {
+                let (archive, positions) = self.archive.as_mut().ok_or_else(out_of_place)?;
+                positions.extend((*archive == Archive::StTable).then_some(offset));
+                archive::write_key(*archive, key, out);
+            }
+            (Segment::ArchiveEnd, None) => {
+                let (archive, positions) = self.archive.take().ok_or_else(out_of_place)?;
+                archive::write_end(archive, &positions, out);
+            }
+            (Segment::Wrapper(header), None) => {
+                header.write(out);
+                out.extend(lookahead::MAGIC);
+            }
+            (Segment::Reachable(table), None) => table.write(out),
+            (Segment::Header(header), None) => {
+                header.write(out);
+                self.body = Body::new(header);
+            }
+            (Segment::Symbols(table), None | Some(Body { next_state: 0, .. })) => table.write(out),
+            (Segment::Residue(residue), Some(body)) => body.residue.clone_from(residue),
+            (Segment::States { graph, last }, Some(body)) => {
+                body.write(&mut self.output, graph, *last)?;
+                self.body.take_if(|_| *last);
+            }
+            _ => return Err(out_of_place()),
+        }
+        Ok(self.output.drain_if_full()?)
     }
 
     /// Writes what is buffered, and fails if an FST is unfinished.
     pub fn finish(self) -> Result<W> {
-        todo!()
+        if self.body.is_some() {
+            return Err(Error::corrupt("an FST lacks its last states"));
+        }
+        Ok(self.output.finish()?)
     }
 }
 
-pub(super) fn put_string(out: &mut Vec<u8>, bytes: &[u8]) {
-    out.extend((bytes.len() as u32).to_le_bytes());
-    out.extend_from_slice(bytes);
+fn out_of_place() -> Error {
+    Error::corrupt("the parts of the file are in an order that no file has")
+}
+
+impl Body {
+    fn new(header: &Header) -> Option<Self> {
+        let arc_type = ArcType::named(&header.arc_type)?;
+        let form = match header.layout()? {
+            Layout::Vector => Form::Vector,
+            Layout::Const(count_len) => Form::Const(ConstWriter::new(header, arc_type, count_len)),
+            Layout::Compact(fields) => Form::Compact(Compact::new(header, arc_type, fields)),
+            Layout::Ngram => Form::Ngram,
+        };
+        Some(Self { form, kind: arc_type.kind, next_state: 0, residue: Vec::new(), earlier: None })
+    }
+
+    fn write(&mut self, output: &mut Output<impl Write>, run: &Graph, last: bool) -> Result<()> {
+        if (u64::from(run.first_state), run.weights.kind()) != (self.next_state, self.kind) {
+            return Err(runs::not_a_sequel());
+        }
+        self.next_state += run.num_states() as u64;
+        let compact = match &mut self.form {
+            Form::Vector => return vector::write(output, run),
+            Form::Const(writer) => {
+                return writer.write(output, run, &std::mem::take(&mut self.residue), last);
+            }
+            Form::Compact(compact) => Some(compact),
+            Form::Ngram => None,
+        };
+        if !last || self.earlier.is_some() {
+            runs::join(self.earlier.get_or_insert_with(|| Graph::new(self.kind)), run)?;
+        }
+        if last {
+            let whole = self.earlier.as_ref().unwrap_or(run);
+            output.put(&match compact {
+                Some(compact) => compact.render(whole, output.offset()),
+                None => ngram::render(whole, &self.residue)
+                    .ok_or_else(|| Error::corrupt("an ngram FST is no back-off model"))?,
+            })?;
+        }
+        Ok(())
+    }
 }

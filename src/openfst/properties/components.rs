@@ -1,15 +1,17 @@
 //! Strongly connected components, by Tarjan's algorithm on a stack of our own.
 
-use crate::graph::{Graph, ZERO};
+use crate::graph::{Arc, Graph, ZERO};
 
 const UNSEEN: u32 = 0;
 /// Set in the mark of a state whose component is complete. It makes the mark larger than any
 /// open state's, so that it never lowers a link.
 const CLOSED: u32 = 1 << 31;
 
-pub(super) struct Components {
+pub(in crate::openfst) struct Components {
     /// The order of discovery from 1, lowered to the lowest link; then `CLOSED` and the root.
     marks: Vec<u32>,
+    /// The states, component by component, each after all those that it leads to.
+    pub order: Vec<u32>,
     pub all_accessible: bool,
     pub all_coaccessible: bool,
 }
@@ -22,7 +24,9 @@ struct Visit {
 }
 
 impl Components {
-    pub fn of(graph: &Graph) -> Self {
+    /// The components of a whole FST, with only the arcs that `follows` accepts.
+    pub fn of(graph: &Graph, follows: impl Fn(&Arc) -> bool) -> Self {
+        let mut order = Vec::with_capacity(graph.num_states());
         let mut marks = vec![UNSEEN; graph.num_states()];
         let mut reaches_final: Vec<bool> = graph.finals.iter().map(|&w| w != ZERO).collect();
         let (mut path, mut open) = (Vec::<Visit>::new(), Vec::new());
@@ -45,8 +49,10 @@ impl Components {
                 let state = visit.state as usize;
                 // An arc to a new state is looked at again when the search comes back from it.
                 while entering.is_none() && visit.next_arc < graph.offsets[state + 1] {
-                    let next = graph.arcs[visit.next_arc as usize].next;
-                    if marks[next as usize] == UNSEEN {
+                    let arc @ &Arc { next, .. } = &graph.arcs[visit.next_arc as usize];
+                    if !follows(arc) {
+                        visit.next_arc += 1;
+                    } else if marks[next as usize] == UNSEEN {
                         entering = Some(next);
                     } else {
                         marks[state] = marks[state].min(marks[next as usize]);
@@ -56,6 +62,7 @@ impl Components {
                 }
                 if entering.is_none() && path.pop().is_some_and(|done| marks[state] == done.order) {
                     while let Some(member) = open.pop() {
+                        order.push(member);
                         marks[member as usize] = CLOSED | state as u32;
                         reaches_final[member as usize] = reaches_final[state];
                         if member as usize == state {
@@ -65,7 +72,7 @@ impl Components {
                 }
             }
         }
-        Self { marks, all_accessible, all_coaccessible: !reaches_final.contains(&false) }
+        Self { marks, order, all_accessible, all_coaccessible: !reaches_final.contains(&false) }
     }
 
     /// Whether each of the two states can reach the other.

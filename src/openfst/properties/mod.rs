@@ -4,7 +4,7 @@
 mod components;
 
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
-use components::Components;
+pub(super) use components::Components;
 
 pub const EXPANDED: u64 = 1;
 pub const MUTABLE: u64 = 2;
@@ -46,7 +46,7 @@ pub fn after_rounding(properties: u64) -> u64 {
 
 /// Every pair of bits for a whole FST, as OpenFst finds them.
 pub fn compute(graph: &Graph) -> u64 {
-    let components = Components::of(graph);
+    let components = Components::of(graph, |_| true);
     let states = || (0..graph.num_states()).map(|state| (state as u32, graph.arcs_of(state)));
     let any_arc = |test: fn(&Arc) -> bool| graph.arcs.iter().any(test);
     let is_weighted = |weight| weight != ONE && weight != ZERO && !is_minus_zero(graph, weight);

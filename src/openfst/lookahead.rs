@@ -1,0 +1,194 @@
+//! The tables of a lookahead FST: for each state, the labels that can be read next.
+
+use std::collections::VecDeque;
+use std::io::Read;
+use std::ops::Range;
+
+use super::input::{Input, word_at};
+use super::properties::Components;
+use super::{Header, Segment, runs};
+use crate::graph::{Arc, Graph, ZERO};
+use crate::{Error, Result};
+
+/// Follows the outer header of an FST that has an add-on.
+pub(super) const MAGIC: [u8; 4] = 446_681_434_u32.to_le_bytes();
+
+const WHAT: &str = "a lookahead table";
+
+/// The first label, and the one after the last.
+pub type Interval = [u32; 2];
+
+/// A list of intervals for each state.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct IntervalSets {
+    intervals: Vec<Interval>,
+    sets: Vec<Range<usize>>,
+}
+
+impl IntervalSets {
+    pub fn push(&mut self, set: &[Interval]) {
+        let range = self.store(set);
+        self.sets.push(range);
+    }
+
+    fn store(&mut self, set: &[Interval]) -> Range<usize> {
+        self.intervals.extend_from_slice(set);
+        self.intervals.len() - set.len()..self.intervals.len()
+    }
+
+    pub fn get(&self, state: usize) -> Option<&[Interval]> {
+        Some(&self.intervals[self.sets.get(state)?.clone()])
+    }
+
+    /// The sets that OpenFst computes for a graph: the labels on one side that follow each state
+    /// after any epsilons, with `final_label` for a final state. `None` if the graph is only a
+    /// run of an FST, or if that takes more than linear time.
+    pub fn implied(graph: &Graph, reach_input: bool, final_label: u32) -> Option<Self> {
+        const STEPS_PER_ITEM: usize = 32;
+        if !runs::is_whole(graph) {
+            return None;
+        }
+        let label = |arc: &Arc| if reach_input { arc.ilabel } else { arc.olabel };
+        let just = |label: u32| [label, label.wrapping_add(1)];
+        let components = Components::of(graph, |arc| label(arc) == 0);
+        let mut all = Self { intervals: Vec::new(), sets: vec![0..0; graph.num_states()] };
+        let (mut steps, mut set) = (graph.items().saturating_mul(STEPS_PER_ITEM), Vec::new());
+        for members in components.order.chunk_by(|&a, &b| components.are_joined(a, b)) {
+            set.clear();
+            for &state in members {
+                set.extend((graph.finals[state as usize] != ZERO).then(|| just(final_label)));
+                for arc in graph.arcs_of(state as usize) {
+                    if label(arc) == 0 {
+                        let further = all.get(arc.next as usize)?;
+                        steps = steps.checked_sub(further.len())?;
+                        set.extend_from_slice(further);
+                    } else {
+                        set.push(just(label(arc)));
+                    }
+                }
+            }
+            set.sort_unstable();
+            set.dedup_by(|[begin, end], [_, earlier_end]| {
+                let touches = begin <= earlier_end;
+                *earlier_end = if touches { (*end).max(*earlier_end) } else { *earlier_end };
+                touches
+            });
+            let range = all.store(&set);
+            members.iter().for_each(|&state| all.sets[state as usize] = range.clone());
+        }
+        Some(all)
+    }
+}
+
+/// OpenFst's `LabelReachableData`. The numbers are the bits of its `i32`s.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reachable {
+    /// Whether the labels are input labels.
+    pub reach_input: bool,
+    /// Each old label and the one that replaced it, if the file keeps them.
+    pub relabelled: Option<Vec<[u32; 2]>>,
+    /// The label that stands for reaching a final state.
+    pub final_label: u32,
+    pub sets: IntervalSets,
+    /// For each set, how many labels it claims to have.
+    pub counts: Vec<u32>,
+}
+
+impl Reachable {
+    fn read(input: &mut Input<impl Read>) -> Result<Self> {
+        let start = input.offset();
+        let mut table = Self { reach_input: read_flag(input)?, ..Self::default() };
+        if read_flag(input)? {
+            read_pairs(input, start, table.relabelled.insert(Vec::new()))?;
+        }
+        table.final_label = u32::from_le_bytes(input.array(WHAT)?);
+        let mut set = Vec::new();
+        for _ in 0..input.count(WHAT)? {
+            read_pairs(input, start, &mut set)?;
+            table.sets.push(&set);
+            table.counts.push(u32::from_le_bytes(input.array(WHAT)?));
+            input.limit_table(start, WHAT)?;
+        }
+        Ok(table)
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>) {
+        out.extend([self.reach_input, self.relabelled.is_some()].map(u8::from));
+        self.relabelled.iter().for_each(|pairs| write_pairs(out, pairs));
+        out.extend(self.final_label.to_le_bytes());
+        out.extend((self.counts.len() as u64).to_le_bytes());
+        for (state, count) in self.counts.iter().enumerate() {
+            write_pairs(out, self.sets.get(state).unwrap_or_default());
+            out.extend(count.to_le_bytes());
+        }
+    }
+
+    /// About how many bytes `write` appends.
+    pub(super) fn file_len(&self) -> usize {
+        let pairs = self.relabelled.as_ref().map_or(0, Vec::len) + self.sets.intervals.len();
+        8 * pairs + 12 * self.counts.len()
+    }
+}
+
+/// For the add-ons that we know, whether they have tables.
+fn has_tables(wrapper: &Header) -> Option<bool> {
+    match (&wrapper.fst_type[..], wrapper.version) {
+        (b"ilabel_lookahead" | b"olabel_lookahead", 1) => Some(true),
+        (b"arc_lookahead", 1) => Some(false),
+        _ => None,
+    }
+}
+
+/// Whether `header` is the outer one of an FST with an add-on. If so, passes the magic number.
+pub(super) fn follows(input: &mut Input<impl Read>, header: &Header) -> Result<bool> {
+    let follows = has_tables(header).is_some() || input.peek(MAGIC.len())?.starts_with(&MAGIC);
+    if follows {
+        input.expect(&MAGIC, "a lookahead FST")?;
+    }
+    Ok(follows)
+}
+
+/// Reads what follows the FST inside `wrapper`, and tells whether it is an add-on that we know.
+/// That is a flag, and if it is set, for each side a flag and perhaps a table.
+pub(super) fn read_add_on(
+    input: &mut Input<impl Read>,
+    wrapper: &Header,
+    segments: &mut VecDeque<Segment>,
+) -> Result<bool> {
+    let Some(has_tables) = has_tables(wrapper) else { return Ok(false) };
+    let mut flags = vec![u8::from(read_flag(input)?)];
+    for _ in 0..2 * flags[0] {
+        let present = read_flag(input)?;
+        flags.push(present.into());
+        if present && has_tables {
+            segments.push_back(Segment::Bytes(std::mem::take(&mut flags)));
+            segments.push_back(Segment::Reachable(Reachable::read(input)?));
+        }
+    }
+    segments.extend((!flags.is_empty()).then_some(Segment::Bytes(flags)));
+    Ok(true)
+}
+
+fn read_flag(input: &mut Input<impl Read>) -> Result<bool> {
+    match input.array(WHAT)? {
+        [flag @ (0 | 1)] => Ok(flag == 1),
+        [flag] => {
+            Err(Error::invalid_fst(input.offset() - 1, format!("{WHAT} has a flag of {flag}")))
+        }
+    }
+}
+
+fn read_pairs(input: &mut Input<impl Read>, start: u64, pairs: &mut Vec<[u32; 2]>) -> Result<()> {
+    pairs.clear();
+    for _ in 0..input.count(WHAT)? {
+        let pair = input.take(8, WHAT)?;
+        pairs.push([word_at(pair, 0), word_at(pair, 4)]);
+        input.limit_table(start, WHAT)?;
+    }
+    Ok(())
+}
+
+fn write_pairs(out: &mut Vec<u8>, pairs: &[[u32; 2]]) {
+    out.extend((pairs.len() as u64).to_le_bytes());
+    pairs.as_flattened().iter().for_each(|word| out.extend(word.to_le_bytes()));
+}
