@@ -1,21 +1,87 @@
 //! All of a frame's segments but their graphs.
+//!
+//! Each model here is written once, for both directions: it is given the value when encoding and
+//! an empty one when decoding, and returns the value in both.
 
-use super::{Level, StreamCost};
-use crate::Result;
-use crate::graph::Graph;
-use crate::openfst::Segment;
+mod blob;
+mod decode;
+mod encode;
+mod header;
+mod keys;
+mod kinds;
+mod lookahead;
+mod mixer;
+mod numbers;
+mod symbols;
+mod words;
 
-/// Codes `segments`, given the structure of their graphs but not the weights' values.
-pub fn encode(_segments: &[Segment], _level: Level) -> Vec<u8> {
-    todo!()
+pub use decode::{decode, decode_with_costs};
+pub use encode::encode;
+
+use super::Level;
+use crate::coding::range::Coder;
+use crate::{Error, Result};
+
+/// The state that the segments of one frame share.
+struct Models {
+    budget: Budget,
+    kinds: kinds::KindModel,
+    headers: header::HeaderModel,
+    tables: symbols::TableModel,
+    words: words::WordModel,
+    reachable: lookahead::ReachableModel,
+    previous_key: Vec<u8>,
+    /// Whether the frame has a blob of the bytes of its `Bytes`, `Unmodelled` and `Residue`.
+    has_pool: numbers::Flag,
+    /// The length of each one's piece of it.
+    piece_len: numbers::Number,
+    /// How many streams and word lists a `Text` has.
+    text_parts: numbers::Number,
 }
 
-/// Puts the segments back around `graphs`, which are those that `encode` saw, weights apart.
-pub fn decode(bytes: &[u8], graphs: Vec<Graph>) -> Result<Vec<Segment>> {
-    decode_with_costs(bytes, graphs).map(|(segments, _)| segments)
+impl Models {
+    fn new(budget: Budget, level: Level, word_load: usize) -> Self {
+        Self {
+            budget,
+            kinds: Default::default(),
+            headers: Default::default(),
+            tables: Default::default(),
+            words: words::WordModel::new(level, word_load),
+            reachable: Default::default(),
+            previous_key: Vec::new(),
+            has_pool: Default::default(),
+            piece_len: Default::default(),
+            text_parts: Default::default(),
+        }
+    }
+
+    fn key(&mut self, coder: &mut impl Coder, given: &[u8]) -> Result<Vec<u8>> {
+        self.previous_key =
+            self.words.single(coder, &mut self.budget, &self.previous_key, given)?;
+        Ok(self.previous_key.clone())
+    }
 }
 
-/// Also tells what headers, symbol tables, keys and the rest take.
-pub fn decode_with_costs(_: &[u8], _: Vec<Graph>) -> Result<(Vec<Segment>, Vec<StreamCost>)> {
-    todo!()
+/// Stops a decoder that has run out of input, or that has made more than any frame holds.
+struct Budget(u64);
+
+impl Budget {
+    const UNLIMITED: Self = Self(u64::MAX);
+    /// A full frame and then a table of the largest size, each counted up to four times.
+    const FRAME: Self = Self(if cfg!(fuzzing) { 1 << 24 } else { 1 << 33 });
+
+    #[inline]
+    fn take(&mut self, bytes: usize) -> Result<()> {
+        let left = self.0.checked_sub(bytes as u64);
+        self.0 = left.ok_or_else(|| Error::corrupt("a frame holds more than a frame may"))?;
+        Ok(())
+    }
+
+    #[inline]
+    fn spend(&mut self, coder: &impl Coder, bytes: usize) -> Result<()> {
+        if coder.overran() {
+            return Err(Error::corrupt("the headers and tables are cut short"));
+        }
+        self.take(bytes)
+    }
 }

@@ -1,0 +1,140 @@
+//! Bytes that we know nothing about: stored, mixed or through LZMA, whichever is smallest.
+
+use std::io::{Read, Write};
+
+use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter};
+
+use super::Budget;
+use super::mixer::{Effort, Mixer, hash};
+use crate::codec::Level;
+use crate::coding::range::{Coder, Decoder, Encoder};
+use crate::coding::varint;
+use crate::{Error, Result};
+
+const STORED: u8 = 0;
+const MIXED: u8 = 1;
+const LZMA: u8 = 2;
+
+/// Below this, LZMA takes longer to set up than to run, and loses to mixing.
+const MIN_LZMA_LEN: usize = 512;
+
+/// LZMA's bits of context from the last byte, from the position for literals, and from the
+/// position for matches: xz's own choice, and one for arrays of 32-bit words.
+const LZMA_CONTEXTS: [[u32; 3]; 2] = [[3, 0, 2], [1, 2, 2]];
+
+/// How much of a long blob the choices of context are tried on.
+const SAMPLE_LEN: usize = 1 << 16;
+
+/// The log of the farthest that LZMA looks back, as under `xz -9`. Its encoder takes eleven
+/// times that much memory, on each thread, so the default level settles for less.
+const MAX_WINDOW_BITS: u32 = 26;
+const DEFAULT_WINDOW_BITS: u32 = 24;
+const MIN_WINDOW_BITS: u32 = 12;
+
+pub(super) fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+    let max_mixed_len = if level == Level::Best { 1 << 20 } else { 1 << 12 };
+    let mixed = (bytes.len() <= max_mixed_len && !looks_random(bytes)).then(|| {
+        let mut coder = Encoder::default();
+        mix(&mut coder, bytes.len(), bytes);
+        (MIXED, coder.finish())
+    });
+    let lzma = (bytes.len() >= MIN_LZMA_LEN).then(|| (LZMA, lzma(bytes, level)));
+    let smallest = [mixed, lzma].into_iter().flatten().min_by_key(|(_, coded)| coded.len());
+    let method = smallest.as_ref().filter(|(_, coded)| coded.len() + 2 < bytes.len());
+    varint::write(out, (bytes.len() as u64) << 2 | u64::from(method.map_or(STORED, |m| m.0)));
+    match method {
+        Some((_, coded)) => varint::write_bytes(out, coded),
+        None => out.extend_from_slice(bytes),
+    }
+}
+
+/// Takes a blob from the front of `input`.
+pub(super) fn decode(input: &mut &[u8], budget: &mut Budget) -> Result<Vec<u8>> {
+    let tag = varint::read(input)?;
+    let len = usize::try_from(tag >> 2).unwrap_or(usize::MAX);
+    budget.take(len)?;
+    let bytes = match tag as u8 & 3 {
+        STORED => input.split_off(..len).map(<[u8]>::to_vec),
+        MIXED => Some(mix(&mut Decoder::new(varint::read_bytes(input)?), len, &[])),
+        LZMA => unlzma(varint::read_bytes(input)?, len),
+        _ => return Err(Error::NewerFormat("some bytes have an unknown coding".into())),
+    };
+    bytes
+        .filter(|bytes| bytes.len() == len)
+        .ok_or_else(|| Error::corrupt("some bytes don't decode"))
+}
+
+/// Whether two bytes are about as seldom equal as random ones are.
+fn looks_random(bytes: &[u8]) -> bool {
+    let (mut seen, mut equal_pairs) = ([0_u64; 256], 0);
+    for &byte in bytes {
+        equal_pairs += seen[usize::from(byte)];
+        seen[usize::from(byte)] += 1;
+    }
+    equal_pairs * 2 * 230 < (bytes.len() as u64).pow(2)
+}
+
+/// Stops early if a decoder runs out of input.
+fn mix(coder: &mut impl Coder, len: usize, given: &[u8]) -> Vec<u8> {
+    let mut mixer = Mixer::new(coder, Effort::Eight, given.len());
+    let (mut bytes, mut tail) = (Vec::new(), 0_u128);
+    while bytes.len() < len && !coder.overran() {
+        let (phase, near) = (bytes.len() % 4, tail as u32);
+        let back = |distance: u32| u32::from((tail >> (8 * (distance - 1))) as u8);
+        // Text wants the last few bytes; records want the same byte of earlier fields.
+        let contexts = [
+            near & 0xff,
+            near & 0xffff,
+            near & 0xff_ffff,
+            near,
+            hash(near, (tail >> 32) as u32),
+            hash(back(4) << 8 | back(8), phase as u32),
+            hash(back(16) << 8 | back(1), phase as u32),
+            phase as u32,
+        ];
+        let byte =
+            mixer.byte(coder, phase, &contexts, given.get(bytes.len()).copied().unwrap_or(0));
+        bytes.push(byte);
+        tail = tail << 8 | u128::from(byte);
+    }
+    bytes
+}
+
+/// A byte of the window's size and the choice of contexts, then a raw LZMA stream.
+fn lzma(bytes: &[u8], level: Level) -> Vec<u8> {
+    let max_bits = if level == Level::Best { MAX_WINDOW_BITS } else { DEFAULT_WINDOW_BITS };
+    let compress = |bytes: &[u8], choice: usize| {
+        let window_bits = bytes.len().next_power_of_two().ilog2().clamp(MIN_WINDOW_BITS, max_bits);
+        let mut options = LzmaOptions::with_preset(9);
+        [options.lc, options.lp, options.pb] = LZMA_CONTEXTS[choice];
+        (options.dict_size, options.nice_len) = (1 << window_bits, 128);
+        let out = vec![(choice as u8) << 5 | window_bits as u8];
+        LzmaWriter::new_no_header(out, &options, false)
+            .and_then(|mut writer| writer.write_all(bytes).and_then(|()| writer.finish()))
+            .expect("the options are valid, and a Vec takes any write")
+    };
+    let sample =
+        &bytes[bytes.len().saturating_sub(SAMPLE_LEN) / 2..][..bytes.len().min(SAMPLE_LEN)];
+    let [usual, words] = [0, 1].map(|choice| compress(sample, choice));
+    // xz's choice is left only for a clear gain, lest a sample mislead us.
+    let choice = usize::from(words.len() + words.len() / 64 < usual.len());
+    match (sample.len() == bytes.len(), choice) {
+        (true, 0) => usual,
+        (true, _) => words,
+        (false, _) => compress(bytes, choice),
+    }
+}
+
+fn unlzma(coded: &[u8], len: usize) -> Option<Vec<u8>> {
+    let (&settings, stream) = coded.split_first()?;
+    let &[lc, lp, pb] = LZMA_CONTEXTS.get(usize::from(settings >> 5))?;
+    let window_bits = u32::from(settings & 31);
+    // No LZMA stream expands more than about 7,100 times.
+    if !(MIN_WINDOW_BITS..=MAX_WINDOW_BITS).contains(&window_bits) || len >> 13 > stream.len() {
+        return None;
+    }
+    let mut bytes = Vec::new();
+    let mut reader =
+        LzmaReader::new(stream, len as u64, lc, lp, pb, 1 << window_bits, None).ok()?;
+    reader.read_to_end(&mut bytes).ok().map(|_| bytes)
+}

@@ -1,0 +1,101 @@
+//! Segments to bytes.
+
+use super::kinds::Kind;
+use super::symbols::Matches;
+use super::words::{Successors, survey};
+use super::{Budget, Models, blob};
+use crate::Result;
+use crate::codec::Level;
+use crate::coding::range::Encoder;
+use crate::coding::varint;
+use crate::graph::Graph;
+use crate::openfst::Segment;
+
+/// Codes `segments`, given the structure of their graphs but not the weights' values.
+pub fn encode(segments: &[Segment], level: Level) -> Vec<u8> {
+    let pieces: Vec<&[u8]> = segments.iter().filter_map(piece).collect();
+    let mut blobs = Vec::new();
+    match pieces[..] {
+        [] => {}
+        [only] => blob::encode(&mut blobs, only, level),
+        _ => blob::encode(&mut blobs, &pieces.concat(), level),
+    }
+    let stream = encode_stream(segments, level, &mut blobs).expect("only decoding can fail");
+    let mut out = Vec::new();
+    varint::write_bytes(&mut out, &blobs);
+    [out, stream].concat()
+}
+
+/// What a segment puts in the frame's pool of bytes.
+fn piece(segment: &Segment) -> Option<&[u8]> {
+    match segment {
+        Segment::Bytes(bytes) | Segment::Unmodelled(bytes) | Segment::Residue(bytes) => Some(bytes),
+        _ => None,
+    }
+}
+
+fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Result<Vec<u8>> {
+    let (sources, word_load) = plan(segments);
+    let mut sources = sources.into_iter();
+    let graphs: Vec<&Graph> = segments.iter().filter_map(Segment::graph).collect();
+    let mut graphs_seen = 0;
+    let (mut encoder, mut models) =
+        (Encoder::default(), Models::new(Budget::UNLIMITED, level, word_load));
+    let coder = &mut encoder;
+    models.has_pool.code(coder, !blobs.is_empty());
+    for segment in segments {
+        models.kinds.code(coder, Kind::of(segment))?;
+        let (budget, words) = (&mut models.budget, &mut models.words);
+        match segment {
+            Segment::Header(header) | Segment::Wrapper(header) => {
+                let graph = graphs.get(graphs_seen).copied();
+                models.headers.code(coder, budget, words, header, graph)?;
+                models.kinds.expect_tables(header);
+            }
+            Segment::Symbols(table) => {
+                models.tables.code(coder, budget, words, table, sources.next().flatten())?;
+            }
+            Segment::States { .. } => graphs_seen += 1,
+            Segment::Bytes(bytes) | Segment::Unmodelled(bytes) | Segment::Residue(bytes) => {
+                models.piece_len.code(coder, bytes.len() as u64);
+            }
+            Segment::Key(key) => drop(models.key(coder, key)?),
+            Segment::Reachable(table) => {
+                let graph = graphs[..graphs_seen].last().copied();
+                models.reachable.code(coder, budget, table, graph)?;
+            }
+            Segment::Text(text) => {
+                models.text_parts.code(coder, text.streams.len() as u64);
+                text.streams.iter().for_each(|stream| blob::encode(blobs, stream, level));
+                models.text_parts.code(coder, text.words.len() as u64);
+                for list in &text.words {
+                    words.list(coder, budget, list, &Successors::default())?;
+                }
+            }
+            Segment::Archive(_) | Segment::ArchiveEnd => {}
+        }
+    }
+    models.kinds.code(coder, Kind::End)?;
+    Ok(encoder.finish())
+}
+
+/// The earlier table that each symbol table draws on, and about how many bytes of words are new.
+fn plan(segments: &[Segment]) -> (Vec<Option<usize>>, usize) {
+    let (mut matches, mut sources, mut load) = (Matches::default(), Vec::new(), 0);
+    for segment in segments {
+        match segment {
+            Segment::Symbols(table) => {
+                let source = matches.find(table);
+                sources.push(source);
+                load +=
+                    if source.is_none() { table.name.len() + survey(&table.symbols).1 } else { 0 };
+            }
+            Segment::Key(key) => load += key.len() / 2,
+            Segment::Text(text) => {
+                load += text.words.iter().map(|list| survey(list).1).sum::<usize>()
+            }
+            _ => {}
+        }
+    }
+    (sources, load)
+}
