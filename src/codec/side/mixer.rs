@@ -24,6 +24,11 @@ const TABLE_SIZES: u32 = 12;
 /// A check of its context, then a counter for each node of the tree of one half of a byte.
 type Slot = [u16; 16];
 
+/// The two slots that a context may have, in one cache line.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Pair([Slot; 2]);
+
 /// A counter is a probability in its high bits, offset so that 0 is even odds, and in its low
 /// bits how often it has been used.
 const COUNTS: usize = 8;
@@ -36,7 +41,7 @@ const RATES: [i32; COUNTS] = [40000, 24000, 17000, 13000, 10000, 8000, 6000, 360
 pub(super) struct Mixer {
     effort: Effort,
     table_bits: u32,
-    slots: Vec<Slot>,
+    pairs: Vec<Pair>,
     /// For each situation and context, the trust in a counter with each count.
     weights: [[[f32; COUNTS]; 8]; SITUATIONS],
 }
@@ -52,49 +57,45 @@ impl Mixer {
     pub fn new(coder: &mut impl Coder, effort: Effort, len: usize) -> Self {
         let effort =
             [Effort::One, Effort::Four, Effort::Eight][coder.uniform(3, effort as u32) as usize];
-        let (contexts, max_bits) = [(1, 16), (4, 17), (8, 19)][effort as usize];
-        let wanted = (len as u64 * contexts).max(1).ilog2() + 1;
+        let (contexts, max_bits) = [(1, 14), (4, 15), (8, 19)][effort as usize];
+        let wanted = (len as u64 * contexts).max(1).ilog2();
         let size = wanted.clamp(MIN_TABLE_BITS, max_bits) - MIN_TABLE_BITS;
         let table_bits = MIN_TABLE_BITS + coder.uniform(TABLE_SIZES, size);
         let weights = [[[1.6 / contexts as f32; COUNTS]; 8]; SITUATIONS];
-        Self { effort, table_bits, slots: bytemuck::zeroed_vec(1 << table_bits), weights }
+        Self { effort, table_bits, pairs: vec![Pair::default(); 1 << (table_bits - 1)], weights }
     }
 
-    #[inline]
-    pub fn byte(
-        &mut self,
-        coder: &mut impl Coder,
-        situation: usize,
-        contexts: &Contexts,
-        byte: u8,
-    ) -> u8 {
-        let mut half = |above: u32, value: u8| match self.effort {
-            Effort::One => self.unmixed(coder, hash(contexts[0], above), value),
-            Effort::Four => self.mixed::<4>(coder, situation, contexts, above, value),
-            Effort::Eight => self.mixed::<8>(coder, situation, contexts, above, value),
-        };
-        let high = half(16, byte >> 4);
-        high << 4 | half(high.into(), byte & 15)
+    #[inline(always)]
+    pub fn byte(&mut self, coder: &mut impl Coder, situation: usize, contexts: &Contexts, byte: u8) -> u8 {
+        match self.effort {
+            Effort::One => {
+                let high = self.unmixed(coder, hash(contexts[0], 16), byte >> 4);
+                high << 4 | self.unmixed(coder, hash(contexts[0], high.into()), byte & 15)
+            }
+            Effort::Four => self.mixed::<4>(coder, situation, contexts, byte),
+            Effort::Eight => self.mixed::<8>(coder, situation, contexts, byte),
+        }
     }
 
     /// The slot of a context: one of a pair, the less used of which makes way for a new one.
+    /// It has no branches, so that the cache misses of several calls overlap.
     #[inline(always)]
     fn find(&mut self, context: u32) -> usize {
-        let (first, check) = ((context >> (32 - self.table_bits)) as usize, context as u16 | 1);
-        if let Some(found) = [first, first ^ 1].into_iter().find(|&at| self.slots[at][0] == check) {
-            return found;
-        }
-        let uses = |at: usize| self.slots[at][1] & COUNT_MASK;
-        let victim = first ^ usize::from(uses(first ^ 1) < uses(first));
-        self.slots[victim] = Slot::default();
-        self.slots[victim][0] = check;
-        victim
+        let (pair, check) = ((context >> (33 - self.table_bits)) as usize, context as u16 | 1);
+        let [first, second] = &self.pairs[pair].0;
+        let less_used = second[1] & COUNT_MASK < first[1] & COUNT_MASK;
+        let is_second = (first[0] != check) & ((second[0] == check) | less_used);
+        let slot = &mut self.pairs[pair].0[usize::from(is_second)];
+        let keep = u16::from(slot[0] == check).wrapping_neg();
+        slot.iter_mut().for_each(|counter| *counter &= keep);
+        slot[0] = check;
+        2 * pair + usize::from(is_second)
     }
 
     #[inline(always)]
     fn unmixed(&mut self, coder: &mut impl Coder, context: u32, value: u8) -> u8 {
         let at = self.find(context);
-        let slot = &mut self.slots[at];
+        let slot = &mut self.pairs[at / 2].0[at % 2];
         let mut node = 1;
         for shift in (0..4).rev() {
             let counter = &mut slot[node % 16];
@@ -107,35 +108,43 @@ impl Mixer {
         node as u8 & 15
     }
 
-    #[inline(always)]
     fn mixed<const N: usize>(
         &mut self,
         coder: &mut impl Coder,
         situation: usize,
         contexts: &Contexts,
-        above: u32,
-        value: u8,
+        byte: u8,
     ) -> u8 {
-        let slots: [usize; N] =
-            std::array::from_fn(|i| self.find(hash(contexts[i], above + 32 * i as u32)));
-        let weights = &mut self.weights[situation];
-        let mut node = 1;
-        for shift in (0..4).rev() {
-            let counters = slots.map(|at| self.slots[at][node % 16]);
-            let inputs = counters.map(|counter| stretch(counter ^ EVEN));
-            let counts = counters.map(|counter| usize::from(counter & COUNT_MASK));
-            let sum = (0..N).fold(0.0, |sum, i| sum + inputs[i] * weights[i][counts[i]]);
-            let probability = squash(sum);
-            let bit = coder.bit(probability, value >> shift & 1 == 1);
-            let error = (i32::from(bit) << 16) - i32::from(probability);
-            let step = error as f32 * (LEARNING_RATE / 65536.0);
+        let (mut slots, mut inputs, mut counts) = ([0; N], [0.0; N], [0; N]);
+        // The bits so far, after a leading 1.
+        let mut known = 1;
+        for half in [byte >> 4, byte & 15] {
             for i in 0..N {
-                weights[i][counts[i]] += step * inputs[i];
-                learn(&mut self.slots[slots[i]][node % 16], bit);
+                slots[i] = self.find(hash(contexts[i], known + 32 * i as u32));
             }
-            node = node << 1 | usize::from(bit);
+            let (pairs, weights) = (&mut self.pairs[..], &mut self.weights[situation]);
+            let counters: &mut [Slot] = bytemuck::cast_slice_mut(pairs);
+            let mut node = 1;
+            for shift in (0..4).rev() {
+                let mut sums = [0.0; 2];
+                for i in 0..N {
+                    let counter = counters[slots[i]][node % 16];
+                    (inputs[i], counts[i]) = (stretch(counter ^ EVEN), usize::from(counter & COUNT_MASK));
+                    sums[i % 2] += inputs[i] * weights[i][counts[i] % COUNTS];
+                }
+                let probability = squash(sums[0] + sums[1]);
+                let bit = coder.bit(probability, half >> shift & 1 == 1);
+                let error = (i32::from(bit) << 16) - i32::from(probability);
+                let step = error as f32 * (LEARNING_RATE / 65536.0);
+                for i in 0..N {
+                    weights[i][counts[i] % COUNTS] += step * inputs[i];
+                    learn(&mut counters[slots[i]][node % 16], bit);
+                }
+                node = node << 1 | usize::from(bit);
+            }
+            known = known << 4 | node as u32 & 15;
         }
-        node as u8 & 15
+        known as u8
     }
 }
 

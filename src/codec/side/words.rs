@@ -146,8 +146,8 @@ impl WordModel {
             }
         }
         let effort = match (self.level, self.load) {
-            (Level::Best, _) | (_, ..1024) => Effort::Eight,
-            (_, ..150_000) => Effort::Four,
+            (Level::Best, _) | (_, ..2048) => Effort::Eight,
+            (_, ..32_768) => Effort::Four,
             _ => Effort::One,
         };
         let mixer = self.mixer.get_or_insert_with(|| Mixer::new(coder, effort, self.load));
@@ -158,7 +158,7 @@ impl WordModel {
         if shares {
             let len = previous.len().min(MAX_SHARED);
             let (tail, len32) = (last_bytes(&previous[..len]), len as u32);
-            let contexts = [
+            let mut contexts = [
                 hash(len32, last_dropped.min(3)),
                 tail as u32 & 0xffff,
                 hash(last_added, last_dropped),
@@ -168,8 +168,10 @@ impl WordModel {
                 hash(tail as u32, (tail >> 32) as u32 & 0xffff),
                 hash(len32, tail as u32 & 0xff_ffff),
             ];
+            // This keeps them apart from the contexts of bytes.
+            contexts.iter_mut().for_each(|context| *context = !*context);
             let given = (len - shared_len(previous, given)) as u8;
-            dropped = mixer.byte(coder, DROPPED, &contexts.map(|context| !context), given);
+            dropped = mixer.byte(coder, DROPPED, &contexts, given);
             word.extend_from_slice(&previous[..len.saturating_sub(dropped.into())]);
         }
 
