@@ -5,10 +5,9 @@ mod decompress_options;
 mod reports;
 pub mod rustfst;
 mod symbols;
-mod text_options;
 
 pub use self::compress_options::{Codec, CompressOptions, InputFormat, Settings};
 pub use self::decompress_options::{DecompressOptions, OutputFormat};
 pub use self::reports::{FstInfo, Info, StreamInfo, Summary};
 pub use self::rustfst::Weight;
-pub use self::text_options::TextOptions;
+pub use crate::text::TextOptions;

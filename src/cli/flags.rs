@@ -125,8 +125,9 @@ impl Text {
             let Some(mut file) = open_another(path.as_deref(), &opened)? else { continue };
             let mut table = Vec::new();
             file.read_to_end(&mut table)?;
-            options =
+            let with_table =
                 if is_input { options.input_symbols(table) } else { options.output_symbols(table) };
+            options = with_table.map_err(|error| file.blame(error))?;
             files.push(file);
         }
         Ok((options, files))

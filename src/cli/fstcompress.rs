@@ -1,8 +1,122 @@
 //! OpenFst's `fstcompress`, flag for flag.
 
 use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::write::GzEncoder;
+use fstlza::{Codec, CompressOptions, DecompressOptions, TextOptions};
+
+use super::Usage;
+use super::files::{Input, Output};
+
+const HELP: &str = "\
+Compresses an FST to OpenFst's compressed format, or decompresses it, as fstcompress does.
+
+Usage: fstcompress [IN.fst [OUT.fstz]]
+       fstcompress --decode [IN.fstz [OUT.fst]]
+
+No file, or `-`, is standard input or output. An existing OUT is replaced.
+
+Options:
+  --decode         Decompress
+  --arc_type=TYPE  Decompress to standard, log or log64 arcs [default: as the file says]
+  --gzip           Wrap the output in gzip, as OpenFst did up to 1.7.5
+  --help           Print this
+
+OpenFst's library flags, such as --v=1, are accepted and have no effect.
+";
+
+/// Flags that every OpenFst program has. None changes what `fstcompress` writes.
+const LIBRARY_FLAGS: [&str; 14] = [
+    "fst_align",
+    "fst_compat_symbols",
+    "fst_default_cache_gc",
+    "fst_default_cache_gc_limit",
+    "fst_error_fatal",
+    "fst_field_separator",
+    "fst_read_mode",
+    "fst_verify_properties",
+    "fst_weight_parentheses",
+    "fst_weight_separator",
+    "save_relabel_ipairs",
+    "save_relabel_opairs",
+    "tmpdir",
+    "v",
+];
+
+#[derive(Default)]
+struct Args<'a> {
+    decode: bool,
+    gzip: bool,
+    help: bool,
+    arc_type: Option<String>,
+    files: Vec<&'a Path>,
+}
+
+impl<'a> Args<'a> {
+    /// By OpenFst's rules: one dash or two, and a value only after `=`.
+    fn parse(args: &'a [OsString]) -> Result<Self, Usage> {
+        let mut parsed = Self::default();
+        for arg in args {
+            let text = arg.to_string_lossy();
+            if !text.starts_with('-') || text == "-" {
+                // OpenFst takes an empty name for a standard stream too.
+                parsed.files.push(if arg.is_empty() { "-".as_ref() } else { arg.as_ref() });
+                continue;
+            }
+            let flag = text.trim_start_matches('-');
+            let (name, value) = flag.split_once('=').unwrap_or((flag, ""));
+            let is_set = || match value {
+                "" | "true" | "1" => Ok(true),
+                "false" | "0" => Ok(false),
+                _ => Err(Usage(format!("{text}: the value must be true or false"))),
+            };
+            match name {
+                "decode" => parsed.decode = is_set()?,
+                "gzip" => parsed.gzip = is_set()?,
+                "help" | "helpshort" | "h" => parsed.help = is_set()?,
+                "arc_type" | "arc-type" if value.is_empty() => {
+                    return Err(Usage(format!("{text} needs a value, as in --arc_type=log")));
+                }
+                "arc_type" | "arc-type" => parsed.arc_type = Some(value.into()),
+                _ if LIBRARY_FLAGS.contains(&name) => {}
+                _ => return Err(Usage(format!("fstcompress has no flag {text}; see --help"))),
+            }
+        }
+        if parsed.files.len() > 2 {
+            return Err(Usage("fstcompress takes at most two files, IN and OUT".into()));
+        }
+        Ok(parsed)
+    }
+}
 
 /// `args` are those after the program's or command's name.
-pub fn run(_args: &[OsString]) -> anyhow::Result<()> {
-    anyhow::bail!("fstcompress is not built yet")
+pub fn run(args: &[OsString]) -> anyhow::Result<()> {
+    let args = Args::parse(args)?;
+    if args.help {
+        return Ok(io::stdout().write_all(HELP.as_bytes())?);
+    }
+    let mut input = Input::open(args.files.first().copied())?;
+    let mut output = Output::create(args.files.get(1).copied(), true, &[&input])?;
+    convert(&args, &mut input, &mut output).map_err(|error| input.blame(error))?;
+    Ok(output.commit()?)
+}
+
+fn convert(args: &Args, input: &mut Input, output: &mut Output) -> fstlza::Result<()> {
+    let options = CompressOptions::new().codec(Codec::Fstz);
+    if args.decode {
+        let text = args.arc_type.iter().fold(TextOptions::new(), TextOptions::arc_type);
+        fstlza::decompress_stream(input, output, DecompressOptions::new().text(text))?;
+    } else if args.gzip {
+        // An encoder writes when it is dropped, so it must not exist if the FST is refused.
+        let mut compressed = Vec::new();
+        fstlza::compress_stream(input, &mut compressed, options)?;
+        let mut gzip = GzEncoder::new(output, flate2::Compression::default());
+        gzip.write_all(&compressed)?;
+        gzip.finish()?;
+    } else {
+        fstlza::compress_stream(input, output, options)?;
+    }
+    Ok(())
 }

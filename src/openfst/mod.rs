@@ -14,7 +14,7 @@ mod ngram;
 mod output;
 pub mod properties;
 mod reader;
-mod runs;
+pub mod runs;
 mod segment;
 mod symbols;
 mod vector;

@@ -5,7 +5,7 @@ use crate::graph::{Arc, Graph, WeightKind};
 use crate::{Error, Result};
 
 /// Cuts a graph into `States` of at most `max_items`, or else of one state.
-pub(super) fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
+pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
     if graph.items() <= max_items {
         return vec![Segment::States { graph, last: true }];
     }
@@ -26,7 +26,7 @@ pub(super) fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
 }
 
 /// Appends a run to the states before it.
-pub(super) fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
+pub fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     if (run.first_state as usize, run.weights.kind()) != (whole.num_states(), whole.weights.kind())
     {
         return Err(not_a_sequel());
@@ -45,7 +45,7 @@ pub(super) fn not_a_sequel() -> Error {
 }
 
 /// Whether the graph has all the states that it refers to, from state 0.
-pub(super) fn is_whole(graph: &Graph) -> bool {
+pub fn is_whole(graph: &Graph) -> bool {
     let highest = graph.arcs.iter().map(|arc| arc.next).max().max(graph.start);
     graph.first_state == 0 && highest.is_none_or(|state| (state as usize) < graph.num_states())
 }

@@ -74,6 +74,18 @@ impl SymbolTable {
         self.symbols.iter().zip(self.keys.iter().copied())
     }
 
+    /// The table as OpenFst holds it once read: a symbol that repeats keeps only its first key.
+    pub fn as_loaded(&self) -> Self {
+        let (name, available_key) = (self.name.clone(), self.available_key);
+        let mut loaded = Self { name, available_key, ..Self::default() };
+        let mut seen = rustc_hash::FxHashSet::default();
+        seen.reserve(self.keys.len());
+        for (symbol, key) in self.iter().filter(|&(symbol, _)| seen.insert(symbol)) {
+            loaded.push(symbol, key);
+        }
+        loaded
+    }
+
     /// Takes a binary table from the front of `bytes`. An error's offset counts from there.
     pub fn parse(bytes: &mut &[u8]) -> Result<Self> {
         let table = Self::read(&mut Input::new(*bytes))?;

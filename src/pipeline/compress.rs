@@ -86,6 +86,7 @@ impl Job<'_> {
         output: impl Write,
         weights_file: Option<impl Write>,
     ) -> Result<Summary> {
+        let segments = formats::with_layout_for(segments, flags, self.settings);
         let summary = if self.settings.codec == Codec::Fstz {
             fstz::encode(segments, output, self.settings)?
         } else {

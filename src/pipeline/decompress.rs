@@ -44,19 +44,28 @@ pub fn decompress_bytes(
 ) -> Result<Summary> {
     let Some(to) = options.to else { return restore(input, output, options, drop) };
     let text = options.text.clone();
-    let (fst, summary) = decompress_fst(input, options)?;
+    let (segments, summary) = decompress_segments(input, options)?;
     let written = Summer::default();
     let mut output = written.tap(output);
-    formats::convert(fst, to, &text, &mut output)?;
+    formats::convert(segments, to, &text, &mut output)?;
     output.flush()?;
     Ok(Summary { original_bytes: written.checksum().len, ..summary })
 }
 
 pub fn decompress_fst(input: impl Read, options: DecompressOptions) -> Result<(Fst, Summary)> {
-    let (text, mut segments) = (options.text.clone(), Vec::new());
+    let text = options.text.clone();
+    let (segments, summary) = decompress_segments(input, options)?;
+    Ok((formats::into_fst(segments, &text)?, summary))
+}
+
+fn decompress_segments(
+    input: impl Read,
+    options: DecompressOptions,
+) -> Result<(Vec<Segment>, Summary)> {
+    let mut segments = Vec::new();
     // The original is written all the same, to check it against its checksum.
     let summary = restore(input, io::sink(), options, |segment| segments.push(segment))?;
-    Ok((formats::into_fst(segments, &text)?, summary))
+    Ok((segments, summary))
 }
 
 /// Writes the original to `output`, and hands each segment on to `keep`.
@@ -69,11 +78,12 @@ fn restore(
     let DecompressOptions { weights_file, strip_weights, threads, text, .. } = options;
     let source = Source::open(input, weights_file, text.arc_type.as_deref())?;
     let (written, mut summary) = (Summer::default(), Summary::default());
-    let mut restorer = Restorer::new(written.tap(output), strip_weights);
+    let mut restorer = Restorer::new(written.tap(output));
     let mut write = |segments: Vec<Segment>| {
         for mut segment in segments {
             if strip_weights {
                 changes::strip(&mut segment)?;
+                formats::strip_layout(&mut segment)?;
             }
             summary.count(&segment);
             restorer.write(&segment)?;

@@ -41,8 +41,8 @@ pub fn encode(
     // Changed segments stand for bytes that nobody has seen yet: write them out to sum them.
     let (changed, decoded) = (Summer::default(), Summer::default());
     let original = input.unwrap_or(&changed);
-    let mut predictor = input.is_none().then(|| Restorer::new(changed.tap(io::sink()), false));
-    let mut verifier = settings.verify.then(|| Restorer::new(decoded.tap(io::sink()), false));
+    let mut predictor = input.is_none().then(|| Restorer::new(changed.tap(io::sink())));
+    let mut verifier = settings.verify.then(|| Restorer::new(decoded.tap(io::sink())));
 
     let source = || {
         let (segments, last) = framer.next_frame()?;

@@ -44,6 +44,19 @@ pub fn after_rounding(properties: u64) -> u64 {
     properties & !(WEIGHTED | WEIGHTED_CYCLES)
 }
 
+/// Those of a graph's true `properties` that OpenFst knows after adding its arcs one by one.
+pub fn as_built(properties: u64, graph: &Graph) -> u64 {
+    let epsilons = EPSILONS | I_EPSILONS | O_EPSILONS;
+    let mut known = ACCEPTOR | epsilons | I_LABEL_SORTED | O_LABEL_SORTED | WEIGHTED | TOP_SORTED;
+    if properties & TOP_SORTED != 0 {
+        known |= CYCLIC | INITIAL_CYCLIC;
+    }
+    if graph.arcs.is_empty() {
+        known |= I_DETERMINISTIC | O_DETERMINISTIC | WEIGHTED_CYCLES;
+    }
+    if graph.num_states() == 0 { properties } else { properties & (BINARY | known | known << 1) }
+}
+
 /// Every pair of bits for a whole FST, as OpenFst finds them.
 pub fn compute(graph: &Graph) -> u64 {
     let components = Components::of(graph, |_| true);

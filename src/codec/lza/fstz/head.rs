@@ -1,7 +1,6 @@
 //! The start of the file: OpenFst's table of label pairs, which also carries the symbol tables.
 
 use byteorder::{LittleEndian, ReadBytesExt};
-use rustc_hash::FxHashSet;
 
 use super::MAGIC;
 use crate::codec::lza::automaton::Alphabet;
@@ -44,7 +43,7 @@ impl Head {
             // Each pair has a weight, which is always One.
             out.resize(out.len() + kind.width(), 0);
         }
-        self.symbols.iter().flatten().for_each(|table| as_loaded(table).write(out));
+        self.symbols.iter().flatten().for_each(|table| table.as_loaded().write(out));
     }
 
     /// `wanted` overrides the arc type; a file that names none is taken to have `unnamed`.
@@ -86,18 +85,6 @@ impl Head {
         }
         Ok((Self { arc_type: arc_type.to_vec(), alphabet, symbols }, kind))
     }
-}
-
-/// The table as OpenFst holds it once read: a symbol that repeats keeps only its first key.
-fn as_loaded(table: &SymbolTable) -> SymbolTable {
-    let (name, available_key) = (table.name.clone(), table.available_key);
-    let mut loaded = SymbolTable { name, available_key, ..SymbolTable::default() };
-    let mut seen = FxHashSet::default();
-    seen.reserve(table.keys.len());
-    for (symbol, key) in table.iter().filter(|&(symbol, _)| seen.insert(symbol)) {
-        loaded.push(symbol, key);
-    }
-    loaded
 }
 
 /// Takes a little-endian number of `width` bytes.

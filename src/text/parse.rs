@@ -1,0 +1,170 @@
+//! What a text FST means: which columns are labels and which weights, and the graphs that result.
+
+use memchr::memmem;
+
+use super::labels::{self, Side};
+use super::lines::{Split, Text, furthest, quote};
+use super::rows::{Row, Rows};
+use super::states::Numbering;
+use super::{TextOptions, number};
+use crate::Result;
+use crate::graph::{Arc, Graph, ONE, WeightKind, Weights};
+
+/// How arcs are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Transducer,
+    Acceptor,
+    /// Every arc has four columns, and the fourth look like weights. OpenFst would take them
+    /// for labels, so this reading only serves to compress the text as it stands.
+    LikelyAcceptor,
+}
+
+impl Form {
+    pub fn label_columns(self) -> usize {
+        if self == Self::Transducer { 2 } else { 1 }
+    }
+}
+
+pub struct Parsed<'a> {
+    pub rows: Rows<'a>,
+    pub form: Form,
+    pub sides: [Side; 2],
+    pub kind: WeightKind,
+    /// For each token that is a weight: the bits of its `f32` or `f64`.
+    pub weights: Vec<Option<u64>>,
+}
+
+impl<'a> Parsed<'a> {
+    /// `may_guess` allows [`Form::LikelyAcceptor`].
+    pub fn read(text: Text<'a>, options: &TextOptions, may_guess: bool) -> Result<Self> {
+        let read = |split| Self::read_split(text, split, options, may_guess);
+        let by_tabs = || read(Split::Tabs { first: 2, last: if options.acceptor { 2 } else { 3 } });
+        let has_lone_space = memmem::find_iter(text.bytes, b"\t ")
+            .any(|at| matches!(text.bytes.get(at + 2), None | Some(b'\t' | b'\r' | b'\n')));
+        match read(Split::Blanks) {
+            Ok(parsed) if !has_lone_space || parsed.suits_openfst(options) => Ok(parsed),
+            Ok(parsed) => Ok(by_tabs().unwrap_or(parsed)),
+            Err(error) => by_tabs().map_err(|other| furthest(error, other)),
+        }
+    }
+
+    /// Whether `fstcompile` reads the text in just this way.
+    fn suits_openfst(&self, options: &TextOptions) -> bool {
+        (self.form != Form::Transducer) == options.acceptor
+            && self.sides.iter().flat_map(|side| &side.vocabulary).all(|words| words.given)
+    }
+
+    fn read_split(
+        text: Text<'a>,
+        split: Split,
+        options: &TextOptions,
+        may_guess: bool,
+    ) -> Result<Self> {
+        let kind = options.arc_type_and_kind()?.1;
+        let rows = Rows::read(text, split)?;
+        let form = form_of(&rows, options, may_guess)?;
+        let mut weights = vec![None; rows.tokens.len()];
+        for row in &rows.rows {
+            let problem = match (form, row.columns, weight_token(row, form)) {
+                (Form::Transducer, 3, _) => {
+                    "3 columns, where a transducer's arc has 4 or 5; for an acceptor, use --acceptor"
+                        .into()
+                }
+                (Form::Acceptor, 5, _) => "5 columns, where an acceptor's arc has 3 or 4".into(),
+                (_, _, Some(token)) if weights[token as usize].is_none() => {
+                    let field = rows.token(token);
+                    weights[token as usize] = number::weight(field).map(|w| weight_bits(w, kind));
+                    match weights[token as usize] {
+                        Some(_) => continue,
+                        None => format!("{} is not a weight, such as 0.5 or Infinity", quote(field)),
+                    }
+                }
+                _ => continue,
+            };
+            return Err(text.error(row.offset, problem));
+        }
+        let sides = labels::read(&rows, form != Form::Transducer, options)?;
+        Ok(Self { rows, form, sides, kind, weights })
+    }
+
+    /// One FST. A symbol's label is its place in the vocabulary.
+    pub fn graph(&self, section: &[Row], numbering: &Numbering) -> Graph {
+        let mut weights = Weights::new(self.kind);
+        let mut handle = |row: &Row| {
+            let bits = weight_token(row, self.form).and_then(|token| self.weights[token as usize]);
+            bits.map_or(ONE, |bits| weights.add(&bits.to_le_bytes()[..self.kind.width()]))
+        };
+        let handles: Vec<u32> = section.iter().map(&mut handle).collect();
+        let label = |row: &Row, side: usize| {
+            self.sides[side].labels[row.tokens[side % self.form.label_columns()] as usize]
+        };
+        let arcs = section.iter().zip(&handles).map(|(row, &weight)| {
+            row.is_arc().then(|| Arc {
+                ilabel: label(row, 0),
+                olabel: label(row, 1),
+                weight,
+                next: 0,
+            })
+        });
+        let mut graph = Graph { weights, ..numbering.graph(self.kind, arcs) };
+        for ((row, ends), &weight) in section.iter().zip(&numbering.ends).zip(&handles) {
+            if !row.is_arc() {
+                graph.finals[ends[0] as usize] = weight;
+            }
+        }
+        graph
+    }
+}
+
+pub fn weight_token(row: &Row, form: Form) -> Option<u32> {
+    match usize::from(row.columns) {
+        2 => Some(row.tokens[0]),
+        columns if columns == 3 + form.label_columns() => Some(row.tokens[form.label_columns()]),
+        _ => None,
+    }
+}
+
+/// Like OpenFst, this reads a double and then rounds it.
+fn weight_bits(value: f64, kind: WeightKind) -> u64 {
+    let sign = value.to_bits() >> 63;
+    match (kind, value.is_nan()) {
+        (WeightKind::Double, false) => value.to_bits(),
+        (WeightKind::Double, true) => sign << 63 | 0x7ff8 << 48,
+        (_, false) => (value as f32).to_bits().into(),
+        (_, true) => sign << 31 | 0x7fc0 << 16,
+    }
+}
+
+/// Four columns are a transducer's, as in OpenFst, unless the text can only be an acceptor.
+fn form_of(rows: &Rows, options: &TextOptions, may_guess: bool) -> Result<Form> {
+    let with = |columns: u8| rows.arcs().filter(move |row| row.columns == columns);
+    if options.acceptor {
+        return Ok(Form::Acceptor);
+    }
+    if with(5).next().is_some() {
+        return Ok(Form::Transducer);
+    }
+    let fourth = |row: &Row| rows.token(row.tokens[1]);
+    let all_numerals = with(4).all(|row| number::is_numeral(fourth(row)));
+    let fraction = with(4).find(|row| !number::is_integer(fourth(row))).filter(|_| all_numerals);
+    if with(3).next().is_some() {
+        // With whole numbers in the fourth column, a short line may as well have lost a label.
+        let is_acceptor = fraction.is_some() || with(4).next().is_none();
+        return Ok(if is_acceptor { Form::Acceptor } else { Form::Transducer });
+    }
+    let Some(row) = fraction.filter(|_| options.osymbols.is_none()) else {
+        return Ok(Form::Transducer);
+    };
+    if may_guess && with(4).all(|row| number::weight(fourth(row)).is_some()) {
+        return Ok(Form::LikelyAcceptor);
+    }
+    if with(4).all(|row| number::is_integer(rows.token(row.tokens[0]))) {
+        let cause = format!(
+            "{} is not an output label; if the fourth column holds weights, use --acceptor",
+            quote(fourth(row))
+        );
+        return Err(rows.text.error(row.offset, cause));
+    }
+    Ok(Form::Transducer)
+}
