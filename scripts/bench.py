@@ -1,0 +1,48 @@
+#!/usr/bin/env python3
+"""Measures fstlza, and prints Markdown tables. Every round trip is checked.
+
+Needs a release build, GNU time, OpenFst's tools, gzip, xz, zstd, numpy and matplotlib.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from benchlib import compare, huge, quantize, scaling, small
+from benchlib.process import Bench, Failed, describe_machine
+
+PARTS = {
+    "compare": (compare.add_arguments, compare.run, "size, time and memory beside other tools"),
+    "small": (small.add_arguments, small.run, "process time on a 10 kB FST, against gzip's"),
+    "threads": (scaling.add_files, scaling.threads, "time an arc and memory, on 1 and 2 threads"),
+    "frames": (scaling.add_files, scaling.frames, "what cutting an FST into frames costs in size"),
+    "huge": (huge.add_arguments, huge.run, "generated FSTs of over 4 GiB, in pipes and files"),
+    "quantize": (quantize.add_arguments, quantize.run, "size and best-path cost against DELTA"),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    built = Path(__file__).resolve().parent.parent / "target" / "release" / "fstlza"
+    parser.add_argument("--fstlza", type=Path, default=built, help="the binary to measure")
+    parser.add_argument("--runs", type=int, default=3, help="take the best of up to this many")
+    parser.add_argument("--scratch", type=Path, help="a folder for temporary files")
+    commands = parser.add_subparsers(required=True, metavar="PART")
+    for name, (add_arguments, run, summary) in PARTS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        add_arguments(command)
+        command.set_defaults(run=run)
+    args = parser.parse_args()
+    if not args.fstlza.is_file():
+        sys.exit(f"{args.fstlza} is missing: run `cargo build --release`, or give --fstlza")
+    print(describe_machine(), end="\n\n", flush=True)
+    with tempfile.TemporaryDirectory(dir=args.scratch) as scratch:
+        try:
+            args.run(Bench(str(args.fstlza.resolve()), Path(scratch), args.runs), args)
+        except (Failed, OSError) as error:
+            sys.exit(f"bench.py: {error}")
+
+
+if __name__ == "__main__":
+    main()
