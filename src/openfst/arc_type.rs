@@ -17,7 +17,7 @@ pub(super) struct ArcType {
 impl ArcType {
     pub fn named(name: &[u8]) -> Option<Self> {
         let scalar = |kind: WeightKind, costs| Self { kind, costs, alignment: Some(kind.width()) };
-        Some(match name {
+        Some(match name.strip_prefix(b"reverse_").unwrap_or(name) {
             b"standard" | b"tropical" | b"log" => scalar(WeightKind::Float, true),
             b"tropical64" | b"log64" => scalar(WeightKind::Double, true),
             b"real" | b"minmax" => scalar(WeightKind::Float, false),

@@ -109,7 +109,8 @@ pub enum Gathered {
 }
 
 impl Gatherer {
-    /// Fails on an FST that is not modelled. A `Residue` is dropped.
+    /// Fails on an FST that is not modelled. A `Residue` is dropped, so an ngram FST must get
+    /// another type before it is written.
     pub fn push(&mut self, segment: Segment) -> Result<Gathered> {
         let unmodelled = |what: &str| Error::Unsupported(format!("{what} is not modelled"));
         match (segment, &mut self.partial) {

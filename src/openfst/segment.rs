@@ -73,10 +73,7 @@ impl Segment {
                 format!("the type {} is not modelled", header.describe())
             }
             (Self::Wrapper(header), Change::Reorder) => {
-                format!(
-                    "the tables of a lookahead FST ({}) are indexed by state",
-                    header.describe()
-                )
+                format!("the type {} has tables that are indexed by state", header.describe())
             }
             (Self::Header(header), Change::Reorder)
                 if matches!(header.layout(), Some(Layout::Ngram | Layout::Compact(_))) =>

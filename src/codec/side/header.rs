@@ -110,7 +110,8 @@ impl HeaderModel {
         let givens = [given.start, given.num_states, given.num_arcs];
         let fields = [&mut header.start, &mut header.num_states, &mut header.num_arcs];
         for (index, field) in fields.into_iter().enumerate() {
-            if self.is_true[index].code(coder, givens[index] == truths[index]) {
+            let differs = truths[index] != *field;
+            if differs && self.is_true[index].code(coder, givens[index] == truths[index]) {
                 *field = truths[index];
             } else if !self.is_repeated[index].code(coder, givens[index] == *field) {
                 *field = self.count.near(coder, 0, givens[index]);

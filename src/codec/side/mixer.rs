@@ -66,7 +66,13 @@ impl Mixer {
     }
 
     #[inline(always)]
-    pub fn byte(&mut self, coder: &mut impl Coder, situation: usize, contexts: &Contexts, byte: u8) -> u8 {
+    pub fn byte(
+        &mut self,
+        coder: &mut impl Coder,
+        situation: usize,
+        contexts: &Contexts,
+        byte: u8,
+    ) -> u8 {
         match self.effort {
             Effort::One => {
                 let high = self.unmixed(coder, hash(contexts[0], 16), byte >> 4);
@@ -129,7 +135,8 @@ impl Mixer {
                 let mut sums = [0.0; 2];
                 for i in 0..N {
                     let counter = counters[slots[i]][node % 16];
-                    (inputs[i], counts[i]) = (stretch(counter ^ EVEN), usize::from(counter & COUNT_MASK));
+                    (inputs[i], counts[i]) =
+                        (stretch(counter ^ EVEN), usize::from(counter & COUNT_MASK));
                     sums[i % 2] += inputs[i] * weights[i][counts[i] % COUNTS];
                 }
                 let probability = squash(sums[0] + sums[1]);

@@ -64,12 +64,14 @@ pub fn compute(graph: &Graph) -> u64 {
     let any_arc = |test: fn(&Arc) -> bool| graph.arcs.iter().any(test);
     let is_weighted = |weight| weight != ONE && weight != ZERO && !is_minus_zero(graph, weight);
 
+    // OpenFst and rustfst search from the start. Without one, they find no cycle and no dead state.
+    let searched = graph.start.is_some();
     let (mut cyclic, mut initial_cyclic, mut weighted_cycles) = (false, false, false);
     let mut top_sorted = true;
     for (state, arcs) in states() {
         for arc in arcs {
             top_sorted &= arc.next > state;
-            if components.are_joined(state, arc.next) {
+            if searched && components.are_joined(state, arc.next) {
                 cyclic = true;
                 initial_cyclic |= graph.start == Some(arc.next);
                 weighted_cycles = weighted_cycles || is_weighted(arc.weight);
@@ -93,8 +95,8 @@ pub fn compute(graph: &Graph) -> u64 {
         | pair(CYCLIC, cyclic)
         | pair(INITIAL_CYCLIC, initial_cyclic)
         | pair(TOP_SORTED, top_sorted)
-        | pair(ACCESSIBLE, components.all_accessible)
-        | pair(COACCESSIBLE, components.all_coaccessible)
+        | pair(ACCESSIBLE, components.all_accessible || !searched)
+        | pair(COACCESSIBLE, components.all_coaccessible || !searched)
         | pair(STRING, is_string)
         | pair(WEIGHTED_CYCLES, weighted_cycles)
 }
