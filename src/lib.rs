@@ -48,6 +48,11 @@ pub use error::{Error, Result};
 pub use rustfst;
 use rustfst::prelude::{ExpandedFst, VectorFst};
 
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/api.md")]
+struct Manual;
+
 /// Compresses an FST with its symbol tables, keeping state numbers, arc order and every bit of
 /// its weights. As in OpenFst, a final weight of Zero means that a state is not final.
 pub fn compress<W: Weight>(fst: &impl ExpandedFst<W>) -> Result<Vec<u8>> {
@@ -108,7 +113,7 @@ pub fn decompress_from<W: Weight>(
     // Text, and old files of fstcompress, don't know their arc type.
     options.text.arc_type.get_or_insert_with(|| W::ARC_TYPE.into());
     let with_symbols = !options.skip_symbols;
-    api::rustfst::export(&pipeline::decompress_fst(input, options)?.0, with_symbols)
+    api::rustfst::export(&pipeline::decompress_fst(input, options)?, with_symbols)
 }
 
 /// Compresses a binary FST, an archive of them or a text FST, gzipped or not.

@@ -23,30 +23,37 @@ def run(bench: Bench, args: argparse.Namespace) -> None:
     original.write_bytes(
         args.file.read_bytes() if args.file else b"".join(generate("vector", 10_000))
     )
-    ours, theirs = (shutil.copy(original, bench.scratch / name) for name in ["ours", "theirs"])
+    ours, theirs = bench.scratch / "ours", bench.scratch / "theirs"
+    shutil.copy(original, ours)
+    shutil.copy(original, theirs)
+    our_packed, their_packed = ours.with_suffix(".lza"), theirs.with_suffix(".gz")
     gzip = shutil.which("gzip") or "gzip"
-    pairs = {
-        "compress": ([bench.fstlza, "compress", "-qf", str(ours)], [gzip, "-kf", str(theirs)]),
-        "decompress": (
-            [bench.fstlza, "decompress", "-qf", f"{ours}.lza"],
-            [gzip, "-dkf", f"{theirs}.gz"],
-        ),
-    }
     rows = []
-    for direction, (our_command, their_command) in pairs.items():
+    for direction, our_job, their_job in [
+        (
+            "compress",
+            ([bench.fstlza, "compress", "-q", str(ours)], our_packed),
+            ([gzip, "-k", str(theirs)], their_packed),
+        ),
+        (
+            "decompress",
+            ([bench.fstlza, "decompress", "-q", str(our_packed)], ours),
+            ([gzip, "-dk", str(their_packed)], theirs),
+        ),
+    ]:
         # In turns, so that both meet the same noise.
-        times = [(milliseconds(our_command), milliseconds(their_command)) for _ in range(ROUNDS)]
+        times = [(milliseconds(*our_job), milliseconds(*their_job)) for _ in range(ROUNDS)]
         our_time, their_time = (median(column) for column in zip(*times, strict=True))
-        rows.append(
-            [direction, f"{our_time:.2f}", f"{their_time:.2f}", f"{our_time / their_time:.2f}"]
-        )
-    if not same_bytes(original, Path(ours)):
+        figures = our_time, their_time, our_time / their_time
+        rows.append([direction, *(f"{figure:.2f}" for figure in figures)])
+    if not same_bytes(original, ours):
         raise Failed("the FST did not come back")
     print(f"{original.stat().st_size:,} bytes, from file to file; the median of {ROUNDS} runs.\n")
     print(table(["direction", "fstlza, ms", "gzip, ms", "ratio"], rows))
 
 
-def milliseconds(command: list[str]) -> float:
+def milliseconds(command: list[str], output: Path) -> float:
+    output.unlink(missing_ok=True)
     began = time.perf_counter()
     if os.waitpid(os.posix_spawn(command[0], command, os.environ), 0)[1]:
         raise Failed(f"{' '.join(command)} failed")

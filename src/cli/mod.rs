@@ -37,7 +37,9 @@ struct Cli {
     quiet: bool,
 }
 
+// Deferred, so that a run builds the flags of its own command only: that shows on small inputs.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Compress an FST, an archive of FSTs or a text FST
     Compress(compress::Args),

@@ -52,10 +52,9 @@ pub fn decompress_bytes(
     Ok(Summary { original_bytes: written.checksum().len, ..summary })
 }
 
-pub fn decompress_fst(input: impl Read, options: DecompressOptions) -> Result<(Fst, Summary)> {
+pub fn decompress_fst(input: impl Read, options: DecompressOptions) -> Result<Fst> {
     let text = options.text.clone();
-    let (segments, summary) = decompress_segments(input, options)?;
-    Ok((formats::into_fst(segments, &text)?, summary))
+    formats::into_fst(decompress_segments(input, options)?.0, &text)
 }
 
 fn decompress_segments(

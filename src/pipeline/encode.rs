@@ -10,7 +10,7 @@ use super::parallel::map_in_order;
 use super::{Segments, changes, frame};
 use crate::api::{Settings, Summary};
 use crate::container::{self, Summer};
-use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use crate::graph::MAX_FRAME_ITEMS;
 use crate::openfst::Segment;
 use crate::{Error, Result};
 
@@ -27,8 +27,7 @@ pub fn encode(
         None => segments,
         Some(variant) => {
             let sources = &sources;
-            changes::reorder(segments, usize::MAX, move |graph| {
-                check_fits_one_frame(&graph)?;
+            changes::reorder(each_within_a_frame(segments), usize::MAX, move |graph| {
                 let decoded = frame::decoded_form(&graph, variant);
                 sources.borrow_mut().push_back(graph);
                 Ok(decoded)
@@ -81,14 +80,21 @@ fn restore(
     restorer.take_if(|_| last).map_or(Ok(()), Restorer::finish)
 }
 
-fn check_fits_one_frame(graph: &Graph) -> Result<()> {
-    if graph.items() > MAX_FRAME_ITEMS {
-        return Err(Error::TooLarge(format!(
-            "the paper's codecs hold an FST of at most {MAX_FRAME_ITEMS} states plus arcs; \
-             the adaptive codec holds more"
-        )));
-    }
-    Ok(())
+/// Refuses a larger FST as soon as that much of it has been read.
+fn each_within_a_frame(segments: Segments) -> Segments {
+    let mut items = 0;
+    Box::new(segments.map(move |segment| {
+        if let Ok(Segment::States { graph, .. }) = &segment {
+            items = graph.items() + if graph.first_state == 0 { 0 } else { items };
+        }
+        if items > MAX_FRAME_ITEMS {
+            return Err(Error::TooLarge(format!(
+                "the paper's codecs hold an FST of at most {MAX_FRAME_ITEMS} states plus arcs; \
+                 the adaptive codec holds more"
+            )));
+        }
+        segment
+    }))
 }
 
 pub fn verification_failed(cause: impl std::fmt::Display) -> Error {

@@ -1,0 +1,48 @@
+//! The system's allocator, asking Linux for huge pages under large blocks.
+//!
+//! Graphs and model tables are tens of megabytes that are touched once or at random, so with small
+//! pages much of the run goes to page faults and TLB misses. Many systems give huge pages only to
+//! programs that ask.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+/// Two huge pages, so that a block holds at least one wherever it begins.
+const LARGE: usize = 4 << 20;
+
+struct HugePages;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+// SAFETY: every call is passed to `System` as it came, and `advise` changes no memory.
+unsafe impl GlobalAlloc for HugePages {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        advise(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        advise(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        advise(unsafe { System.realloc(block, layout, size) }, size)
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn advise(block: *mut u8, size: usize) -> *mut u8 {
+    if size >= LARGE && !block.is_null() {
+        // From the start of the page: advice for a part of a mapping would split it, and `realloc`
+        // could then no longer move it without copying.
+        // SAFETY: this advice is only a hint about how pages are backed, and may fail freely.
+        unsafe {
+            let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE);
+        }
+    }
+    block
+}
