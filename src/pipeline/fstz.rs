@@ -9,8 +9,8 @@ use super::encode::verification_failed;
 use super::{Segments, formats};
 use crate::api::{Settings, Summary};
 use crate::codec::lza::fstz;
-use crate::graph::Graph;
-use crate::openfst::{Fst, Segment};
+use crate::graph::{Graph, ONE};
+use crate::openfst::{Fst, Segment, properties};
 use crate::{Error, Result};
 
 pub fn encode(segments: Segments, mut output: impl Write, settings: &Settings) -> Result<Summary> {
@@ -50,7 +50,9 @@ fn refuse_wrapper(segment: Segment) -> Result<Segment> {
 /// A hash of each state's surroundings that no numbering of states or order of arcs changes.
 fn fingerprint(graph: &Graph) -> u64 {
     const ROUNDS: usize = 3;
-    let weight = |handle| FxBuildHasher.hash_one(&*graph.weights.get(handle));
+    // The format drops weights that are all One, and to OpenFst -0.0 is One.
+    let plain = |handle| if properties::is_minus_zero(graph, handle) { ONE } else { handle };
+    let weight = |handle| FxBuildHasher.hash_one(&*graph.weights.get(plain(handle)));
     let mix = |words: [u64; 4]| xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&words));
     let mut colours: Vec<u64> = graph.finals.iter().map(|&handle| weight(handle)).collect();
     if let Some(start) = graph.start {

@@ -57,12 +57,27 @@ pub fn as_built(properties: u64, graph: &Graph) -> u64 {
     if graph.num_states() == 0 { properties } else { properties & (BINARY | known | known << 1) }
 }
 
+/// The few properties that `fstcompress` knows of an FST that it has decoded.
+pub fn after_fstcompress(graph: &Graph) -> u64 {
+    if graph.num_states() == 0 {
+        return compute(graph);
+    }
+    let is_weighted = |weight| is_weighted(graph, weight);
+    let mut weights = graph.arcs.iter().map(|arc| arc.weight).chain(graph.finals.iter().copied());
+    let top_sorted = (0..graph.num_states())
+        .all(|state| graph.arcs_of(state).iter().all(|arc| arc.next as usize > state));
+    pair(WEIGHTED, weights.any(is_weighted))
+        | pair(TOP_SORTED, top_sorted)
+        | if top_sorted { pair(CYCLIC | INITIAL_CYCLIC, false) } else { 0 }
+        | if graph.arcs.is_empty() { pair(WEIGHTED_CYCLES, false) } else { 0 }
+}
+
 /// Every pair of bits for a whole FST, as OpenFst finds them.
 pub fn compute(graph: &Graph) -> u64 {
     let components = Components::of(graph, |_| true);
     let states = || (0..graph.num_states()).map(|state| (state as u32, graph.arcs_of(state)));
     let any_arc = |test: fn(&Arc) -> bool| graph.arcs.iter().any(test);
-    let is_weighted = |weight| weight != ONE && weight != ZERO && !is_minus_zero(graph, weight);
+    let is_weighted = |weight| is_weighted(graph, weight);
 
     // OpenFst and rustfst search from the start. Without one, they find no cycle and no dead state.
     let searched = graph.start.is_some();
@@ -99,6 +114,10 @@ pub fn compute(graph: &Graph) -> u64 {
         | pair(COACCESSIBLE, components.all_coaccessible || !searched)
         | pair(STRING, is_string)
         | pair(WEIGHTED_CYCLES, weighted_cycles)
+}
+
+fn is_weighted(graph: &Graph, weight: u32) -> bool {
+    weight != ONE && weight != ZERO && !is_minus_zero(graph, weight)
 }
 
 /// OpenFst compares weights as floats, so to it -0.0 is One.

@@ -8,15 +8,15 @@ use crate::codec::lza::transitions::SortedTransitions;
 use crate::coding::difference::Differences;
 use crate::coding::elias::BitReader;
 use crate::graph::{Graph, MAX_FRAME_ITEMS, MAX_STATES, ONE, ZERO};
-use crate::openfst::Fst;
+use crate::openfst::{Fst, Header, properties};
 use crate::{Error, Result};
 
 /// A file has room for this many arcs a bit, beyond [`MAX_FRAME_ITEMS`]. Phrases can hold more,
 /// but a file of a few megabytes could then ask for any amount of memory.
 const MAX_ARCS_PER_BIT: usize = 16;
 
-/// Decodes a file, without its gzip, to a vector FST with true properties. Its arc type is
-/// `arc_type` if given, or else the one that the file names.
+/// Decodes a file, without its gzip, to the vector FST that `fstcompress` gives. Its arc type
+/// is `arc_type` if given, or else the one that the file names.
 pub fn decode(bytes: &[u8], arc_type: Option<&str>) -> Result<Fst> {
     // An old file doesn't name its arc type, but only one width of weight fits it.
     let Parts { head, mut graph, bits, weights } = Parts::read(bytes, arc_type, "standard")
@@ -48,7 +48,9 @@ pub fn decode(bytes: &[u8], arc_type: Option<&str>) -> Result<Fst> {
         }
     }
     let [isymbols, osymbols] = head.symbols;
-    Ok(Fst { isymbols, osymbols, ..Fst::new(&head.arc_type, graph) })
+    let mut header = Header::vector(&head.arc_type);
+    header.properties |= properties::after_fstcompress(&graph);
+    Ok(Fst { header, isymbols, osymbols, graph })
 }
 
 /// A file cut at the lengths that it gives.

@@ -43,7 +43,7 @@ impl Head {
             // Each pair has a weight, which is always One.
             out.resize(out.len() + kind.width(), 0);
         }
-        self.symbols.iter().flatten().for_each(|table| table.as_loaded().write(out));
+        self.symbols.iter().flatten().for_each(|table| as_saved(table).write(out));
     }
 
     /// `wanted` overrides the arc type; a file that names none is taken to have `unnamed`.
@@ -85,6 +85,18 @@ impl Head {
         }
         Ok((Self { arc_type: arc_type.to_vec(), alphabet, symbols }, kind))
     }
+}
+
+/// OpenFst loads a table and saves it again in the order of its keys, after those at its start
+/// that count from 0.
+fn as_saved(table: &SymbolTable) -> SymbolTable {
+    let loaded = table.as_loaded();
+    let mut entries: Vec<_> = loaded.iter().collect();
+    let counting = entries.iter().zip(0..).take_while(|&(entry, index)| entry.1 == index).count();
+    entries[counting..].sort_by_key(|&(_, key)| key);
+    let (symbols, keys) =
+        (entries.iter().map(|e| e.0).collect(), entries.iter().map(|e| e.1).collect());
+    SymbolTable { symbols, keys, ..loaded }
 }
 
 /// Takes a little-endian number of `width` bytes.

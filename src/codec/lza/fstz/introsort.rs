@@ -78,3 +78,31 @@ fn settle<T: Copy, K: Ord>(heap: &mut [T], top: usize, key: impl Fn(&T) -> K) {
         place = (place - 1) / 2;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected orders are those of `std::sort` and `std::partial_sort` in GCC 12.
+    #[test]
+    fn ties_fall_as_in_libstdcxx() {
+        let key = |number: &usize| number * number % 7;
+        let [mut sorted, mut heap_sorted] = [std::array::from_fn::<usize, 40, _>(|i| i); 2];
+        sort_by_key(&mut sorted, key);
+        heapsort(&mut heap_sorted, key);
+        assert_eq!(
+            sorted,
+            [
+                0, 35, 28, 7, 21, 14, 1, 36, 34, 29, 27, 22, 20, 15, 13, 6, 8, 39, 38, 3, 4, 32,
+                31, 25, 24, 10, 11, 18, 17, 23, 26, 9, 5, 30, 19, 33, 2, 37, 16, 12,
+            ]
+        );
+        assert_eq!(
+            heap_sorted,
+            [
+                14, 35, 28, 7, 21, 0, 8, 15, 20, 34, 22, 36, 1, 27, 13, 6, 29, 31, 32, 17, 18, 38,
+                4, 39, 10, 11, 3, 24, 25, 16, 33, 37, 9, 19, 23, 5, 12, 26, 2, 30,
+            ]
+        );
+    }
+}
