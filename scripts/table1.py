@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Reproduces Table 1 of "Automata and Graph Compression": mean sizes in bytes on random automata.
 
-The baseline for compress and gzip is an adjacency list in text: a line for each state, with its
-destinations in ascending order and, in A1 and A2, each one's label before it.
+The baseline for compress and gzip is an adjacency list of 32-bit numbers: where each state's arcs
+begin, and then each arc's label and destination.
 
 Needs fstlza, gzip and compress (Debian's ncompress). Exits 1 if LZA_S is over 3% above the paper.
 """
@@ -10,9 +10,11 @@ Needs fstlza, gzip and compress (Debian's ncompress). Exits 1 if LZA_S is over 3
 import argparse
 import random
 import shutil
+import struct
 import subprocess
 import sys
 from collections.abc import Callable
+from itertools import accumulate
 from pathlib import Path
 from statistics import mean
 
@@ -53,11 +55,10 @@ def as_text_fst(automaton: Automaton) -> bytes:
     return "".join(lines).encode()
 
 
-def as_adjacency_list(automaton: Automaton, labelled: bool) -> bytes:
-    def arc(label: int, destination: int) -> str:
-        return f"{label} {destination}" if labelled else str(destination)
-
-    return "".join(" ".join(arc(*each) for each in arcs) + "\n" for arcs in automaton).encode()
+def as_adjacency_list(automaton: Automaton) -> bytes:
+    numbers = list(accumulate(map(len, automaton), initial=0))
+    numbers += [number for arcs in automaton for arc in arcs for number in arc]
+    return struct.pack(f"<{len(numbers)}i", *numbers)
 
 
 def run(command: list[str], data: bytes) -> bytes:
@@ -67,7 +68,7 @@ def run(command: list[str], data: bytes) -> bytes:
 def measure(fstlza: str, model: str, seed: int) -> dict[str, int]:
     automaton = generate(model, seed)
     text = as_text_fst(automaton)
-    baseline = as_adjacency_list(automaton, labelled=model.startswith("A"))
+    baseline = as_adjacency_list(automaton)
 
     def ours(*flags: str) -> bytes:
         return run([fstlza, "compress", "--quiet", "--acceptor", *flags], text)
