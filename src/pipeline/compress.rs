@@ -45,6 +45,9 @@ fn compress(
         let strip = |mut segment| changes::strip(&mut segment).map(|()| segment);
         segments = Box::new(segments.map(move |segment| segment.and_then(strip)));
     }
+    if weights_file.is_some() {
+        segments = Box::new(segments.map(|segment| segment.and_then(refuse_unmodelled)));
+    }
     let flags = Flags::default()
         .with(Flags::STRIPPED, settings.strip_weights)
         .with(Flags::RENUMBERED, settings.codec == Codec::LzaS)
@@ -60,6 +63,16 @@ fn compress(
     }
     output.write_all(&smallest.main).and_then(|()| output.flush())?;
     Ok(smallest.summary)
+}
+
+/// The weights of such an FST would stay in the main file.
+fn refuse_unmodelled(segment: Segment) -> Result<Segment> {
+    let what = match &segment {
+        Segment::Header(header) if header.layout().is_none() => header.describe(),
+        Segment::Unmodelled(_) => "the file's layout".into(),
+        _ => return Ok(segment),
+    };
+    Err(Error::Unsupported(format!("can't put the weights apart: {what} is not modelled")))
 }
 
 struct Job<'a> {

@@ -123,6 +123,7 @@ fn an_unknown_weight_type_is_not_changed() {
         options().quantize(0.1),
         options().renumber(true),
         options().codec(Codec::LzaS),
+        options().weights_file(Vec::new()),
     ] {
         let error = compress(&bytes, options).unwrap_err();
         assert!(matches!(error, Error::Unsupported(_)));

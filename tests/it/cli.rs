@@ -81,6 +81,7 @@ fn failures_exit_with_1_name_the_file_and_write_nothing() {
         ("compress cut.fst", "offset 5000"),
         ("compress cut.lza", "cut.lza: the file is already compressed"),
         ("compress a.fst nowhere/a.lza", "can't write nowhere/a.lza"),
+        ("compress a.fst nowhere/", "can't write nowhere/"),
         ("compress a.fst .", "is a directory"),
         ("decompress cut.lza", "cut.lza: the compressed data is damaged"),
         ("decompress a.fst out", "a.fst: not a compressed FST"),

@@ -56,10 +56,12 @@ impl Output {
                         return Ok(Self { target: stdout(handle).map_err(cant)?, name });
                     }
                 }
-                ensure!(force, "{name} already exists; use --force to replace it");
             }
+            Err(error) if name.ends_with(std::path::is_separator) => bail!(cant(error)),
             Err(_) => {}
         }
+        let exists = path.symlink_metadata().is_ok();
+        ensure!(force || !exists, "{name} already exists; use --force to replace it");
         let path = resolve(path).map_err(cant)?;
         let permissions = inputs.first().and_then(|input| input.permissions());
         let pending = Pending::beside(&path, permissions).map_err(cant)?;
