@@ -46,6 +46,8 @@ impl ReachableModel {
         }
         table.final_label = self.final_label.near32(coder, 0, given.final_label);
 
+        // Finding the implied sets takes time, so a frame can't ask for it without end.
+        budget.spend(coder, graph.map_or(0, Graph::items))?;
         let implied =
             graph.and_then(|graph| IntervalSets::implied(graph, reach_input, table.final_label));
         let num_states = graph.map_or(0, Graph::num_states);

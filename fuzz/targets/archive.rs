@@ -1,0 +1,7 @@
+//! FARs, Kaldi archives and HFST files.
+#![no_main]
+
+use fstlza_fuzz::{Kind, only, round_trip};
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Archive, data, round_trip) });

@@ -1,0 +1,7 @@
+//! The files of OpenFst's fstcompress.
+#![no_main]
+
+use fstlza_fuzz::{Kind, decode, only};
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Fstz, data, decode) });
