@@ -1,9 +1,9 @@
 //! One whole FST in memory.
 
-use std::io::{BufRead, Write};
+use std::io::Write;
 
-use super::{Header, Layout, Reader, Segment, SharedSymbols, Writer, properties, runs};
-use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use super::{Header, Layout, Segment, SharedSymbols, Writer, properties, runs};
+use crate::graph::Graph;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,11 +23,6 @@ impl Fst {
         let mut fst = Self { header, isymbols: None, osymbols: None, graph };
         fst.update_properties();
         fst
-    }
-
-    /// Reads a file that holds exactly one FST, of any modelled type.
-    pub fn read(input: impl BufRead) -> Result<Self> {
-        Self::from_segments(Reader::new(input, MAX_FRAME_ITEMS))
     }
 
     /// The only FST among `segments`, without whatever is wrapped around it.

@@ -1,7 +1,7 @@
 //! A file to segments, in one pass and in bounded memory.
 
 use std::collections::VecDeque;
-use std::io::BufRead;
+use std::io::Read;
 
 use super::archive::{Next, Wrappers};
 use super::body::{Begun, Body};
@@ -14,7 +14,7 @@ use crate::graph::MAX_FRAME_ITEMS;
 /// How many symbol tables are kept, to be shared with later ones that equal them.
 const RECENT_TABLES: usize = 4;
 
-/// Yields a file's segments. It ends after an error.
+/// Yields a file's segments. It buffers its input, and ends after an error.
 pub struct Reader<R> {
     input: Input<R>,
     max_items: usize,
@@ -33,7 +33,7 @@ enum Place {
     End,
 }
 
-impl<R: BufRead> Reader<R> {
+impl<R: Read> Reader<R> {
     /// A run of states has at most `max_items` states plus arcs, or else one state.
     pub fn new(input: R, max_items: usize) -> Self {
         Self {
@@ -45,11 +45,6 @@ impl<R: BufRead> Reader<R> {
             wrapper: None,
             recent_tables: Vec::new(),
         }
-    }
-
-    /// The bytes of input that have been turned into segments.
-    pub fn offset(&self) -> u64 {
-        self.input.offset()
     }
 
     fn advance(&mut self, place: Place) -> Result<Place> {
@@ -131,7 +126,7 @@ impl<R: BufRead> Reader<R> {
     }
 }
 
-impl<R: BufRead> Iterator for Reader<R> {
+impl<R: Read> Iterator for Reader<R> {
     type Item = Result<Segment>;
 
     fn next(&mut self) -> Option<Self::Item> {

@@ -1,6 +1,6 @@
 //! Chooses the reader or writer for a file's format: binary, text or edge list.
 
-use std::io::{BufReader, Read, Write};
+use std::io::{Read, Write};
 
 use super::Segments;
 use super::input::Sniffed;
@@ -14,7 +14,7 @@ use crate::text::{self, Changes, Document};
 pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, max_items: usize) -> Result<Segments<'a>> {
     let is_edges = settings.from == InputFormat::Edges;
     if !is_edges && (openfst::sniff(input.prefix()) || !text::looks_like_text(input.prefix())) {
-        return Ok(Box::new(openfst::Reader::new(BufReader::new(input.into_reader()), max_items)));
+        return Ok(Box::new(openfst::Reader::new(input.into_reader(), max_items)));
     }
     let mut bytes = Vec::new();
     input.into_reader().read_to_end(&mut bytes)?;

@@ -138,3 +138,31 @@ fn unlzma(coded: &[u8], len: usize) -> Option<Vec<u8>> {
         LzmaReader::new(stream, len as u64, lc, lp, pb, 1 << window_bits, None).ok()?;
     reader.read_to_end(&mut bytes).ok().map(|_| bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(mut coded: &[u8]) -> Result<Vec<u8>> {
+        decode(&mut coded, &mut Budget(1 << 20))
+    }
+
+    #[test]
+    fn each_method_is_chosen_where_it_wins_and_survives_damage() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let noise: Vec<u8> = (0..600).map(|_| rng.u8(..)).collect();
+        let letters: Vec<u8> = (0..600).map(|_| rng.u8(b'a'..b'e')).collect();
+        for (bytes, method) in [(noise.repeat(200), LZMA), (noise, STORED), (letters, MIXED)] {
+            let mut coded = Vec::new();
+            encode(&mut coded, &bytes, Level::Default);
+            assert_eq!((coded[0] & 3, decoded(&coded).unwrap()), (method, bytes));
+            for at in 0..coded.len().min(40) {
+                assert!(decoded(&coded[..at]).is_err());
+                let mut damaged = coded.clone();
+                damaged[at] ^= 0x11;
+                // Any result will do but a panic: the container's checksums find the damage.
+                let _ = decoded(&damaged);
+            }
+        }
+    }
+}
