@@ -31,6 +31,9 @@ impl Decimal {
         let (significand, power) = text.split_once('e').unwrap_or((text, "0"));
         let unsigned = significand.strip_prefix('-').unwrap_or(significand);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        if whole.is_empty() {
+            return None;
+        }
         let digits = whole.chars().chain(fraction.chars()).try_fold(0u128, |digits, digit| {
             (digits < 1 << 120).then_some(())?;
             Some(digits * 10 + u128::from(digit.to_digit(10)?))
@@ -38,6 +41,16 @@ impl Decimal {
         let power =
             i32::from(power.parse::<i16>().ok()?) - i32::from(i16::try_from(fraction.len()).ok()?);
         Some(Self { negative: unsigned.len() < significand.len(), digits, power })
+    }
+
+    /// The value, if it is a whole number from 0 up.
+    pub fn natural(self) -> Option<u64> {
+        let scale = 10u128.checked_pow(self.power.unsigned_abs())?;
+        let whole = match self.power {
+            0.. => self.digits.checked_mul(scale)?,
+            _ => self.digits.is_multiple_of(scale).then(|| self.digits / scale)?,
+        };
+        u64::try_from(whole).ok().filter(|_| !self.negative)
     }
 
     /// The styles that print as many digits as this has.

@@ -304,6 +304,8 @@ fn an_edge_list_comes_back_as_the_same_set() {
     for list in [
         "# Nodes: 3\n# FromNodeId\tToNodeId\n30\t18446744073709551615\n7 30\n\n7   7 # a loop\n7 30",
         "\u{feff}id 1,id 2\r\n7,30\r\n\"7\",\"7\"\r\n30, 18446744073709551615\r\n,\r\n",
+        "sep=,\ntarget,source\n7.0,7\n3.000000000000000000e+01,7E+00\n18446744073709551615,30\n",
+        "7 7 {}\n7 30 {}\n30 18446744073709551615 {}\n",
         "% comment\nsource target\n7;7\n7;30\n30;18446744073709551615\n",
     ] {
         for codec in [Codec::Adaptive, Codec::Lza] {
@@ -320,7 +322,7 @@ fn an_edge_list_comes_back_as_the_same_set() {
     }
     assert_eq!(through("# nothing\n", from_edges()), "");
     for (list, says) in
-        [("1 2 0.5\n", "line 1: 3 columns"), ("x 2\n", "line 1"), ("a b\n1 2\nc d\n", "line 3")]
+        [("1 2 0.5\n", "not 3"), ("1 45.000\n", "45.000"), ("1 1.5\n", "1.5"), ("", "empty"), ("x 2\n", "line 1"), ("a b\n1 2\nc d\n", "line 3")]
     {
         assert_says(compress(list.as_bytes(), from_edges()).unwrap_err(), says);
     }

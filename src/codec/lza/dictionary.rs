@@ -78,6 +78,8 @@ impl<S: Copy> Elements<S> {
 pub struct Dictionary<S: Copy + Default> {
     pub elements: Elements<S>,
     children: FxHashMap<(u32, S), u32>,
+    /// How many elements are in `children`. A decoder seldom parses, so it may fall behind.
+    indexed: usize,
 }
 
 impl<S: Copy + Default + Eq + Hash> Dictionary<S> {
@@ -106,6 +108,9 @@ impl<S: Copy + Default + Eq + Hash> Dictionary<S> {
         symbols: impl IntoIterator<Item = S>,
         phrases: &mut Vec<Phrase<S>>,
     ) -> bool {
+        for (number, element) in self.elements.0.iter().enumerate().skip(self.indexed.max(1)) {
+            self.children.insert((element.parent, element.last), number as u32);
+        }
         phrases.clear();
         let (mut element, mut plain) = (EMPTY, true);
         for symbol in symbols {
@@ -123,6 +128,7 @@ impl<S: Copy + Default + Eq + Hash> Dictionary<S> {
         if element != EMPTY {
             phrases.push(Phrase { element, symbol: None });
         }
+        self.indexed = self.elements.0.len();
         plain
     }
 }

@@ -1,7 +1,7 @@
 //! Step 2 of the paper's algorithm: the transitions of one state, to bits and back.
 
 use super::automaton::{Transition, Weighted};
-use super::dictionary::{Dictionary, Elements, Phrase};
+use super::dictionary::{Dictionary, EMPTY, Elements, Phrase};
 use crate::coding::difference::{self, Differences};
 use crate::coding::elias::{BitReader, BitWriter};
 use crate::{Error, Result};
@@ -14,6 +14,8 @@ pub struct SortedTransitions {
     pub phrases: Vec<Phrase<Transition>>,
     /// The paper's T_d, sorted.
     pub matches: Vec<u32>,
+    /// When decoding: each match so far of this state, after the key of its last transition.
+    ends: Vec<(u64, u32)>,
 }
 
 impl SortedTransitions {
@@ -37,13 +39,36 @@ impl SortedTransitions {
         self.phrases.iter().filter_map(|phrase| phrase.symbol)
     }
 
-    /// Sorts the transitions that a state's phrases hold, and retraces the encoder's parse.
-    ///
-    /// T_d and T_δ don't tell which match goes with which transition. Their order would, but
-    /// not where a state has the same transition twice; parsing again always does.
+    /// Appends the transitions of a state's next match to `out`, which may grow to `limit`.
     #[inline]
-    pub fn retrace(&mut self, transitions: &mut [Transition], phrases: usize) -> Result<()> {
+    pub fn expand(&mut self, element: u32, out: &mut Vec<Transition>, limit: usize) -> Result<()> {
+        if element != EMPTY {
+            self.elements().expand(element, out, limit)?;
+            self.ends.extend(out.last().map(|last| (last.key(), element)));
+        }
+        Ok(())
+    }
+
+    /// Takes a state's expanded matches and, from `literals` on, its T_δ. Sorts them, and adds to
+    /// the dictionary what the encoder added.
+    #[inline]
+    pub fn retrace(&mut self, transitions: &mut [Transition], literals: usize, phrases: usize) -> Result<()> {
+        // T_d and T_δ don't tell which match goes with which transition, but their order does.
+        self.ends.sort_unstable();
+        let mut ends = self.ends.drain(..).peekable();
+        self.phrases.clear();
+        self.phrases.extend(transitions[literals..].iter().map(|&literal| {
+            let element = ends.next_if(|&(end, _)| end < literal.key()).map_or(EMPTY, |end| end.1);
+            Phrase { element, symbol: Some(literal) }
+        }));
         transitions.sort_unstable_by_key(|transition| transition.key());
+        if transitions.is_sorted_by(|a, b| a != b) {
+            for Phrase { element, symbol } in &self.phrases {
+                self.dictionary.elements.add(*element, symbol.unwrap_or_default());
+            }
+            return Ok(());
+        }
+        // Where a transition repeats, only parsing again does.
         self.dictionary.parse_state(transitions.iter().copied(), &mut self.phrases);
         if self.phrases.len() != phrases {
             return Err(Error::corrupt("a state's phrases are not those that its arcs give"));
@@ -75,15 +100,15 @@ impl SortedTransitions {
         // Each match is followed by a transition, but for one that ends with the state's last.
         let (mut matches, mut phrases) = (Differences::default(), 0);
         while out.len() + phrases < degree {
-            self.elements().expand(matches.read(bits)?, out, degree - phrases)?;
+            self.expand(matches.read(bits)?, out, degree - phrases)?;
             phrases += 1;
         }
-        let mut destinations = Differences::default();
+        let (mut destinations, literals) = (Differences::default(), out.len());
         while out.len() < degree {
             let next = destinations.read(bits)?;
             out.push(Transition { next, label: bits.fixed(label_bits)? });
         }
-        self.retrace(out, phrases)
+        self.retrace(out, literals, phrases)
     }
 }
 

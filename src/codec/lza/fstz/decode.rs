@@ -115,13 +115,14 @@ fn decode_states(bits: &mut BitReader, graph: &mut Graph, alphabet: &Alphabet) -
         let (mut matches, mut destinations) = (Differences::default(), Differences::default());
         let room = max_arcs.saturating_sub(graph.arcs.len());
         for _ in 0..phrases {
-            sorted.elements().expand(matches.read(bits)?, &mut old, room)?;
+            sorted.expand(matches.read(bits)?, &mut old, room)?;
         }
+        let literals = old.len();
         for _ in open..phrases {
             let next = destinations.read(bits)?;
             old.push(Transition { next, label: bits.delta()?.wrapping_sub(1) });
         }
-        sorted.retrace(&mut old, phrases)?;
+        sorted.retrace(&mut old, literals, phrases)?;
         push_arcs(graph, &old, alphabet, states)?;
         graph.end_state(ZERO);
     }
