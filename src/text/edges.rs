@@ -17,9 +17,6 @@ const LABEL: u32 = 1;
 pub fn read(bytes: &[u8], options: &TextOptions) -> Result<(Graph, Vec<u64>)> {
     let (_, bytes) = Encoding::remove(bytes)?;
     let text = Text::new(&bytes)?;
-    if bytes.is_empty() {
-        return Err(text.error(0, "not an edge list: the file is empty"));
-    }
     let (mut edges, mut may_be_header, mut reversed) = (Vec::new(), true, false);
     for (offset, line) in text.lines() {
         let line = &line[..memchr::memchr(b'#', line).unwrap_or(line.len())];
@@ -39,13 +36,15 @@ pub fn read(bytes: &[u8], options: &TextOptions) -> Result<(Graph, Vec<u64>)> {
         }
         let node = |field| {
             node_id(field).ok_or_else(|| {
-                let cause = format!("{} is not a node's id: a whole number from 0 up", quote(field));
+                let cause =
+                    format!("{} is not a node's id: a whole number from 0 up", quote(field));
                 text.error(offset, cause)
             })
         };
         let mut rest = fields();
         let (Some(first), Some(second), None) = (rest.next(), rest.next(), rest.next()) else {
-            let cause = format!("an edge has 2 columns, source and target, not {}", fields().count());
+            let cause =
+                format!("an edge has 2 columns, source and target, not {}", fields().count());
             return Err(text.error(offset, cause));
         };
         let (first, second) = (node(first)?, node(second)?);
@@ -84,7 +83,9 @@ fn node_id(field: &[u8]) -> Option<u64> {
     number::natural(field).or_else(|| {
         // In `45.000` the point may as well separate thousands.
         let is_ambiguous = field.ends_with(b".000");
-        Decimal::parse(&str::from_utf8(field).ok()?.to_ascii_lowercase())?.natural().filter(|_| !is_ambiguous)
+        Decimal::parse(&str::from_utf8(field).ok()?.to_ascii_lowercase())?
+            .natural()
+            .filter(|_| !is_ambiguous)
     })
 }
 

@@ -49,9 +49,12 @@ impl<'a> Parsed<'a> {
         }
     }
 
-    /// Whether `fstcompile` reads the text in just this way.
+    /// Whether `fstcompile` reads the text in just this way, and no space is likely a symbol.
     fn suits_openfst(&self, options: &TextOptions) -> bool {
+        let mut tables = options.isymbols.iter().chain(&options.osymbols);
         (self.form != Form::Transducer) == options.acceptor
+            && self.rows.arcs().next().is_some()
+            && !tables.any(|table| table.symbols.iter().any(|symbol| symbol == b" "))
             && self.sides.iter().flat_map(|side| &side.vocabulary).all(|words| words.given)
     }
 

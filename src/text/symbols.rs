@@ -18,7 +18,8 @@ pub fn table(text: Text) -> Result<SymbolTable> {
     for (offset, line) in text.lines() {
         let fields = fields(line);
         let [symbol, key] = *fields else {
-            let cause = format!("a symbol table has 2 columns, symbol and key, not {}", fields.count);
+            let cause =
+                format!("a symbol table has 2 columns, symbol and key, not {}", fields.count);
             return Err(text.error(offset, cause));
         };
         let Some(key) = number::natural(key).and_then(|key| i64::try_from(key).ok()) else {

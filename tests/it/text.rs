@@ -172,6 +172,11 @@ fn att_files_are_read() {
     assert_eq!(printed(hfst), "0\t1\t \t@0@\t0.5\n1\t2\t \t \n2\t3\t1\ta b\n3\n");
     let foma = "0\t1\t@0@\t \n1\n";
     assert_eq!(printed(foma), foma);
+    assert_eq!(printed("0\t1\t \t \n1\n"), "0\t1\t \t \n1\n");
+    let table = "a\t1\n \t2\n";
+    let tables = TextOptions::new().input_symbols(table).unwrap().output_symbols(table).unwrap();
+    let spaces = b"0\t1\ta\ta\n1\t2\t \t \n2\n";
+    assert_eq!(convert(spaces, tables, OutputFormat::Text).unwrap(), spaces);
     let lttoolbox = "0\t1\tε\t<n>\t0.000000\t\n1\t0.000000\n";
     for (text, epsilon_side) in [(hfst, "olabel"), (foma, "ilabel"), (lttoolbox, "ilabel")] {
         size([text, text].join("--\n").as_bytes());
@@ -321,9 +326,14 @@ fn an_edge_list_comes_back_as_the_same_set() {
         );
     }
     assert_eq!(through("# nothing\n", from_edges()), "");
-    for (list, says) in
-        [("1 2 0.5\n", "not 3"), ("1 45.000\n", "45.000"), ("1 1.5\n", "1.5"), ("", "empty"), ("x 2\n", "line 1"), ("a b\n1 2\nc d\n", "line 3")]
-    {
+    for (list, says) in [
+        ("1 2 0.5\n", "not 3"),
+        ("1 45.000\n", "45.000"),
+        ("1 1.5\n", "1.5"),
+        ("", "empty"),
+        ("x 2\n", "line 1"),
+        ("a b\n1 2\nc d\n", "line 3"),
+    ] {
         assert_says(compress(list.as_bytes(), from_edges()).unwrap_err(), says);
     }
     let edges = convert(&read_testdata("tools/log.fst"), TextOptions::new(), OutputFormat::Edges);

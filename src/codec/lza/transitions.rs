@@ -52,7 +52,12 @@ impl SortedTransitions {
     /// Takes a state's expanded matches and, from `literals` on, its T_δ. Sorts them, and adds to
     /// the dictionary what the encoder added.
     #[inline]
-    pub fn retrace(&mut self, transitions: &mut [Transition], literals: usize, phrases: usize) -> Result<()> {
+    pub fn retrace(
+        &mut self,
+        transitions: &mut [Transition],
+        literals: usize,
+        phrases: usize,
+    ) -> Result<()> {
         // T_d and T_δ don't tell which match goes with which transition, but their order does.
         self.ends.sort_unstable();
         let mut ends = self.ends.drain(..).peekable();

@@ -9,6 +9,8 @@ mod order;
 mod read;
 mod sparse;
 mod spellings;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use head::{Content, Labels};

@@ -8,7 +8,6 @@ use super::order::{OrderWriter, Queue};
 use super::sparse::counting;
 use super::spellings::{self, Key, SpellingWriter};
 use super::{list, stream};
-use crate::Result;
 use crate::graph::Graph;
 use crate::openfst::{Segment, SymbolTable, TextLayout, WordList, runs};
 use crate::text::encoding::Encoding;
@@ -17,6 +16,7 @@ use crate::text::parse::{Parsed, weight_token};
 use crate::text::rows::Row;
 use crate::text::states::Numbering;
 use crate::text::{TextOptions, edges, number, symbols};
+use crate::{Error, Result};
 
 /// The segments of FSTs or of a symbol table in text: the layout, then the graphs in runs of at
 /// most `max_items`. `reweighted` says that the caller will change weights, so that it matters
@@ -41,6 +41,10 @@ pub fn read(
 
 /// Like [`read`] for an edge list, of which only the set of edges is kept.
 pub fn read_edges(bytes: &[u8], options: &TextOptions, max_items: usize) -> Result<Vec<Segment>> {
+    // More often what a failed export leaves than a graph without edges.
+    if bytes.is_empty() {
+        return Err(Error::invalid_text(1, "not an edge list: the file is empty"));
+    }
     let (graph, names) = edges::read(bytes, options)?;
     let head = Head::new(Content::Edges, Encoding::default());
     let mut layout = empty_layout(Head { arc_type: options.arc_type_index()?, ..head });
