@@ -11,7 +11,18 @@ pub trait Coder {
     fn bit(&mut self, probability: u16, bit: bool) -> bool;
 
     /// Codes one of `count` equally likely values. `count` must not be 0.
-    fn uniform(&mut self, count: u32, value: u32) -> u32;
+    #[inline]
+    fn uniform(&mut self, count: u32, value: u32) -> u32 {
+        let value = if Self::DECODING { self.peek(count) } else { value };
+        self.span(count, value, 1);
+        value
+    }
+
+    /// Where in `0..total` a decoder stands; an encoder says 0. [`Coder::span`] must follow.
+    fn peek(&self, total: u32) -> u32;
+
+    /// Codes an outcome that owns `start..start + size` of `0..total`.
+    fn span(&mut self, total: u32, start: u32, size: u32);
 
     /// Codes the low `count` bits of `value`, up to 32, as they are.
     fn raw(&mut self, count: u32, value: u32) -> u32;
@@ -21,9 +32,8 @@ pub trait Coder {
         false
     }
 
-    /// Names the account that the next bits are charged to, for coders that keep accounts.
-    #[inline(always)]
-    fn charge(&mut self, _account: usize) {}
+    /// The information coded so far. For reports only: it uses the platform's logarithm.
+    fn bits_used(&self) -> f64;
 }
 
 /// The range is topped up, 32 bits at a time, when it falls below this.
@@ -96,11 +106,19 @@ impl Coder for Encoder {
     }
 
     #[inline]
-    fn uniform(&mut self, count: u32, value: u32) -> u32 {
-        debug_assert!(value < count);
-        let step = self.range / u64::from(count);
-        self.narrow(step * u64::from(value), step);
-        value
+    fn peek(&self, _total: u32) -> u32 {
+        0
+    }
+
+    #[inline]
+    fn span(&mut self, total: u32, start: u32, size: u32) {
+        debug_assert!(size > 0 && start + size <= total);
+        let step = self.range / u64::from(total);
+        self.narrow(step * u64::from(start), step * u64::from(size));
+    }
+
+    fn bits_used(&self) -> f64 {
+        8.0 * (self.bytes.len() + 8) as f64 - (self.range as f64).log2()
     }
 
     #[inline]
@@ -127,11 +145,6 @@ impl<'a> Decoder<'a> {
         decoder
     }
 
-    /// The information decoded so far. For reports only: it uses the platform's logarithm.
-    pub fn bits_used(&self) -> f64 {
-        8.0 * self.position as f64 - (self.range as f64).log2()
-    }
-
     #[inline(always)]
     fn next_word(&mut self) -> u64 {
         let rest = self.bytes.get(self.position..).unwrap_or_default();
@@ -147,13 +160,6 @@ impl<'a> Decoder<'a> {
             self.code = self.code << 32 | self.next_word();
             self.range <<= 32;
         }
-    }
-
-    #[inline(always)]
-    fn pick(&mut self, step: u64, count: u64) -> u32 {
-        let value = (self.code / step).min(count - 1);
-        self.narrow(step * value, step);
-        value as u32
     }
 }
 
@@ -175,13 +181,26 @@ impl Coder for Decoder<'_> {
     }
 
     #[inline]
-    fn uniform(&mut self, count: u32, _: u32) -> u32 {
-        self.pick(self.range / u64::from(count), u64::from(count))
+    fn peek(&self, total: u32) -> u32 {
+        (self.code / (self.range / u64::from(total))).min(u64::from(total) - 1) as u32
+    }
+
+    #[inline]
+    fn span(&mut self, total: u32, start: u32, size: u32) {
+        let step = self.range / u64::from(total);
+        self.narrow(step * u64::from(start), step * u64::from(size));
+    }
+
+    fn bits_used(&self) -> f64 {
+        8.0 * self.position as f64 - (self.range as f64).log2()
     }
 
     #[inline]
     fn raw(&mut self, count: u32, _: u32) -> u32 {
-        self.pick(self.range >> count, 1 << count)
+        let step = self.range >> count;
+        let value = (self.code / step).min((1 << count) - 1);
+        self.narrow(step * value, step);
+        value as u32
     }
 
     #[inline]

@@ -1,104 +1,140 @@
-//! The adaptive codec's interface. For now it stores graphs as they are.
+//! The adaptive codec: LZA_S's two ideas, new states for free and runs of arcs that repeat, with
+//! prediction and a range coder in place of the dictionary and the fixed codes.
+//!
+//! Every model is written once, over [`Mode`]: a call takes the value when encoding and returns
+//! it in both directions. docs/model.md is the guide.
+
+mod backoff;
+mod budget;
+mod frame;
+mod group;
+mod mode;
+mod predictor;
+mod renumber;
+mod shape;
+mod sites;
+mod walk;
+mod weights;
+
+pub use renumber::renumber;
 
 use super::{Coded, Level, StreamCost};
+use crate::coding::range::{Decoder, Encoder};
 use crate::coding::varint;
-use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::graph::{Graph, MAX_FRAME_ITEMS, ONE, ZERO};
 use crate::{Error, Result};
+use budget::Budget;
+use mode::{Mode, With};
+use predictor::Predictor;
+use sites::Stream;
+
+/// Below this many states and arcs, a second thread costs more than it saves.
+const PARALLEL_ITEMS: usize = 1 << 13;
 
 /// How many states plus arcs the encoder puts in a frame.
 pub fn frame_items(_level: Level) -> usize {
     1 << 22
 }
 
+/// A frame's two streams. There is none for weights if they are all One or Zero, or not at hand.
+struct Streams<M: Mode> {
+    structure: Predictor<M>,
+    weights: Option<Predictor<M>>,
+    weight_budget: Budget,
+    threads: usize,
+}
+
+impl<M: Mode> Streams<M> {
+    fn is_parallel(&self, items: usize) -> bool {
+        self.threads > 1 && items >= PARALLEL_ITEMS
+    }
+}
+
+/// Runs two jobs, at once if `parallel`, and otherwise in order.
+fn both<A, B: Send>(parallel: bool, first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+    if !parallel {
+        return (first(), second());
+    }
+    std::thread::scope(|scope| {
+        let second = scope.spawn(second);
+        (first(), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
 /// Codes a frame's graphs, which share their statistics. The bytes don't depend on `threads`.
-pub fn encode(graphs: &[Graph], _level: Level, _threads: usize) -> Coded {
-    let mut coded = Coded::default();
-    for graph in graphs {
-        let kind = match graph.weights.kind() {
-            WeightKind::Float => 0,
-            WeightKind::Double => 1,
-            WeightKind::CompactLattice => 256,
-            WeightKind::Words(count) => count.into(),
-        };
-        let mut put = |value: u32| varint::write(&mut coded.structure, value.into());
-        let start = graph.start.map_or(0, |start| start + 1);
-        [kind, graph.first_state, start, graph.num_states() as u32].map(&mut put);
-        for state in 0..graph.num_states() {
-            put(graph.arcs_of(state).len() as u32);
-            let arcs = graph.arcs_of(state);
-            arcs.iter().flat_map(|arc| [arc.ilabel, arc.olabel, arc.next]).for_each(&mut put);
-            for weight in arcs.iter().map(|arc| arc.weight).chain([graph.finals[state]]) {
-                put(u32::from(weight == ZERO));
-                if weight != ZERO {
-                    varint::write_bytes(&mut coded.weights, &graph.weights.get(weight));
-                }
-            }
-        }
+pub fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
+    match level {
+        Level::Default => encode_at::<false>(graphs, threads),
+        Level::Best => encode_at::<true>(graphs, threads),
     }
-    if graphs
-        .iter()
-        .all(|g| g.arcs.iter().map(|a| &a.weight).chain(&g.finals).all(|w| [ONE, ZERO].contains(w)))
-    {
-        coded.weights.clear();
+}
+
+fn encode_at<const BEST: bool>(graphs: &[Graph], threads: usize) -> Coded {
+    if graphs.is_empty() {
+        return Coded::default();
     }
-    coded
+    let size = frame::size(graphs);
+    let is_weighted = graphs.iter().any(|graph| {
+        let mut weights = graph.arcs.iter().map(|arc| &arc.weight).chain(&graph.finals);
+        weights.any(|&weight| weight != ONE && weight != ZERO)
+    });
+    let predictor = || Predictor::<With<Encoder, BEST>>::new(Encoder::default(), size);
+    let weights = is_weighted.then(predictor);
+    let mut streams = Streams { structure: predictor(), weights, weight_budget: Budget::for_encoder(), threads };
+    let mut budget = Budget::for_encoder();
+    budget
+        .spend(size)
+        .and_then(|()| frame::code(&mut streams, size, graphs))
+        .expect("only a decoder finds its input corrupt");
+    let mut structure = Vec::new();
+    varint::write(&mut structure, size as u64);
+    structure.extend(budget.pad(streams.structure.coder.finish()));
+    let weights = streams.weights.map(|weights| streams.weight_budget.pad(weights.coder.finish()));
+    Coded { structure, weights: weights.unwrap_or_default() }
 }
 
 /// Undoes [`encode`]; empty `weights` give unweighted graphs. Whatever the bytes, it returns
 /// within the frame limits, but an arc may name any state: only the caller knows the whole FST.
-pub fn decode(
-    mut structure: &[u8],
-    mut weights: &[u8],
-    _level: Level,
-    _threads: usize,
-) -> Result<Vec<Graph>> {
-    let mut graphs = Vec::new();
-    while !structure.is_empty() {
-        let mut get = || Ok::<_, Error>(varint::read(&mut structure)? as u32);
-        let mut graph = Graph::new(match get()? {
-            0 => WeightKind::Float,
-            1 => WeightKind::Double,
-            256 => WeightKind::CompactLattice,
-            count => WeightKind::Words(count as u8),
-        });
-        (graph.first_state, graph.start) = (get()?, get()?.checked_sub(1));
-        for _ in 0..get()? {
-            let first = graph.arcs.len();
-            for _ in 0..get()? {
-                graph.arcs.push(Arc { ilabel: get()?, olabel: get()?, next: get()?, weight: ONE });
-            }
-            let mut last = ONE;
-            for weight in
-                graph.arcs[first..].iter_mut().map(|arc| &mut arc.weight).chain([&mut last])
-            {
-                if get()? == 1 {
-                    *weight = ZERO;
-                } else if !weights.is_empty() {
-                    *weight = graph.weights.add(varint::read_bytes(&mut weights)?);
-                }
-            }
-            graph.end_state(last);
-        }
-        graphs.push(graph);
-    }
-    Ok(graphs)
+pub fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Result<Vec<Graph>> {
+    Ok(decode_either(structure, weights, level, threads, false)?.0)
 }
 
 /// Decodes like [`decode`], and also tells what each kind of information cost.
-pub fn measure(
-    structure: &[u8],
-    weights: &[u8],
-    level: Level,
-) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    let cost = |name, bytes: &[u8]| StreamCost { name, bits: 8.0 * bytes.len() as f64 };
-    Ok((
-        decode(structure, weights, level, 1)?,
-        vec![cost("structure", structure), cost("weight", weights)],
-    ))
+pub fn measure(structure: &[u8], weights: &[u8], level: Level) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
+    let (graphs, mut bits) = decode_either(structure, weights, level, 1, true)?;
+    bits[Stream::Shape as usize] += 8.0 * structure.len() as f64 - bits.iter().sum::<f64>();
+    let costs = Stream::NAMES.into_iter().zip(bits).chain([("weight", 8.0 * weights.len() as f64)]);
+    Ok((graphs, costs.filter(|&(_, bits)| bits > 0.0).map(|(name, bits)| StreamCost { name, bits }).collect()))
 }
 
-/// The isomorphic copy of a whole FST that codes smallest, if any beats it as it stands. An FST
-/// that is sorted by input or output label stays so.
-pub fn renumber(_graph: &Graph, _level: Level, _threads: usize) -> Option<Graph> {
-    None
+/// The graphs, and if they were metered the bits of each stream.
+type Decoded = (Vec<Graph>, [f64; Stream::NAMES.len()]);
+
+fn decode_either(structure: &[u8], weights: &[u8], level: Level, threads: usize, metered: bool) -> Result<Decoded> {
+    match level {
+        Level::Default => decode_at::<false>(structure, weights, threads, metered),
+        Level::Best => decode_at::<true>(structure, weights, threads, metered),
+    }
+}
+
+fn decode_at<const BEST: bool>(mut structure: &[u8], weights: &[u8], threads: usize, metered: bool) -> Result<Decoded> {
+    let size = if structure.is_empty() { 0 } else { varint::read(&mut structure)? };
+    // Graphs count toward the size, so it can be up to twice the limit on states and arcs.
+    if size > 2 * MAX_FRAME_ITEMS as u64 {
+        return Err(Error::corrupt("a frame has more states and arcs than any may have"));
+    }
+    let size = size as usize;
+    Budget::for_stream(structure).spend(size)?;
+    let predictor = |stream| Predictor::<With<_, BEST>>::new(Decoder::new(stream), size);
+    let mut streams = Streams {
+        structure: predictor(structure),
+        weights: (!weights.is_empty()).then(|| predictor(weights)),
+        weight_budget: Budget::for_stream(weights),
+        threads,
+    };
+    if metered {
+        streams.structure.start_meter();
+    }
+    let graphs = frame::code(&mut streams, size, &[])?;
+    Ok((graphs, streams.structure.costs()))
 }

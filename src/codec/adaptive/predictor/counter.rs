@@ -1,0 +1,106 @@
+//! Adaptive probabilities, found by the hash of a context.
+
+use std::hint::select_unpredictable;
+
+/// A probability (top 16 bits, less a half), a check of its context (8) and a count (8).
+/// All zeros is a counter that has seen nothing.
+#[derive(Clone, Copy, Default)]
+pub struct Counter(u32);
+
+/// By count: the share of the error that an update removes, out of 32768, and the count's step.
+static RATES: [(i32, u32); 256] = {
+    let mut rates = [(0, 0); 256];
+    let mut count = 0;
+    while count < 256 {
+        rates[count] = (65536 / (2 * count as i32 + 3), (count < 255) as u32);
+        count += 1;
+    }
+    rates
+};
+
+impl Counter {
+    /// The chance of a set bit out of 65536, from 1 to 65535.
+    #[inline(always)]
+    pub fn probability(self) -> u16 {
+        (self.0 >> 16) as u16 ^ 0x8000
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// Whether one bit is so likely that other contexts could add little.
+    #[inline(always)]
+    pub fn is_sure(self, margin: u16) -> bool {
+        self.probability().wrapping_add(margin) < 2 * margin
+    }
+
+    #[inline(always)]
+    fn updated(self, bit: bool) -> Self {
+        let (rate, count_step) = RATES[usize::from(self.count())];
+        let centred = self.0 as i32 >> 16;
+        // Rounding toward the target lets a slow counter get all the way there.
+        let up = ((32767 - centred) * rate + 32767) >> 15;
+        let down = ((-32767 - centred) * rate) >> 15;
+        let step = select_unpredictable(bit, up, down);
+        Self(self.0.wrapping_add((step << 16) as u32) + count_step)
+    }
+}
+
+/// Where a context's counter is.
+#[derive(Clone, Copy, Default)]
+pub struct Slot {
+    index: u32,
+    check: u32,
+}
+
+impl Slot {
+    /// Another of the 16 slots around this one, so that related decisions share a cache line.
+    #[inline(always)]
+    pub fn beside(self, offset: u32) -> Self {
+        Self { index: self.index ^ offset & 15, check: self.check }
+    }
+
+    /// The slot of the same context for another `purpose`; purpose 0 is the slot itself.
+    #[inline(always)]
+    pub fn derive(self, purpose: u32) -> Self {
+        let scramble = purpose.wrapping_mul(0x9e37_79b1);
+        Self { index: self.index ^ scramble >> (32 - MIN_BITS), check: self.check ^ scramble & 0xff00 }
+    }
+}
+
+const MIN_BITS: u32 = 12;
+
+/// A table of counters. A `CHECKED` one starts a counter afresh when another context takes it.
+/// One that is not is faster, and suits contexts that have few values.
+pub struct Counters<const CHECKED: bool> {
+    counters: Box<[u32]>,
+    mask: u32,
+}
+
+impl<const CHECKED: bool> Counters<CHECKED> {
+    pub fn new(bits: u32) -> Self {
+        let size = 1 << bits.max(MIN_BITS);
+        Self { counters: vec![0; size].into(), mask: size as u32 - 1 }
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, salt: u32, context: u32) -> Slot {
+        let salted = context.wrapping_add(salt.wrapping_mul(0x632b_e5ab));
+        let hash = u64::from(salted).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let check = if CHECKED { (hash >> 24) as u32 & 0xff00 } else { 0 };
+        Slot { index: (hash >> 40) as u32 & self.mask, check }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Counter {
+        let stored = self.counters[slot.index as usize];
+        Counter(select_unpredictable(!CHECKED || stored & 0xff00 == slot.check, stored, slot.check))
+    }
+
+    #[inline(always)]
+    pub fn learn(&mut self, slot: Slot, counter: Counter, bit: bool) {
+        self.counters[slot.index as usize] = counter.updated(bit).0;
+    }
+}

@@ -1,0 +1,187 @@
+//! Turns contexts into probabilities, and codes bits with them.
+//!
+//! A decision lists its contexts, the most telling first. `--best` mixes them all; the default
+//! level takes the first one or two.
+
+mod counter;
+mod mixer;
+mod values;
+
+use counter::{Counter, Counters, Slot};
+use mixer::{MAX_INPUTS, Mixer};
+pub use values::{Choice, NONE};
+
+use super::mode::Mode;
+use super::sites::{Site, Stream};
+use crate::coding::range::Coder;
+use crate::{Error, Result};
+
+/// How many mixers each site can choose from.
+const SETS_PER_SITE: usize = 32;
+
+/// A first context that is this close to certain, out of 65536, decides alone.
+const SURE_BEST: u16 = 96;
+const SURE_DEFAULT: u16 = 1024;
+
+/// Combines up to five numbers into one context.
+#[inline(always)]
+pub fn hash<const N: usize>(parts: [u32; N]) -> u32 {
+    const FACTORS: [u32; 5] = [0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35, 0x27d4_eb2f, 0x1656_67b1];
+    let mut sum = (N as u32).wrapping_mul(0x2545_f491);
+    for (part, factor) in parts.into_iter().zip(const { FACTORS.split_at(N).0 }) {
+        sum = sum.wrapping_add(part.wrapping_mul(*factor));
+    }
+    sum
+}
+
+/// The number of bits in `value`: a coarse measure of its size.
+#[inline(always)]
+pub fn bit_length(value: u32) -> u32 {
+    32 - value.leading_zeros()
+}
+
+/// Like [`bit_length`] with two steps for each doubling; exact up to 4.
+#[inline(always)]
+pub fn magnitude(value: u32) -> u32 {
+    let shift = bit_length(value).saturating_sub(2);
+    2 * shift + (value >> shift)
+}
+
+/// The bits spent on each stream.
+#[derive(Default)]
+struct Meter {
+    bits: [f64; Stream::NAMES.len()],
+    current: usize,
+    mark: f64,
+}
+
+pub struct Predictor<M: Mode> {
+    pub coder: M::Coder,
+    /// Counters for contexts with few values, which stay in the cache.
+    dense: Counters<false>,
+    sparse: Counters<true>,
+    mixers: Box<[Mixer; Site::COUNT * SETS_PER_SITE]>,
+    meter: Option<Box<Meter>>,
+}
+
+impl<M: Mode> Predictor<M> {
+    /// A predictor with tables sized for a frame of so many states and arcs.
+    pub fn new(coder: M::Coder, items: usize) -> Self {
+        let bits = bit_length(items as u32);
+        let (dense, sparse) = if M::BEST { (18, (bits + 5).min(22)) } else { (17, (bits + 2).min(19)) };
+        Self {
+            coder,
+            dense: Counters::new((bits + 4).min(dense)),
+            sparse: Counters::new(sparse),
+            mixers: bytemuck::zeroed_box(),
+            meter: None,
+        }
+    }
+
+    /// Starts to count the bits of each stream.
+    pub fn start_meter(&mut self) {
+        self.meter = Some(Box::default());
+    }
+
+    /// Names the stream that the next bits belong to.
+    #[inline(always)]
+    pub fn charge(&mut self, stream: Stream) {
+        if M::DECODING && self.meter.is_some() {
+            self.settle(stream);
+        }
+    }
+
+    #[cold]
+    fn settle(&mut self, next: Stream) {
+        if let Some(meter) = &mut self.meter {
+            let used = self.coder.bits_used();
+            meter.bits[meter.current] += used - meter.mark;
+            (meter.current, meter.mark) = (next as usize, used);
+        }
+    }
+
+    /// The bits of each stream so far, in the order of [`Stream::NAMES`].
+    pub fn costs(&mut self) -> [f64; Stream::NAMES.len()] {
+        self.settle(Stream::Shape);
+        self.meter.as_ref().map(|meter| meter.bits).unwrap_or_default()
+    }
+
+    /// Fails once a decoder has run out of input.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.coder.overran() { Err(Error::corrupt("a stream ends too soon")) } else { Ok(()) }
+    }
+
+    /// Codes a bit. The first context should have few values.
+    #[inline(always)]
+    pub fn flag<const N: usize>(&mut self, site: Site, contexts: [u32; N], bit: bool) -> bool {
+        self.flag_in_set(site, 0, contexts, bit)
+    }
+
+    /// Codes a bit with the mixer of `set`, for sites whose best context varies.
+    #[inline(always)]
+    pub fn flag_in_set<const N: usize>(&mut self, site: Site, set: u32, contexts: [u32; N], bit: bool) -> bool {
+        let slot = self.slot::<1>(site, 0, contexts[0]);
+        let counter = self.dense.get(slot);
+        if N == 1 || !M::BEST && !site.mixes_by_default() || Self::is_sure(counter) {
+            self.single(slot, counter, bit)
+        } else if M::BEST {
+            self.mix_contexts(site, set, &contexts, bit)
+        } else {
+            self.mix_contexts(site, set, &[contexts[0], contexts[1]], bit)
+        }
+    }
+
+    #[inline(always)]
+    fn is_sure(counter: Counter) -> bool {
+        counter.is_sure(if M::BEST { SURE_BEST } else { SURE_DEFAULT })
+    }
+
+    /// The slot of a site's `input`th context, of which the first `DENSE` have few values.
+    #[inline(always)]
+    fn slot<const DENSE: usize>(&self, site: Site, input: usize, context: u32) -> Slot {
+        let salt = (site as usize * MAX_INPUTS + input) as u32;
+        if input < DENSE { self.dense.slot(salt, context) } else { self.sparse.slot(salt, context) }
+    }
+
+    /// The slots of the first `N` contexts.
+    #[inline(always)]
+    fn slots<const N: usize>(&self, site: Site, contexts: &[u32]) -> [Slot; N] {
+        let mut slots = [Slot::default(); N];
+        for (input, slot) in slots.iter_mut().enumerate() {
+            *slot = self.slot::<1>(site, input, contexts[input]);
+        }
+        slots
+    }
+
+    #[inline(always)]
+    fn single(&mut self, slot: Slot, counter: Counter, bit: bool) -> bool {
+        let bit = self.coder.bit(counter.probability(), bit);
+        self.dense.learn(slot, counter, bit);
+        bit
+    }
+
+    #[inline(never)]
+    fn mix_contexts<const N: usize>(&mut self, site: Site, set: u32, contexts: &[u32; N], bit: bool) -> bool {
+        self.mix::<1, N>(site, set, &self.slots(site, contexts), bit)
+    }
+
+    #[inline(always)]
+    fn mix<const DENSE: usize, const N: usize>(&mut self, site: Site, set: u32, slots: &[Slot; N], bit: bool) -> bool {
+        const { assert!(N <= MAX_INPUTS) };
+        let mut counters = [Counter::default(); N];
+        for (input, &slot) in slots.iter().enumerate() {
+            counters[input] = if input < DENSE { self.dense.get(slot) } else { self.sparse.get(slot) };
+        }
+        let mixer = &mut self.mixers[site as usize * SETS_PER_SITE + set as usize % SETS_PER_SITE];
+        let bit = mixer.mix(M::BEST, &counters, |probability| self.coder.bit(probability, bit));
+        for (input, &slot) in slots.iter().enumerate() {
+            if input < DENSE {
+                self.dense.learn(slot, counters[input], bit);
+            } else {
+                self.sparse.learn(slot, counters[input], bit);
+            }
+        }
+        bit
+    }
+}

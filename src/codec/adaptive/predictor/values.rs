@@ -1,0 +1,215 @@
+//! Values as sequences of binary decisions.
+
+use super::{Predictor, Site, Slot, bit_length, hash};
+use crate::coding::range::Coder;
+use super::super::mode::Mode;
+
+/// Stands for a candidate that is missing. A value that really is `NONE` is never chosen.
+pub const NONE: u32 = u32::MAX;
+
+/// One of the distinct candidates for a value.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub value: u32,
+    /// A bit for each candidate that proposes this value.
+    pub votes: u32,
+    /// A bit for each candidate that has been turned down.
+    pub refused: u32,
+}
+
+impl Choice {
+    /// Its votes, and whether it is the first to be asked about.
+    #[inline(always)]
+    pub fn support(self) -> u32 {
+        self.votes << 1 | u32::from(self.refused == 0)
+    }
+}
+
+impl<M: Mode> Predictor<M> {
+    /// Asks of each distinct candidate in turn whether it is `value`. The default level has only
+    /// the first `QUICK` of them.
+    #[inline(always)]
+    pub fn choose<const QUICK: usize, const K: usize, const N: usize>(
+        &mut self,
+        site: Site,
+        candidates: [u32; K],
+        value: u32,
+        contexts: impl Fn(Choice) -> [u32; N],
+    ) -> Option<Choice> {
+        let candidates = &candidates[..if M::BEST { K } else { QUICK }];
+        let mut refused = 0;
+        for (index, &candidate) in candidates.iter().enumerate() {
+            if candidate == NONE || refused >> index & 1 == 1 {
+                continue;
+            }
+            let later = index + 1..candidates.len();
+            let votes = later.fold(1 << index, |votes, other| votes | u32::from(candidates[other] == candidate) << other);
+            let choice = Choice { value: candidate, votes, refused };
+            let set = 2 * index as u32 + u32::from(refused > 0);
+            if self.flag_in_set(site, set, contexts(choice), candidate == value) {
+                return Some(choice);
+            }
+            refused |= votes;
+        }
+        None
+    }
+
+    /// Codes a number that is usually small: its bit length in unary, two more bits under the
+    /// contexts, and the rest as they are.
+    #[inline(always)]
+    pub fn number<const N: usize>(&mut self, site: Site, contexts: [u32; N], value: u32) -> u32 {
+        if M::BEST && N > 1 {
+            self.number_from::<N>(site, &contexts, value)
+        } else if site.mixes_by_default() && N > 1 {
+            self.number_from::<2>(site, &contexts, value)
+        } else {
+            let [slot] = self.slots(site, &contexts);
+            // Most numbers are 0, and that case is worth having in line.
+            if self.decide(site, 0, &[slot], value > 0) { self.above_zero(site, &[slot], value) } else { 0 }
+        }
+    }
+
+    /// Codes a number that is usually close to 0, of either sign.
+    #[inline(always)]
+    pub fn signed<const N: usize>(&mut self, site: Site, contexts: [u32; N], value: i32) -> i32 {
+        let size = self.number(site, contexts, value.unsigned_abs()) as i32;
+        if size == 0 {
+            return 0;
+        }
+        let sign_contexts = contexts.map(|context| !context);
+        if self.flag_in_set(site, 31, sign_contexts, value < 0) { size.wrapping_neg() } else { size }
+    }
+
+    #[inline(never)]
+    fn number_from<const N: usize>(&mut self, site: Site, contexts: &[u32], value: u32) -> u32 {
+        let slots = self.slots::<N>(site, contexts);
+        if self.decide(site, 0, &slots, value > 0) { self.above_zero(site, &slots, value) } else { 0 }
+    }
+
+    #[inline(never)]
+    fn above_zero<const N: usize>(&mut self, site: Site, slots: &[Slot; N], value: u32) -> u32 {
+        let mut length = 1;
+        while length < 32 {
+            let slots = slots.map(|slot| slot.derive(length / 16).beside(length));
+            if !self.decide(site, length.min(12), &slots, bit_length(value) > length) {
+                break;
+            }
+            length += 1;
+        }
+        let raw_bits = length.saturating_sub(3);
+        let mut high = 1;
+        for position in (raw_bits..length - 1).rev() {
+            let slots = slots.map(|slot| slot.derive(2 + length).beside(high));
+            let bit = self.decide(site, 13 + high, &slots, value >> position & 1 == 1);
+            high = 2 * high + u32::from(bit);
+        }
+        if raw_bits == 0 { high } else { high << raw_bits | self.coder.raw(raw_bits, value) }
+    }
+
+    #[inline(always)]
+    fn decide<const N: usize>(&mut self, site: Site, set: u32, slots: &[Slot; N], bit: bool) -> bool {
+        let counter = self.dense.get(slots[0]);
+        if N == 1 || Self::is_sure(counter) {
+            self.single(slots[0], counter, bit)
+        } else {
+            self.mix::<1, N>(site, set, slots, bit)
+        }
+    }
+
+    /// Codes a value up to `max` by halving, highest bit first.
+    ///
+    /// The first `GUIDES` of `inputs` are values that it may be close to, or just above. The rest
+    /// are contexts, under which each value's own frequency is learnt. The default level uses
+    /// the first guide and the first context.
+    #[inline(always)]
+    pub fn literal<const GUIDES: usize, const N: usize>(
+        &mut self,
+        site: Site,
+        max: u32,
+        inputs: [u32; N],
+        value: u32,
+    ) -> u32 {
+        if M::BEST {
+            self.halve::<GUIDES, N>(site, max, inputs, value)
+        } else {
+            self.halve::<1, 2>(site, max, [inputs[0], inputs[GUIDES]], value)
+        }
+    }
+
+    #[inline(never)]
+    fn halve<const GUIDES: usize, const N: usize>(
+        &mut self,
+        site: Site,
+        max: u32,
+        inputs: [u32; N],
+        value: u32,
+    ) -> u32 {
+        let mut low = 0;
+        let mut position = bit_length(max);
+        let (mut lines, mut slots) = ([Slot::default(); N], [Slot::default(); N]);
+        while position > 0 {
+            // The 15 decisions about each four bits share a cache line.
+            for input in GUIDES..N {
+                let context = hash([inputs[input], low | position.div_ceil(4)]);
+                lines[input] = self.slot::<GUIDES>(site, input, context);
+            }
+            let mut node = 1;
+            loop {
+                position -= 1;
+                let middle = low | 1 << position;
+                let mut bit = false;
+                if middle <= max {
+                    for input in 0..N {
+                        slots[input] = if input < GUIDES {
+                            self.slot::<GUIDES>(site, input, position << 5 | place_of(inputs[input], middle, position))
+                        } else {
+                            lines[input].beside(node)
+                        };
+                    }
+                    let counter = self.dense.get(slots[0]);
+                    bit = if Self::is_sure(counter) {
+                        self.single(slots[0], counter, value >= middle)
+                    } else {
+                        self.mix::<GUIDES, N>(site, position, &slots, value >= middle)
+                    };
+                }
+                low |= u32::from(bit) << position;
+                node = 2 * node + u32::from(bit);
+                if position % 4 == 0 {
+                    break;
+                }
+            }
+        }
+        low
+    }
+}
+
+/// Where `guide` lies, as a number below 32, from the range that is being split at `middle`:
+/// in which eighth of it, or how far outside. [`NONE`] is simply far above.
+#[inline(always)]
+fn place_of(guide: u32, middle: u32, position: u32) -> u32 {
+    static PLACES: [u8; 129] = {
+        let mut places = [0; 129];
+        let mut index: usize = 0;
+        while index < 129 {
+            let above = index >= 64;
+            let distance = if above { index - 64 } else { 63 - index };
+            let step = if distance < 4 { distance } else { distance.ilog2() as usize + 2 };
+            places[index] = (2 * step + above as usize) as u8;
+            index += 1;
+        }
+        places
+    };
+    let eighths = (i64::from(guide) - i64::from(middle)) << 2 >> position;
+    PLACES[(eighths.clamp(-64, 64) + 64) as usize].into()
+}
+
+impl<M: Mode> Predictor<M> {
+    /// Codes a number that stands once, so that there is nothing to learn from.
+    pub fn field(&mut self, value: u32) -> u32 {
+        match self.coder.uniform(33, bit_length(value)) {
+            0 => 0,
+            length => 1 << (length - 1) | self.coder.raw(length - 1, value),
+        }
+    }
+}

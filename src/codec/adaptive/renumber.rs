@@ -1,0 +1,88 @@
+//! Looks for the numbering of states and order of arcs that codes smallest.
+
+use super::encode;
+use crate::codec::Level;
+use crate::graph::{Arc, Graph};
+
+/// The isomorphic copy of a whole FST that codes smallest, if any beats it as it stands. An FST
+/// that is sorted by input or output label stays so.
+pub fn renumber(graph: &Graph, level: Level, threads: usize) -> Option<Graph> {
+    let size = |graph: &Graph, level| {
+        let coded = encode(std::slice::from_ref(graph), level, threads);
+        coded.structure.len() + coded.weights.len()
+    };
+    // The default level ranks the candidates as `--best` would, in a fraction of the time.
+    let (_, best) = candidates(graph).map(|copy| (size(&copy, Level::Default), copy)).min_by_key(|&(size, _)| size)?;
+    (size(&best, level) < size(graph, level)).then_some(best)
+}
+
+fn candidates(graph: &Graph) -> impl Iterator<Item = Graph> {
+    let sorted = with_sorted_arcs(graph);
+    let orders = [Traversal::BreadthFirst, Traversal::DepthFirst];
+    let traversed = move |graph: &Graph| orders.map(|order| renumbered(graph, &order.run(graph)));
+    let from_sorted = sorted.into_iter().flat_map(move |sorted| traversed(&sorted).into_iter().chain([sorted]));
+    traversed(graph).into_iter().chain(from_sorted)
+}
+
+/// The graph with each state's arcs in order of labels, unless that changes nothing or would
+/// undo an order by output label.
+fn with_sorted_arcs(graph: &Graph) -> Option<Graph> {
+    let all_states = |holds: fn(&[Arc]) -> bool| (0..graph.num_states()).all(|state| holds(graph.arcs_of(state)));
+    if all_states(|arcs| arcs.is_sorted_by_key(|arc| arc.olabel as i32)) {
+        return None;
+    }
+    let mut sorted = graph.clone();
+    for state in 0..graph.num_states() {
+        sorted.arcs[graph.arc_range(state)].sort_by_key(|arc| (arc.ilabel as i32, arc.olabel as i32));
+    }
+    (sorted.arcs != graph.arcs).then_some(sorted)
+}
+
+#[derive(Clone, Copy)]
+enum Traversal {
+    BreadthFirst,
+    DepthFirst,
+}
+
+impl Traversal {
+    /// All states in the order of their visit: from the start, then from each one left.
+    fn run(self, graph: &Graph) -> Vec<u32> {
+        let mut order = Vec::with_capacity(graph.num_states());
+        let mut visited = vec![false; graph.num_states()];
+        let mut pending = std::collections::VecDeque::new();
+        for root in graph.start.into_iter().chain(0..graph.num_states() as u32) {
+            pending.push_back(root);
+            while let Some(state) = pending.pop_front() {
+                if std::mem::replace(&mut visited[state as usize], true) {
+                    continue;
+                }
+                order.push(state);
+                let targets = graph.arcs_of(state as usize).iter().map(|arc| arc.next);
+                let targets = targets.filter(|&next| !visited[next as usize]);
+                match self {
+                    Self::BreadthFirst => pending.extend(targets),
+                    Self::DepthFirst => targets.rev().for_each(|next| pending.push_front(next)),
+                }
+            }
+        }
+        order
+    }
+}
+
+/// The graph whose state `n` is `graph`'s state `order[n]`.
+fn renumbered(graph: &Graph, order: &[u32]) -> Graph {
+    let mut numbers = vec![0; order.len()];
+    for (number, &state) in (0..).zip(order) {
+        numbers[state as usize] = number;
+    }
+    let mut copy = Graph::new(graph.weights.kind());
+    copy.weights = graph.weights.clone();
+    copy.start = graph.start.map(|start| numbers[start as usize]);
+    copy.arcs.reserve_exact(graph.arcs.len());
+    for &state in order {
+        let arcs = graph.arcs_of(state as usize).iter();
+        copy.arcs.extend(arcs.map(|arc| Arc { next: numbers[arc.next as usize], ..*arc }));
+        copy.end_state(graph.finals[state as usize]);
+    }
+    copy
+}

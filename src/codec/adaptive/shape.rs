@@ -1,0 +1,63 @@
+//! What is told of a graph before its arcs.
+
+use super::predictor::Predictor;
+use super::sites::Site;
+use super::mode::Mode;
+use crate::graph::{Graph, MAX_STATES, WeightKind};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Default)]
+pub struct Shape {
+    pub first_state: u32,
+    pub start: Option<u32>,
+    pub states: u32,
+}
+
+impl Shape {
+    pub fn of(graph: &Graph) -> Self {
+        Self { first_state: graph.first_state, start: graph.start, states: graph.num_states() as u32 }
+    }
+
+    /// Only the first graph of a group can be the continuation of an FST.
+    pub fn code<M: Mode>(self, predictor: &mut Predictor<M>, is_first: bool) -> Result<Self> {
+        let first_state =
+            if is_first { predictor.number(Site::Header, [1], self.first_state) } else { 0 };
+        let states = predictor.number(Site::Header, [2], self.states);
+        // Turned so that start state 0 is 0, and none at all is 1.
+        let start = self.start.map_or(1, |start| start.wrapping_add(u32::from(start > 0)));
+        let start = match predictor.number(Site::Header, [3], start) {
+            1 => None,
+            start => Some(start.saturating_sub(1)),
+        };
+        if u64::from(first_state) + u64::from(states) > MAX_STATES as u64 {
+            return Err(Error::corrupt("an FST has more states than can be numbered"));
+        }
+        Ok(Self { first_state, start, states })
+    }
+
+    /// A graph of this shape, as yet without states.
+    pub fn empty_graph(self, kind: WeightKind) -> Graph {
+        let mut graph = Graph::new(kind);
+        (graph.first_state, graph.start) = (self.first_state, self.start);
+        graph.finals.reserve_exact(self.states as usize);
+        graph.offsets.reserve_exact(self.states as usize);
+        graph
+    }
+}
+
+pub fn code_kind<M: Mode>(predictor: &mut Predictor<M>, kind: WeightKind) -> Result<WeightKind> {
+    let number = match kind {
+        WeightKind::Float => 0,
+        WeightKind::Double => 1,
+        WeightKind::CompactLattice => 2,
+        WeightKind::Words(count) => u32::from(count) + 1,
+    };
+    match predictor.number(Site::Header, [4], number) {
+        0 => Ok(WeightKind::Float),
+        1 => Ok(WeightKind::Double),
+        2 => Ok(WeightKind::CompactLattice),
+        number => u8::try_from(number - 1)
+            .map(WeightKind::Words)
+            .map_err(|_| Error::corrupt("an unknown kind of weight")),
+    }
+}

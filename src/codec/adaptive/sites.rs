@@ -1,0 +1,93 @@
+//! The names of the model's decisions, and of the streams that `info` reports.
+
+/// A place in the model that asks one kind of question. Sites share no statistics.
+///
+/// The order is part of the format: a site's number salts its contexts.
+#[derive(Clone, Copy)]
+pub enum Site {
+    Header,
+    // The walk.
+    Claim,
+    More,
+    Loop,
+    Final,
+    LoopLabel,
+    SilentLoop,
+    Input,
+    InputLiteral,
+    Output,
+    OutputLiteral,
+    New,
+    Deferred,
+    Fresh,
+    FreshIsNear,
+    FreshStep,
+    Old,
+    Listed,
+    Rank,
+    Absolute,
+    // Weights.
+    Weight,
+    WeightIsNear,
+    WeightStep,
+    WeightHigh,
+    WeightIsKnown,
+    WeightKnown,
+    WeightFix,
+    LoopWeight,
+    ExitCost,
+    Run,
+    RunId,
+    RunLength,
+    // Back-off models.
+    Symbol,
+    Orphans,
+    Column,
+    Degree,
+    Heavy,
+    Skip,
+    Extra,
+    Target,
+    ArcOrder,
+    Move,
+    MoveArc,
+    Counted,
+    Count,
+    Correction,
+}
+
+impl Site {
+    pub const COUNT: usize = Site::Correction as usize + 1;
+
+    /// Whether the default level mixes the site's first two contexts, or uses the first alone.
+    #[inline(always)]
+    pub const fn mixes_by_default(self) -> bool {
+        matches!(self, Site::Run | Site::RunId | Site::RunLength)
+    }
+}
+
+/// What the bits of the structure stream are spent on.
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Shape,
+    Degree,
+    Final,
+    InputLabel,
+    OutputLabel,
+    Destination,
+    Numbering,
+    ArcOrder,
+}
+
+impl Stream {
+    pub const NAMES: [&str; 8] = [
+        "shape",
+        "degree",
+        "final",
+        "ilabel",
+        "olabel",
+        "destination",
+        "numbering",
+        "arc order",
+    ];
+}

@@ -1,0 +1,125 @@
+//! The costs that Kaldi's `add-self-loops` puts on a graph.
+//!
+//! A self-loop's weight depends on its label alone, and every other weight of its state is a
+//! multiple of 1/1024 plus the cost of leaving: with scale s, -s ln(1 - exp(-loop / s)).
+
+use rustc_hash::FxHashMap;
+
+use super::super::predictor::{NONE, Predictor};
+use super::super::sites::Site;
+use super::grid::{Grid, Spacing, Unit, bits_of, from_ordinal, ordinal, real, round};
+use super::literal::Literals;
+use crate::coding::math::{exp, ln};
+use crate::coding::range::Coder;
+use super::super::mode::Mode;
+use crate::graph::{Graph, ZERO};
+
+const STEP: f64 = 1.0 / 1024.0;
+pub const GRID: Grid = Grid { spacing: Spacing::Step(STEP), unit: Unit::Weight, exact: false };
+
+/// The self-loop scales of Kaldi's recipes.
+const SCALES: [f64; 2] = [0.1, 1.0];
+
+/// A self-loop's label and weight.
+type Loop = (u32, u32);
+
+/// What the encoder found: the cost of leaving each kind of state.
+#[derive(Default)]
+pub struct Exits {
+    scale: usize,
+    costs: FxHashMap<Loop, f32>,
+}
+
+fn expected_exit(loop_weight: u32, scale: usize) -> f32 {
+    let scale = SCALES[scale];
+    (-scale * ln(1.0 - exp(-real(loop_weight) / scale))) as f32
+}
+
+/// A state's first self-loop.
+pub fn loop_of(graph: &Graph, index: usize) -> Option<Loop> {
+    let state = graph.first_state + index as u32;
+    graph.arcs_of(index).iter().find(|arc| arc.next == state).map(|arc| (arc.ilabel, arc.weight))
+}
+
+impl Exits {
+    /// The exit costs, if the graphs' weights are built this way.
+    pub fn fit(graphs: &[Graph]) -> Option<Self> {
+        // For each loop, the smallest other weight beside it shows the cost most precisely.
+        let mut smallest = FxHashMap::<Loop, f32>::default();
+        let (mut on_grid, mut total) = (0usize, 0);
+        for graph in graphs {
+            for index in 0..graph.num_states() {
+                let Some(key) = loop_of(graph, index).filter(|key| real(key.1) != 0.0) else {
+                    total += graph.arcs_of(index).len();
+                    continue;
+                };
+                let weights = graph.arcs_of(index).iter().map(|arc| arc.weight).chain([graph.finals[index]]);
+                let least = smallest.entry(key).or_insert(f32::INFINITY);
+                for weight in weights.filter(|&weight| weight != key.1 && weight != ZERO) {
+                    let weight = f32::from_bits(weight);
+                    let steps = f64::from(weight - *least) / STEP;
+                    on_grid += usize::from((steps - f64::from(round(steps))).abs() < 0.01);
+                    total += 1;
+                    if weight.abs() < least.abs() {
+                        *least = weight;
+                    }
+                }
+            }
+        }
+        if on_grid * 4 <= total {
+            return None;
+        }
+        let exit = |key: Loop, least: f32, scale: usize| {
+            let steps = f64::from(least - expected_exit(key.1, scale)) / STEP;
+            let cost = (f64::from(least) - f64::from(round(steps)) * STEP) as f32;
+            let fits = (steps - f64::from(round(steps))).abs() < 0.01;
+            let expected = expected_exit(key.1, scale);
+            let serves = GRID.miss(least.to_bits(), GRID.code_of(least.to_bits(), expected), expected) == 0;
+            (if serves || !cost.is_finite() { expected } else { cost }, fits)
+        };
+        let fitting = |scale| smallest.iter().filter(|&(&key, &least)| exit(key, least, scale).1).count();
+        let scale = usize::from(fitting(1) > fitting(0));
+        let costs = smallest.iter().map(|(&key, &least)| (key, exit(key, least, scale).0)).collect();
+        Some(Self { scale, costs })
+    }
+
+    pub fn cost(&self, key: Loop) -> f32 {
+        self.costs.get(&key).copied().unwrap_or(0.0)
+    }
+}
+
+pub struct SelfLoops {
+    exits: Exits,
+    /// For each label, the weight and exit cost of its last self-loop.
+    by_label: FxHashMap<u32, (u32, f32)>,
+    weights: Literals,
+}
+
+impl SelfLoops {
+    /// The decoder passes empty `exits` and `graphs`.
+    pub fn new<M: Mode>(predictor: &mut Predictor<M>, mut exits: Exits, graphs: &[Graph]) -> Self {
+        exits.scale = predictor.coder.uniform(SCALES.len() as u32, exits.scale as u32) as usize;
+        let loops = graphs.iter().flat_map(|graph| (0..graph.num_states()).filter_map(|index| loop_of(graph, index)));
+        let weights = Literals::new(predictor, loops.map(|(_, weight)| ordinal(weight)));
+        Self { exits, by_label: FxHashMap::default(), weights }
+    }
+
+    /// Codes a self-loop's weight, and returns it with its state's exit cost.
+    #[inline]
+    pub fn code<M: Mode>(&mut self, predictor: &mut Predictor<M>, (label, weight): Loop) -> (u32, f32) {
+        if let Some(&last) = self.by_label.get(&label)
+            && predictor.flag(Site::LoopWeight, [0], last.0 == weight)
+        {
+            return last;
+        }
+        let cost = self.exits.cost((label, weight));
+        let weight = from_ordinal(self.weights.code(predictor, [NONE; 3], [NONE; 4], ordinal(weight)));
+        let expected = if real(weight) == 0.0 { 0.0 } else { expected_exit(weight, self.exits.scale) };
+        let expected = ordinal(bits_of(expected));
+        let miss = ordinal(cost.to_bits()).wrapping_sub(expected) as i32;
+        let miss = predictor.signed(Site::ExitCost, [0, weight], miss);
+        let known = (weight, f32::from_bits(from_ordinal(expected.wrapping_add(miss as u32))));
+        self.by_label.insert(label, known);
+        known
+    }
+}
