@@ -1,11 +1,11 @@
 //! A frame's graphs in groups, each coded by the model that suits it.
 
 use super::backoff::{self, Analysis};
+use super::mode::Mode;
 use super::predictor::Predictor;
 use super::shape::{Shape, code_kind};
 use super::sites::{Site, Stream};
 use super::{Streams, group};
-use super::mode::Mode;
 use crate::graph::{Graph, WeightKind, ZERO};
 use crate::{Error, Result};
 
@@ -15,13 +15,20 @@ pub fn size(graphs: &[Graph]) -> usize {
 }
 
 /// Codes graphs of this [`size`]. `graphs` is empty when decoding, and the result when encoding.
-pub fn code<M: Mode>(streams: &mut Streams<M>, mut left: usize, mut graphs: &[Graph]) -> Result<Vec<Graph>> {
+pub fn code<M: Mode>(
+    streams: &mut Streams<M>,
+    mut left: usize,
+    mut graphs: &[Graph],
+) -> Result<Vec<Graph>> {
     let mut decoded = Vec::new();
     let mut next_analysis = None;
     while left > 0 {
         let analysis = next_analysis.take().or_else(|| graphs.first().and_then(Analysis::of));
         let mut count = graphs.len().min(1);
-        while analysis.is_none() && count < graphs.len() && can_follow(&graphs[count - 1], &graphs[count]) {
+        while analysis.is_none()
+            && count < graphs.len()
+            && can_follow(&graphs[count - 1], &graphs[count])
+        {
             next_analysis = Analysis::of(&graphs[count]);
             if next_analysis.is_some() {
                 break;
@@ -34,7 +41,8 @@ pub fn code<M: Mode>(streams: &mut Streams<M>, mut left: usize, mut graphs: &[Gr
         let predictor = &mut streams.structure;
         let is_backoff = predictor.flag(Site::Header, [5], analysis.is_some());
         let is_last = predictor.flag(Site::Header, [6], graphs.is_empty());
-        let group_size = if is_last { left } else { predictor.field(size(members) as u32) as usize };
+        let group_size =
+            if is_last { left } else { predictor.field(size(members) as u32) as usize };
         let (kind, count) = if is_backoff {
             (WeightKind::Float, 1)
         } else {
@@ -47,13 +55,19 @@ pub fn code<M: Mode>(streams: &mut Streams<M>, mut left: usize, mut graphs: &[Gr
         let items = group_size.checked_sub(count).ok_or_else(too_much)?;
         let (mut shapes, mut arcs) = (Vec::new(), items);
         for index in 0..count {
-            let shape = members.get(index).map(Shape::of).unwrap_or_default().code(predictor, index == 0)?;
+            let shape = members
+                .get(index)
+                .map(Shape::of)
+                .unwrap_or_default()
+                .code(predictor, index == 0)?;
             arcs = arcs.checked_sub(shape.states as usize).ok_or_else(too_much)?;
             shapes.push(shape);
         }
 
         let mut group = if is_backoff {
-            backoff::code(streams, shapes[0], arcs, analysis.zip(members.first()))?.into_iter().collect()
+            backoff::code(streams, shapes[0], arcs, analysis.zip(members.first()))?
+                .into_iter()
+                .collect()
         } else {
             group::code(streams, kind, &shapes, items, members)?
         };
@@ -72,15 +86,23 @@ fn can_follow(before: &Graph, graph: &Graph) -> bool {
 }
 
 /// Tells in the structure which arcs weigh Zero, since stripping the weights leaves those.
-fn code_zero_arcs<M: Mode>(predictor: &mut Predictor<M>, members: &[Graph], decoded: &mut [Graph]) -> Result<()> {
+fn code_zero_arcs<M: Mode>(
+    predictor: &mut Predictor<M>,
+    members: &[Graph],
+    decoded: &mut [Graph],
+) -> Result<()> {
     predictor.charge(Stream::Shape);
     let mut actual = members.iter().flat_map(|graph| &graph.arcs);
     let mut arcs = decoded.iter_mut().flat_map(|graph| &mut graph.arcs);
     loop {
         let gap = actual.position(|arc| arc.weight == ZERO).map_or(0, |gap| gap as u32 + 1);
-        let Some(gap) = predictor.number(Site::Header, [8], gap).checked_sub(1) else { return predictor.check() };
+        let Some(gap) = predictor.number(Site::Header, [8], gap).checked_sub(1) else {
+            return predictor.check();
+        };
         if M::DECODING {
-            arcs.nth(gap as usize).ok_or_else(|| Error::corrupt("a Zero weight has no arc"))?.weight = ZERO;
+            arcs.nth(gap as usize)
+                .ok_or_else(|| Error::corrupt("a Zero weight has no arc"))?
+                .weight = ZERO;
         }
     }
 }

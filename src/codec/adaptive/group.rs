@@ -3,11 +3,11 @@
 use std::sync::mpsc;
 
 use super::Streams;
+use super::mode::Mode;
 use super::shape::Shape;
 use super::walk::{self, Entry, Hint, kind};
 use super::weights::WeightModel;
 use crate::Result;
-use super::mode::Mode;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 
 /// How many batches the walk may be ahead of the weights.
@@ -37,7 +37,9 @@ pub fn code<M: Mode>(
             model
         };
         // Sending fails only if the other thread has panicked, which joining it reports.
-        let walk = move || walk::code(structure, shapes, items, graphs, &mut |hints| drop(sender.send(hints)));
+        let walk = move || {
+            walk::code(structure, shapes, items, graphs, &mut |hints| drop(sender.send(hints)))
+        };
         super::both(true, walk, weigh)
     } else {
         let mut model = WeightModel::new(predictor, kind, graphs, items);
@@ -50,7 +52,12 @@ pub fn code<M: Mode>(
 }
 
 /// Turns a decoded tape into graphs. The last one's arcs reuse the tape's memory.
-fn unwind(tape: Vec<Entry>, kind: WeightKind, shapes: &[Shape], mut model: Option<WeightModel>) -> Vec<Graph> {
+fn unwind(
+    tape: Vec<Entry>,
+    kind: WeightKind,
+    shapes: &[Shape],
+    mut model: Option<WeightModel>,
+) -> Vec<Graph> {
     let mut cells: Vec<Arc> = bytemuck::cast_vec(tape);
     let (mut place, mut first_in_group) = (1, shapes[0].first_state);
     let mut graphs = Vec::with_capacity(shapes.len());

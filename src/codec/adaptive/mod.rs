@@ -51,7 +51,11 @@ impl<M: Mode> Streams<M> {
 }
 
 /// Runs two jobs, at once if `parallel`, and otherwise in order.
-fn both<A, B: Send>(parallel: bool, first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+fn both<A, B: Send>(
+    parallel: bool,
+    first: impl FnOnce() -> A,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
     if !parallel {
         return (first(), second());
     }
@@ -80,7 +84,8 @@ fn encode_at<const BEST: bool>(graphs: &[Graph], threads: usize) -> Coded {
     });
     let predictor = || Predictor::<With<Encoder, BEST>>::new(Encoder::default(), size);
     let weights = is_weighted.then(predictor);
-    let mut streams = Streams { structure: predictor(), weights, weight_budget: Budget::for_encoder(), threads };
+    let mut streams =
+        Streams { structure: predictor(), weights, weight_budget: Budget::for_encoder(), threads };
     let mut budget = Budget::for_encoder();
     budget
         .spend(size)
@@ -95,29 +100,55 @@ fn encode_at<const BEST: bool>(graphs: &[Graph], threads: usize) -> Coded {
 
 /// Undoes [`encode`]; empty `weights` give unweighted graphs. Whatever the bytes, it returns
 /// within the frame limits, but an arc may name any state: only the caller knows the whole FST.
-pub fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Result<Vec<Graph>> {
+pub fn decode(
+    structure: &[u8],
+    weights: &[u8],
+    level: Level,
+    threads: usize,
+) -> Result<Vec<Graph>> {
     Ok(decode_either(structure, weights, level, threads, false)?.0)
 }
 
 /// Decodes like [`decode`], and also tells what each kind of information cost.
-pub fn measure(structure: &[u8], weights: &[u8], level: Level) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
+pub fn measure(
+    structure: &[u8],
+    weights: &[u8],
+    level: Level,
+) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
     let (graphs, mut bits) = decode_either(structure, weights, level, 1, true)?;
     bits[Stream::Shape as usize] += 8.0 * structure.len() as f64 - bits.iter().sum::<f64>();
     let costs = Stream::NAMES.into_iter().zip(bits).chain([("weight", 8.0 * weights.len() as f64)]);
-    Ok((graphs, costs.filter(|&(_, bits)| bits > 0.0).map(|(name, bits)| StreamCost { name, bits }).collect()))
+    Ok((
+        graphs,
+        costs
+            .filter(|&(_, bits)| bits > 0.0)
+            .map(|(name, bits)| StreamCost { name, bits })
+            .collect(),
+    ))
 }
 
 /// The graphs, and if they were metered the bits of each stream.
 type Decoded = (Vec<Graph>, [f64; Stream::NAMES.len()]);
 
-fn decode_either(structure: &[u8], weights: &[u8], level: Level, threads: usize, metered: bool) -> Result<Decoded> {
+fn decode_either(
+    structure: &[u8],
+    weights: &[u8],
+    level: Level,
+    threads: usize,
+    metered: bool,
+) -> Result<Decoded> {
     match level {
         Level::Default => decode_at::<false>(structure, weights, threads, metered),
         Level::Best => decode_at::<true>(structure, weights, threads, metered),
     }
 }
 
-fn decode_at<const BEST: bool>(mut structure: &[u8], weights: &[u8], threads: usize, metered: bool) -> Result<Decoded> {
+fn decode_at<const BEST: bool>(
+    mut structure: &[u8],
+    weights: &[u8],
+    threads: usize,
+    metered: bool,
+) -> Result<Decoded> {
     let size = if structure.is_empty() { 0 } else { varint::read(&mut structure)? };
     // Graphs count toward the size, so it can be up to twice the limit on states and arcs.
     if size > 2 * MAX_FRAME_ITEMS as u64 {

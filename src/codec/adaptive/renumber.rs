@@ -12,7 +12,9 @@ pub fn renumber(graph: &Graph, level: Level, threads: usize) -> Option<Graph> {
         coded.structure.len() + coded.weights.len()
     };
     // The default level ranks the candidates as `--best` would, in a fraction of the time.
-    let (_, best) = candidates(graph).map(|copy| (size(&copy, Level::Default), copy)).min_by_key(|&(size, _)| size)?;
+    let (_, best) = candidates(graph)
+        .map(|copy| (size(&copy, Level::Default), copy))
+        .min_by_key(|&(size, _)| size)?;
     (size(&best, level) < size(graph, level)).then_some(best)
 }
 
@@ -20,20 +22,24 @@ fn candidates(graph: &Graph) -> impl Iterator<Item = Graph> {
     let sorted = with_sorted_arcs(graph);
     let orders = [Traversal::BreadthFirst, Traversal::DepthFirst];
     let traversed = move |graph: &Graph| orders.map(|order| renumbered(graph, &order.run(graph)));
-    let from_sorted = sorted.into_iter().flat_map(move |sorted| traversed(&sorted).into_iter().chain([sorted]));
+    let from_sorted =
+        sorted.into_iter().flat_map(move |sorted| traversed(&sorted).into_iter().chain([sorted]));
     traversed(graph).into_iter().chain(from_sorted)
 }
 
 /// The graph with each state's arcs in order of labels, unless that changes nothing or would
 /// undo an order by output label.
 fn with_sorted_arcs(graph: &Graph) -> Option<Graph> {
-    let all_states = |holds: fn(&[Arc]) -> bool| (0..graph.num_states()).all(|state| holds(graph.arcs_of(state)));
+    let all_states = |holds: fn(&[Arc]) -> bool| {
+        (0..graph.num_states()).all(|state| holds(graph.arcs_of(state)))
+    };
     if all_states(|arcs| arcs.is_sorted_by_key(|arc| arc.olabel as i32)) {
         return None;
     }
     let mut sorted = graph.clone();
     for state in 0..graph.num_states() {
-        sorted.arcs[graph.arc_range(state)].sort_by_key(|arc| (arc.ilabel as i32, arc.olabel as i32));
+        sorted.arcs[graph.arc_range(state)]
+            .sort_by_key(|arc| (arc.ilabel as i32, arc.olabel as i32));
     }
     (sorted.arcs != graph.arcs).then_some(sorted)
 }

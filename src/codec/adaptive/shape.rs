@@ -1,8 +1,8 @@
 //! What is told of a graph before its arcs.
 
+use super::mode::Mode;
 use super::predictor::Predictor;
 use super::sites::Site;
-use super::mode::Mode;
 use crate::graph::{Graph, MAX_STATES, WeightKind};
 use crate::{Error, Result};
 
@@ -15,7 +15,11 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(graph: &Graph) -> Self {
-        Self { first_state: graph.first_state, start: graph.start, states: graph.num_states() as u32 }
+        Self {
+            first_state: graph.first_state,
+            start: graph.start,
+            states: graph.num_states() as u32,
+        }
     }
 
     /// Only the first graph of a group can be the continuation of an FST.

@@ -80,14 +80,6 @@ pub enum Stream {
 }
 
 impl Stream {
-    pub const NAMES: [&str; 8] = [
-        "shape",
-        "degree",
-        "final",
-        "ilabel",
-        "olabel",
-        "destination",
-        "numbering",
-        "arc order",
-    ];
+    pub const NAMES: [&str; 8] =
+        ["shape", "degree", "final", "ilabel", "olabel", "destination", "numbering", "arc order"];
 }

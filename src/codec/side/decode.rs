@@ -4,7 +4,7 @@ use super::kinds::Kind;
 use super::words::Successors;
 use super::{Budget, Models, blob};
 use crate::codec::{Level, StreamCost};
-use crate::coding::range::Decoder;
+use crate::coding::range::{Coder, Decoder};
 use crate::coding::varint;
 use crate::graph::Graph;
 use crate::openfst::{Archive, Header, Reachable, Segment, SharedSymbols, TextLayout, WordList};

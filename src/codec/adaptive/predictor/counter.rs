@@ -66,7 +66,10 @@ impl Slot {
     #[inline(always)]
     pub fn derive(self, purpose: u32) -> Self {
         let scramble = purpose.wrapping_mul(0x9e37_79b1);
-        Self { index: self.index ^ scramble >> (32 - MIN_BITS), check: self.check ^ scramble & 0xff00 }
+        Self {
+            index: self.index ^ scramble >> (32 - MIN_BITS),
+            check: self.check ^ scramble & 0xff00,
+        }
     }
 }
 

@@ -42,7 +42,8 @@ impl Mixer {
         let mut sum = -0.0;
         for (input, counter) in counters.iter().enumerate() {
             let log_odds = stretch(counter.probability());
-            let experience = if thorough { EXPERIENCE[usize::from(counter.count())] & 3 } else { 0 };
+            let experience =
+                if thorough { EXPERIENCE[usize::from(counter.count())] & 3 } else { 0 };
             inputs[input] = (log_odds, usize::from(experience));
             sum += (self.weights[input][usize::from(experience)] + first_guess) * log_odds;
         }

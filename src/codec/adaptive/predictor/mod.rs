@@ -60,7 +60,7 @@ pub struct Predictor<M: Mode> {
     /// Counters for contexts with few values, which stay in the cache.
     dense: Counters<false>,
     sparse: Counters<true>,
-    mixers: Box<[Mixer; Site::COUNT * SETS_PER_SITE]>,
+    mixers: Box<[[Mixer; SETS_PER_SITE]]>,
     meter: Option<Box<Meter>>,
 }
 
@@ -68,12 +68,13 @@ impl<M: Mode> Predictor<M> {
     /// A predictor with tables sized for a frame of so many states and arcs.
     pub fn new(coder: M::Coder, items: usize) -> Self {
         let bits = bit_length(items as u32);
-        let (dense, sparse) = if M::BEST { (18, (bits + 5).min(22)) } else { (17, (bits + 2).min(19)) };
+        let (dense, sparse) =
+            if M::BEST { (18, (bits + 5).min(22)) } else { (17, (bits + 2).min(19)) };
         Self {
             coder,
             dense: Counters::new((bits + 4).min(dense)),
             sparse: Counters::new(sparse),
-            mixers: bytemuck::zeroed_box(),
+            mixers: bytemuck::zeroed_slice_box(Site::COUNT),
             meter: None,
         }
     }
@@ -120,7 +121,13 @@ impl<M: Mode> Predictor<M> {
 
     /// Codes a bit with the mixer of `set`, for sites whose best context varies.
     #[inline(always)]
-    pub fn flag_in_set<const N: usize>(&mut self, site: Site, set: u32, contexts: [u32; N], bit: bool) -> bool {
+    pub fn flag_in_set<const N: usize>(
+        &mut self,
+        site: Site,
+        set: u32,
+        contexts: [u32; N],
+        bit: bool,
+    ) -> bool {
         let slot = self.slot::<1>(site, 0, contexts[0]);
         let counter = self.dense.get(slot);
         if N == 1 || !M::BEST && !site.mixes_by_default() || Self::is_sure(counter) {
@@ -162,18 +169,31 @@ impl<M: Mode> Predictor<M> {
     }
 
     #[inline(never)]
-    fn mix_contexts<const N: usize>(&mut self, site: Site, set: u32, contexts: &[u32; N], bit: bool) -> bool {
+    fn mix_contexts<const N: usize>(
+        &mut self,
+        site: Site,
+        set: u32,
+        contexts: &[u32; N],
+        bit: bool,
+    ) -> bool {
         self.mix::<1, N>(site, set, &self.slots(site, contexts), bit)
     }
 
     #[inline(always)]
-    fn mix<const DENSE: usize, const N: usize>(&mut self, site: Site, set: u32, slots: &[Slot; N], bit: bool) -> bool {
+    fn mix<const DENSE: usize, const N: usize>(
+        &mut self,
+        site: Site,
+        set: u32,
+        slots: &[Slot; N],
+        bit: bool,
+    ) -> bool {
         const { assert!(N <= MAX_INPUTS) };
         let mut counters = [Counter::default(); N];
         for (input, &slot) in slots.iter().enumerate() {
-            counters[input] = if input < DENSE { self.dense.get(slot) } else { self.sparse.get(slot) };
+            counters[input] =
+                if input < DENSE { self.dense.get(slot) } else { self.sparse.get(slot) };
         }
-        let mixer = &mut self.mixers[site as usize * SETS_PER_SITE + set as usize % SETS_PER_SITE];
+        let mixer = &mut self.mixers[site as usize][set as usize % SETS_PER_SITE];
         let bit = mixer.mix(M::BEST, &counters, |probability| self.coder.bit(probability, bit));
         for (input, &slot) in slots.iter().enumerate() {
             if input < DENSE {

@@ -1,8 +1,8 @@
 //! Values as sequences of binary decisions.
 
+use super::super::mode::Mode;
 use super::{Predictor, Site, Slot, bit_length, hash};
 use crate::coding::range::Coder;
-use super::super::mode::Mode;
 
 /// Stands for a candidate that is missing. A value that really is `NONE` is never chosen.
 pub const NONE: u32 = u32::MAX;
@@ -43,7 +43,9 @@ impl<M: Mode> Predictor<M> {
                 continue;
             }
             let later = index + 1..candidates.len();
-            let votes = later.fold(1 << index, |votes, other| votes | u32::from(candidates[other] == candidate) << other);
+            let votes = later.fold(1 << index, |votes, other| {
+                votes | u32::from(candidates[other] == candidate) << other
+            });
             let choice = Choice { value: candidate, votes, refused };
             let set = 2 * index as u32 + u32::from(refused > 0);
             if self.flag_in_set(site, set, contexts(choice), candidate == value) {
@@ -65,7 +67,11 @@ impl<M: Mode> Predictor<M> {
         } else {
             let [slot] = self.slots(site, &contexts);
             // Most numbers are 0, and that case is worth having in line.
-            if self.decide(site, 0, &[slot], value > 0) { self.above_zero(site, &[slot], value) } else { 0 }
+            if self.decide(site, 0, &[slot], value > 0) {
+                self.above_zero(site, &[slot], value)
+            } else {
+                0
+            }
         }
     }
 
@@ -77,13 +83,21 @@ impl<M: Mode> Predictor<M> {
             return 0;
         }
         let sign_contexts = contexts.map(|context| !context);
-        if self.flag_in_set(site, 31, sign_contexts, value < 0) { size.wrapping_neg() } else { size }
+        if self.flag_in_set(site, 31, sign_contexts, value < 0) {
+            size.wrapping_neg()
+        } else {
+            size
+        }
     }
 
     #[inline(never)]
     fn number_from<const N: usize>(&mut self, site: Site, contexts: &[u32], value: u32) -> u32 {
         let slots = self.slots::<N>(site, contexts);
-        if self.decide(site, 0, &slots, value > 0) { self.above_zero(site, &slots, value) } else { 0 }
+        if self.decide(site, 0, &slots, value > 0) {
+            self.above_zero(site, &slots, value)
+        } else {
+            0
+        }
     }
 
     #[inline(never)]
@@ -107,7 +121,13 @@ impl<M: Mode> Predictor<M> {
     }
 
     #[inline(always)]
-    fn decide<const N: usize>(&mut self, site: Site, set: u32, slots: &[Slot; N], bit: bool) -> bool {
+    fn decide<const N: usize>(
+        &mut self,
+        site: Site,
+        set: u32,
+        slots: &[Slot; N],
+        bit: bool,
+    ) -> bool {
         let counter = self.dense.get(slots[0]);
         if N == 1 || Self::is_sure(counter) {
             self.single(slots[0], counter, bit)
@@ -161,7 +181,11 @@ impl<M: Mode> Predictor<M> {
                 if middle <= max {
                     for input in 0..N {
                         slots[input] = if input < GUIDES {
-                            self.slot::<GUIDES>(site, input, position << 5 | place_of(inputs[input], middle, position))
+                            self.slot::<GUIDES>(
+                                site,
+                                input,
+                                position << 5 | place_of(inputs[input], middle, position),
+                            )
                         } else {
                             lines[input].beside(node)
                         };

@@ -24,21 +24,35 @@ struct Kin {
 
 impl<M: Mode> Walk<'_, M> {
     #[inline(always)]
-    pub(super) fn code_arc(&mut self, here: &mut Here, heads: &[Entry; CURSORS], is_loop: bool, arc: Arc) {
+    pub(super) fn code_arc(
+        &mut self,
+        here: &mut Here,
+        heads: &[Entry; CURSORS],
+        is_loop: bool,
+        arc: Arc,
+    ) {
         let place = self.tape.len() as Place;
         let ilabel = self.code_ilabel(here, heads, is_loop, arc.ilabel);
         let sorted = self.plan.sorted;
         here.matches = 0;
         for (index, cursor) in here.cursors[..Self::ACTIVE].iter_mut().enumerate() {
             let head = &heads[index];
-            let found = head.is_arc() && (head.ilabel == ilabel || (sorted || !is_loop) && cursor.seek(&self.tape, ilabel, sorted));
+            let found = head.is_arc()
+                && (head.ilabel == ilabel
+                    || (sorted || !is_loop) && cursor.seek(&self.tape, ilabel, sorted));
             here.matches |= u32::from(found) << index;
         }
         let same_input = here.matches;
-        let olabel = if self.plan.acceptor { ilabel } else { self.code_olabel(here, is_loop, ilabel, arc.olabel) };
+        let olabel = if self.plan.acceptor {
+            ilabel
+        } else {
+            self.code_olabel(here, is_loop, ilabel, arc.olabel)
+        };
         let alike = self.arc_by_labels.replace(hash([ilabel, olabel]), place);
-        let mut kin = Kin { alike: if alike == NONE { 0 } else { alike }, last_in: 0, same_symbol: false };
-        let mut entry = Entry { ilabel, olabel, kind: kind::LOOP as u16, lead: 0, next: here.state };
+        let mut kin =
+            Kin { alike: if alike == NONE { 0 } else { alike }, last_in: 0, same_symbol: false };
+        let mut entry =
+            Entry { ilabel, olabel, kind: kind::LOOP as u16, lead: 0, next: here.state };
         if !is_loop {
             self.code_destination(here, &mut entry, kin.alike, arc.next);
             let symbol = symbol_of(ilabel, olabel);
@@ -57,8 +71,13 @@ impl<M: Mode> Walk<'_, M> {
     #[inline(always)]
     fn reach(&mut self, here: &Here, entry: &Entry, symbol: u32, linked: bool) {
         let model = if linked { here.cursors[LINK].place } else { 0 };
-        let link = if self.at(model).kind() == kind::DEFERRED { !model } else { self.at(model).next.wrapping_add(1) };
-        let arrival = if entry.kind() == kind::DEFERRED { 1 } else { 2 + u32::from(here.hole != entry.next) };
+        let link = if self.at(model).kind() == kind::DEFERRED {
+            !model
+        } else {
+            self.at(model).next.wrapping_add(1)
+        };
+        let arrival =
+            if entry.kind() == kind::DEFERRED { 1 } else { 2 + u32::from(here.hole != entry.next) };
         let node = Node {
             last_in: self.tape.len() as Place,
             link,
@@ -82,7 +101,8 @@ impl<M: Mode> Walk<'_, M> {
         for index in 0..Self::ACTIVE {
             let place = here.cursors[index].place;
             let head = self.at(place);
-            let same_role = (head.next == entry.next) & (entry.next != NONE) | (head.kind() == kind::LOOP) & is_loop;
+            let same_role = (head.next == entry.next) & (entry.next != NONE)
+                | (head.kind() == kind::LOOP) & is_loop;
             let same_labels = here.matches >> index & 1;
             let verdict = MISSED + same_labels + (same_labels & u32::from(same_role));
             let used = u32::from(same_role) | same_input >> index & 1;
@@ -106,7 +126,9 @@ impl<M: Mode> Walk<'_, M> {
             model,
             sibling: if kin.last_in == 0 { kin.alike } else { kin.last_in },
             kind: entry.kind as u8,
-            likeness: (model_merit << 2 | u32::from(kin.same_symbol) << 1 | u32::from(kin.last_in != 0)) as u8,
+            likeness: (model_merit << 2
+                | u32::from(kin.same_symbol) << 1
+                | u32::from(kin.last_in != 0)) as u8,
         });
         self.tape.push(entry);
         (here.standing, here.previous) = (standing, entry);

@@ -14,17 +14,29 @@ const NEAR: u32 = 1 << 10;
 impl<M: Mode> Walk<'_, M> {
     /// Fills in `entry`'s kind and destination. `alike` is the last arc with the same labels.
     #[inline(always)]
-    pub(super) fn code_destination(&mut self, here: &mut Here, entry: &mut Entry, alike: Place, actual: u32) {
+    pub(super) fn code_destination(
+        &mut self,
+        here: &mut Here,
+        entry: &mut Entry,
+        alike: Place,
+        actual: u32,
+    ) {
         self.predictor.charge(Stream::Destination);
         entry.kind = kind::OLD as u16;
         if self.plan.scattered {
             let follows = !self.plan.sorted || entry.ilabel == here.previous.ilabel;
-            entry.next = self.code_absolute(here, entry, if follows { here.previous.next } else { NONE }, actual);
+            entry.next = self.code_absolute(
+                here,
+                entry,
+                if follows { here.previous.next } else { NONE },
+                actual,
+            );
             return;
         }
         let heads = self.heads(here);
         let kinds = (0..Self::ACTIVE).fold(u32::from(alike == 0), |kinds, cursor| {
-            kinds << 2 | ((here.matches >> cursor & 1) * heads[cursor].kind().saturating_sub(kind::LOOP))
+            kinds << 2
+                | ((here.matches >> cursor & 1) * heads[cursor].kind().saturating_sub(kind::LOOP))
         });
         let (node, labels) = (&here.node, hash([entry.ilabel, entry.olabel]));
         let previous = here.previous.kind();
@@ -39,7 +51,8 @@ impl<M: Mode> Walk<'_, M> {
         ];
         // The destination of the most trusted cursor that matches.
         let merit = |cursor: usize| (here.matches >> cursor & 1) << 2 | here.trust(cursor);
-        let leader = (1..Self::ACTIVE).fold(LINK, |best, cursor| if merit(cursor) > merit(best) { cursor } else { best });
+        let leader = (1..Self::ACTIVE)
+            .fold(LINK, |best, cursor| if merit(cursor) > merit(best) { cursor } else { best });
         let predicted = heads[leader].next;
         let is_new = !M::DECODING && self.is_unseen(here, actual);
         if !self.predictor.flag_in_set(Site::New, here.matches, contexts, is_new) {
@@ -77,11 +90,21 @@ impl<M: Mode> Walk<'_, M> {
     fn code_deferral(&mut self, contexts: [u32; 6], actual: u32) -> bool {
         self.predictor.charge(Stream::Numbering);
         let index = actual.wrapping_sub(self.first_state) as usize;
-        self.predictor.flag(Site::Deferred, contexts, !M::DECODING && self.deferred.get(index) == Some(&true))
+        self.predictor.flag(
+            Site::Deferred,
+            contexts,
+            !M::DECODING && self.deferred.get(index) == Some(&true),
+        )
     }
 
     #[inline(always)]
-    fn code_new(&mut self, here: &mut Here, heads: &[Entry; CURSORS], entry: &Entry, actual: u32) -> u32 {
+    fn code_new(
+        &mut self,
+        here: &mut Here,
+        heads: &[Entry; CURSORS],
+        entry: &Entry,
+        actual: u32,
+    ) -> u32 {
         self.predictor.charge(Stream::Numbering);
         here.hole = self.next_unseen(here, here.hole);
         // How many numbers this state has skipped, and will have to come back to.
@@ -93,7 +116,11 @@ impl<M: Mode> Walk<'_, M> {
         let mut candidates = [here.hole, led_by(LINK), led_by(ECHO), NONE, NONE, NONE];
         if !self.plan.breadth_first {
             self.first_unseen = self.next_unseen(here, self.first_unseen.max(here.state));
-            candidates[3..].copy_from_slice(&[self.last_new.wrapping_add(1), self.last_new.wrapping_sub(1), self.first_unseen]);
+            candidates[3..].copy_from_slice(&[
+                self.last_new.wrapping_add(1),
+                self.last_new.wrapping_sub(1),
+                self.first_unseen,
+            ]);
             for candidate in &mut candidates[1..5] {
                 *candidate = if self.is_unseen(here, *candidate) { *candidate } else { NONE };
             }
@@ -116,8 +143,14 @@ impl<M: Mode> Walk<'_, M> {
         for (index, from) in (0..).zip([here.hole, self.last_new, self.first_unseen]) {
             let step = actual.wrapping_sub(from).wrapping_sub(1);
             if self.predictor.flag(Site::FreshIsNear, [backlog << 2 | index], step < NEAR) {
-                let contexts = [backlog << 2 | index, hash([entry.ilabel, previous, index]), hash([entry.ilabel, index])];
-                return from.wrapping_add(self.predictor.number(Site::FreshStep, contexts, step)).wrapping_add(1);
+                let contexts = [
+                    backlog << 2 | index,
+                    hash([entry.ilabel, previous, index]),
+                    hash([entry.ilabel, index]),
+                ];
+                return from
+                    .wrapping_add(self.predictor.number(Site::FreshStep, contexts, step))
+                    .wrapping_add(1);
             }
         }
         self.code_absolute(here, entry, self.last_new, actual)

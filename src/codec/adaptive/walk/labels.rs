@@ -15,7 +15,13 @@ pub fn record(outcomes: &mut u32, choice: Option<Choice>) {
 
 impl<M: Mode> Walk<'_, M> {
     #[inline(always)]
-    pub(super) fn code_ilabel(&mut self, here: &Here, heads: &[Entry; CURSORS], is_loop: bool, actual: u32) -> u32 {
+    pub(super) fn code_ilabel(
+        &mut self,
+        here: &Here,
+        heads: &[Entry; CURSORS],
+        is_loop: bool,
+        actual: u32,
+    ) -> u32 {
         self.predictor.charge(Stream::InputLabel);
         let (node, previous) = (&here.node, here.previous.ilabel);
         let follower = hash([node.symbol, if is_loop { NONE - 1 } else { previous }]);
@@ -23,7 +29,8 @@ impl<M: Mode> Walk<'_, M> {
         let choice = if is_loop {
             let looped = |head: &Entry| if head.kind() == kind::LOOP { head.ilabel } else { NONE };
             // Kaldi numbers a self-loop's transition just before the one that enters its state.
-            let candidates = [recalled, node.symbol.wrapping_sub(1), node.symbol, looped(&heads[LINK])];
+            let candidates =
+                [recalled, node.symbol.wrapping_sub(1), node.symbol, looped(&heads[LINK])];
             self.predictor.choose::<4, _, _>(Site::LoopLabel, candidates, actual, |choice| {
                 [choice.support(), hash([choice.value, node.symbol])]
             })
@@ -31,21 +38,25 @@ impl<M: Mode> Walk<'_, M> {
             None
         } else {
             let floor = if self.plan.sorted && here.degree > 0 { previous } else { 0 };
-            let offer = |head: &Entry| if head.kind() != kind::LOOP && head.ilabel >= floor { head.ilabel } else { NONE };
+            let offer = |head: &Entry| {
+                if head.kind() != kind::LOOP && head.ilabel >= floor { head.ilabel } else { NONE }
+            };
             let [link, echo, parent, before] = heads;
-            let candidates = [offer(link), offer(echo), recalled, previous, offer(parent), offer(before)];
+            let candidates =
+                [offer(link), offer(echo), recalled, previous, offer(parent), offer(before)];
             let last = self.outcomes.input;
-            let choice = self.predictor.choose::<4, _, _>(Site::Input, candidates, actual, |choice| {
-                let Choice { value, votes, refused } = choice;
-                [
-                    choice.support() << 9 | here.standing,
-                    hash([value, previous, refused.min(1)]),
-                    hash([votes, refused, last, here.previous.kind()]),
-                    hash([value, previous, node.symbol, votes]),
-                    hash([value, previous, node.path(2)]),
-                    hash([value, previous, node.path(4)]),
-                ]
-            });
+            let choice =
+                self.predictor.choose::<4, _, _>(Site::Input, candidates, actual, |choice| {
+                    let Choice { value, votes, refused } = choice;
+                    [
+                        choice.support() << 9 | here.standing,
+                        hash([value, previous, refused.min(1)]),
+                        hash([votes, refused, last, here.previous.kind()]),
+                        hash([value, previous, node.symbol, votes]),
+                        hash([value, previous, node.path(2)]),
+                        hash([value, previous, node.path(4)]),
+                    ]
+                });
             record(&mut self.outcomes.input, choice);
             choice
         };
@@ -57,14 +68,23 @@ impl<M: Mode> Walk<'_, M> {
                 let guide = if is_loop { node.symbol } else { previous };
                 let inputs = [
                     if self.plan.scattered && !self.plan.sorted { NONE } else { guide },
-                    if self.plan.scattered { 0 } else { hash([if first { node.symbol } else { previous }, role]) },
+                    if self.plan.scattered {
+                        0
+                    } else {
+                        hash([if first { node.symbol } else { previous }, role])
+                    },
                     role,
                     hash([node.symbol, u32::from(is_loop)]),
                     hash([node.path(2), u32::from(is_loop)]),
                     hash([node.path(3), u32::from(is_loop)]),
                     hash([heads[LINK].ilabel, previous]),
                 ];
-                self.predictor.literal::<1, _>(Site::InputLiteral, self.plan.max_ilabel, inputs, actual)
+                self.predictor.literal::<1, _>(
+                    Site::InputLiteral,
+                    self.plan.max_ilabel,
+                    inputs,
+                    actual,
+                )
             }
         };
         self.label_by_context.set(follower, ilabel);
@@ -73,13 +93,23 @@ impl<M: Mode> Walk<'_, M> {
 
     /// Codes the output label, and narrows the matching cursors to those that have it.
     #[inline(always)]
-    pub(super) fn code_olabel(&mut self, here: &mut Here, is_loop: bool, ilabel: u32, actual: u32) -> u32 {
+    pub(super) fn code_olabel(
+        &mut self,
+        here: &mut Here,
+        is_loop: bool,
+        ilabel: u32,
+        actual: u32,
+    ) -> u32 {
         self.predictor.charge(Stream::OutputLabel);
         let (node, previous) = (&here.node, here.previous.olabel);
         let heads = self.heads(here);
-        let matched = |cursor: usize| if here.matches >> cursor & 1 == 1 { heads[cursor].olabel } else { NONE };
+        let matched = |cursor: usize| {
+            if here.matches >> cursor & 1 == 1 { heads[cursor].olabel } else { NONE }
+        };
         let by_path = hash([ilabel, node.path(if M::BEST { 3 } else { 2 })]);
-        let olabel = if is_loop && self.predictor.flag(Site::SilentLoop, [self.outcomes.output & 15], actual == 0) {
+        let olabel = if is_loop
+            && self.predictor.flag(Site::SilentLoop, [self.outcomes.output & 15], actual == 0)
+        {
             0
         } else {
             let candidates = [
@@ -95,17 +125,18 @@ impl<M: Mode> Walk<'_, M> {
                 M::if_best(|| self.olabel_by_context.get(hash([ilabel]))),
             ];
             let (last, repeats) = (self.outcomes.output, u32::from(ilabel == here.previous.ilabel));
-            let choice = self.predictor.choose::<7, _, _>(Site::Output, candidates, actual, |choice| {
-                let Choice { value, votes, refused } = choice;
-                [
-                    (choice.support() << 9 | here.standing & 0x10f) << 1 | repeats,
-                    hash([value, ilabel, repeats]),
-                    hash([votes, refused, last, here.matches]),
-                    hash([value, ilabel, node.symbol]),
-                    hash([value, ilabel, node.path(4)]),
-                    hash([value, previous, votes]),
-                ]
-            });
+            let choice =
+                self.predictor.choose::<7, _, _>(Site::Output, candidates, actual, |choice| {
+                    let Choice { value, votes, refused } = choice;
+                    [
+                        (choice.support() << 9 | here.standing & 0x10f) << 1 | repeats,
+                        hash([value, ilabel, repeats]),
+                        hash([votes, refused, last, here.matches]),
+                        hash([value, ilabel, node.symbol]),
+                        hash([value, ilabel, node.path(4)]),
+                        hash([value, previous, votes]),
+                    ]
+                });
             record(&mut self.outcomes.output, choice);
             choice.map(|choice| choice.value).unwrap_or_else(|| {
                 let inputs = [
@@ -117,7 +148,12 @@ impl<M: Mode> Walk<'_, M> {
                     hash([ilabel, node.path(2)]),
                     node.path(3),
                 ];
-                self.predictor.literal::<2, _>(Site::OutputLiteral, self.plan.max_olabel, inputs, actual)
+                self.predictor.literal::<2, _>(
+                    Site::OutputLiteral,
+                    self.plan.max_olabel,
+                    inputs,
+                    actual,
+                )
             })
         };
         if M::BEST {

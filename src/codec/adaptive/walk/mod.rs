@@ -15,10 +15,10 @@ mod tape;
 pub use memory::Recall;
 pub use tape::{Entry, kind};
 
+use super::mode::Mode;
 use super::predictor::{NONE, Predictor};
 use super::shape::Shape;
 use super::sites::Stream;
-use super::mode::Mode;
 use crate::graph::Graph;
 use crate::{Error, Result};
 use cursor::Cursor;
@@ -163,7 +163,8 @@ pub fn code<M: Mode>(
         let overhang = if number + 1 == shapes.len() { plan.overhang } else { 0 };
         walk.max_next = (end - walk.shift).saturating_sub(1).saturating_add(overhang);
         for index in 0..shape.states as usize {
-            let actual = graphs.get(number).map(|graph| (graph.arcs_of(index), graph.finals[index]));
+            let actual =
+                graphs.get(number).map(|graph| (graph.arcs_of(index), graph.finals[index]));
             let edge = u32::from(index == 0) | u32::from(state + 1 == end) << 1;
             walk.code_state(state, edge, actual, items)?;
             state += 1;

@@ -14,8 +14,11 @@ const MAX_BLOCKERS: usize = 1 << 10;
 pub fn deferred_states(graph: &Graph) -> (Vec<bool>, usize) {
     let states = graph.num_states();
     let forward = |index: usize| {
-        let targets = graph.arcs_of(index).iter().map(|arc| arc.next.wrapping_sub(graph.first_state));
-        targets.map(|target| target as usize).filter(move |&target| index < target && target < states)
+        let targets =
+            graph.arcs_of(index).iter().map(|arc| arc.next.wrapping_sub(graph.first_state));
+        targets
+            .map(|target| target as usize)
+            .filter(move |&target| index < target && target < states)
     };
     let mut arrivals = vec![0u8; states];
     for target in (0..states).flat_map(forward) {
@@ -30,7 +33,10 @@ pub fn deferred_states(graph: &Graph) -> (Vec<bool>, usize) {
             heights[index] = 0;
         } else if height > 0 {
             // Arcs above this state's would block it, so they give their numbers after all.
-            stack.drain(height - 1..).filter(|&other| other > index).for_each(|blocker| heights[blocker] = 0);
+            stack
+                .drain(height - 1..)
+                .filter(|&other| other > index)
+                .for_each(|blocker| heights[blocker] = 0);
         }
         for target in forward(index).rev().filter(|&target| arrivals[target] == 1) {
             stack.push(target);

@@ -11,9 +11,17 @@ use super::{CURSORS, ECHO, LINK, PARENT, PREVIOUS, Walk, symbol_of};
 impl<M: Mode> Walk<'_, M> {
     /// `predicted` is the destination of the best cursor's arc.
     #[inline(always)]
-    pub(super) fn code_old(&mut self, here: &Here, heads: &[Entry; CURSORS], entry: &Entry, predicted: u32, actual: u32) -> u32 {
+    pub(super) fn code_old(
+        &mut self,
+        here: &Here,
+        heads: &[Entry; CURSORS],
+        entry: &Entry,
+        predicted: u32,
+        actual: u32,
+    ) -> u32 {
         let (node, labels) = (&here.node, hash([entry.ilabel, entry.olabel]));
-        let matched = |cursor: usize| if here.matches >> cursor & 1 == 1 { heads[cursor].next } else { NONE };
+        let matched =
+            |cursor: usize| if here.matches >> cursor & 1 == 1 { heads[cursor].next } else { NONE };
         let by_path = hash([labels, node.path(2)]);
         let candidates = [
             matched(LINK),
@@ -59,14 +67,19 @@ impl<M: Mode> Walk<'_, M> {
         let symbol = symbol_of(entry.ilabel, entry.olabel);
         let list = self.arrivals.of(symbol);
         let rank = if M::DECODING { 0 } else { self.nodes.get(actual).map_or(0, |node| node.rank) };
-        let contexts = [symbol & 0xff, self.outcomes.old >> 4, symbol, hash([symbol, here.node.symbol])];
+        let contexts =
+            [symbol & 0xff, self.outcomes.old >> 4, symbol, hash([symbol, here.node.symbol])];
         let listed = !M::DECODING && list.get(rank as usize) == Some(&actual);
         let next = if !list.is_empty() && self.predictor.flag(Site::Listed, contexts, listed) {
             // The list is nearly in order, and a search that goes astray costs only bits.
             let (mut near, mut end) = (0, list.len());
             while near < end {
                 let middle = (near + end) / 2;
-                (near, end) = if list[middle] < self.last_old_literal { (middle + 1, end) } else { (near, middle) };
+                (near, end) = if list[middle] < self.last_old_literal {
+                    (middle + 1, end)
+                } else {
+                    (near, middle)
+                };
             }
             let labels = hash([entry.ilabel, entry.olabel]);
             let inputs = [
@@ -78,9 +91,14 @@ impl<M: Mode> Walk<'_, M> {
                 hash([symbol, here.node.path(3)]),
                 hash([symbol, here.previous.next]),
             ];
-            list[self.predictor.literal::<2, _>(Site::Rank, list.len() as u32 - 1, inputs, rank) as usize]
+            list[self.predictor.literal::<2, _>(Site::Rank, list.len() as u32 - 1, inputs, rank)
+                as usize]
         } else {
-            let near = if here.previous.kind() == kind::OLD && !self.plan.by_arrival { here.previous.next } else { self.last_old_literal };
+            let near = if here.previous.kind() == kind::OLD && !self.plan.by_arrival {
+                here.previous.next
+            } else {
+                self.last_old_literal
+            };
             self.code_absolute(here, entry, near, actual)
         };
         self.last_old_literal = next;
@@ -89,7 +107,13 @@ impl<M: Mode> Walk<'_, M> {
 
     /// Codes any state by its number, which may be close to `near`.
     #[inline]
-    pub(super) fn code_absolute(&mut self, here: &Here, entry: &Entry, near: u32, actual: u32) -> u32 {
+    pub(super) fn code_absolute(
+        &mut self,
+        here: &Here,
+        entry: &Entry,
+        near: u32,
+        actual: u32,
+    ) -> u32 {
         let local = |state: u32| if state == NONE { NONE } else { state.wrapping_sub(self.shift) };
         let labels = hash([entry.ilabel, entry.olabel]);
         let inputs = [
@@ -101,6 +125,8 @@ impl<M: Mode> Walk<'_, M> {
             hash([labels, here.node.symbol]),
             here.previous.next,
         ];
-        self.predictor.literal::<2, _>(Site::Absolute, self.max_next, inputs, local(actual)).wrapping_add(self.shift)
+        self.predictor
+            .literal::<2, _>(Site::Absolute, self.max_next, inputs, local(actual))
+            .wrapping_add(self.shift)
     }
 }

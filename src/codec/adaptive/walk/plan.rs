@@ -1,10 +1,10 @@
 //! What the encoder learns from a first look at the graphs, and tells the decoder.
 
+use super::super::mode::Mode;
 use super::super::predictor::Predictor;
 use super::super::sites::Site;
 use super::symbol_of;
 use crate::coding::range::Coder;
-use super::super::mode::Mode;
 use crate::graph::Graph;
 
 #[derive(Clone, Copy, Default)]
@@ -42,7 +42,9 @@ impl Plan {
                 let arcs = graph.arcs_of(index);
                 for pair in arcs.windows(2) {
                     plan.sorted &= pair[0].ilabel <= pair[1].ilabel;
-                    descents += usize::from(pair[0].next > pair[1].next && pair[0].ilabel >= pair[1].ilabel);
+                    descents += usize::from(
+                        pair[0].next > pair[1].next && pair[0].ilabel >= pair[1].ilabel,
+                    );
                     rivals += usize::from(pair[0].ilabel >= pair[1].ilabel);
                 }
                 for arc in arcs {

@@ -74,7 +74,8 @@ impl<M: Mode> Walk<'_, M> {
             let heads = self.heads(&here);
             self.predictor.charge(Stream::Degree);
             let contexts = self.step_contexts(&here, &heads, edge);
-            if !self.predictor.flag_in_set(Site::More, here.degree.min(3), contexts, arc.is_some()) {
+            if !self.predictor.flag_in_set(Site::More, here.degree.min(3), contexts, arc.is_some())
+            {
                 break contexts;
             }
             if self.tape.len() > max_items {
@@ -82,7 +83,8 @@ impl<M: Mode> Walk<'_, M> {
             }
             let mut arc = arc.copied().unwrap_or_default();
             arc.next = arc.next.wrapping_add(self.shift);
-            let is_loop = self.plan.has_loops && self.predictor.flag(Site::Loop, contexts, arc.next == state);
+            let is_loop =
+                self.plan.has_loops && self.predictor.flag(Site::Loop, contexts, arc.next == state);
             self.code_arc(&mut here, &heads, is_loop, arc);
         };
         // A state's first deferred arc is claimed first.
@@ -97,7 +99,9 @@ impl<M: Mode> Walk<'_, M> {
     #[inline(always)]
     fn step_contexts(&self, here: &Here, heads: &[Entry; CURSORS], edge: u32) -> [u32; 6] {
         let (node, previous) = (&here.node, &here.previous);
-        let kinds = heads[..Self::ACTIVE].iter().fold(edge, |kinds, head| kinds << 3 | head.kind().min(kind::OLD));
+        let kinds = heads[..Self::ACTIVE]
+            .iter()
+            .fold(edge, |kinds, head| kinds << 3 | head.kind().min(kind::OLD));
         let progress = here.degree.min(3) << 3 | previous.kind();
         let first = if !self.plan.scattered {
             (kinds << 9 | here.standing) << 5 | progress
@@ -204,7 +208,14 @@ impl<M: Mode> Walk<'_, M> {
         };
         let (model, sibling) = (if_final(LINK), if_final(ECHO));
         let olabel = hash([here.previous.next, here.previous.ilabel]);
-        self.hints.push(Hint { ilabel: NONE, olabel, model, sibling, kind: ending as u8, likeness: 0 });
+        self.hints.push(Hint {
+            ilabel: NONE,
+            olabel,
+            model,
+            sibling,
+            kind: ending as u8,
+            likeness: 0,
+        });
         self.outcomes.standing = here.standing;
         if here.degree > 2 && here.previous.kind() == kind::OLD {
             let parent = self.cursor_on(here.node.parent.wrapping_sub(1));

@@ -5,10 +5,10 @@
 
 use std::f64::consts::LN_10;
 
+use super::super::mode::Mode;
 use super::super::predictor::{Predictor, bit_length, hash};
 use super::super::sites::Site;
 use crate::coding::range::Coder;
-use super::super::mode::Mode;
 
 /// A grid point's number. Larger weights have larger codes, and the weight 0 has this one.
 pub const ZERO_CODE: u32 = 1 << 31;
@@ -96,7 +96,9 @@ impl Grid {
         match self.spacing {
             Spacing::Float => ordinal(bits_of(weight as f32)),
             Spacing::Step(step) => round(weight / (step * self.scale())) as u32 ^ ZERO_CODE,
-            Spacing::Digits(digits) => nearest_decimal(weight / self.scale(), digits) as u32 ^ ZERO_CODE,
+            Spacing::Digits(digits) => {
+                nearest_decimal(weight / self.scale(), digits) as u32 ^ ZERO_CODE
+            }
         }
     }
 
@@ -131,7 +133,9 @@ impl Grid {
     pub fn weight(&self, code: u32, base: f32) -> u32 {
         match (self.spacing, self.unit) {
             (Spacing::Float, _) => from_ordinal(code),
-            (_, Unit::Log10Float) => bits_of((f64::from(self.in_units(code) as f32) * LN_10) as f32 + base),
+            (_, Unit::Log10Float) => {
+                bits_of((f64::from(self.in_units(code) as f32) * LN_10) as f32 + base)
+            }
             _ => bits_of(self.value(code) as f32 + base),
         }
     }
@@ -144,7 +148,13 @@ impl Grid {
 
     /// Codes the weight `bits`, given its grid point.
     #[inline(always)]
-    pub fn finish<M: Mode>(&self, predictor: &mut Predictor<M>, code: u32, base: f32, bits: u32) -> u32 {
+    pub fn finish<M: Mode>(
+        &self,
+        predictor: &mut Predictor<M>,
+        code: u32,
+        base: f32,
+        bits: u32,
+    ) -> u32 {
         let point = self.weight(code, base);
         if self.exact {
             return point;

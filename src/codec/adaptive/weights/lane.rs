@@ -1,5 +1,6 @@
 //! The model of one float an arc: the whole weight, or one part of a wider one.
 
+use super::super::mode::Mode;
 use super::super::predictor::{Choice, NONE, Predictor, bit_length, hash};
 use super::super::sites::Site;
 use super::super::walk::{Hint, Recall, kind};
@@ -9,7 +10,6 @@ use super::literal::Literals;
 use super::self_loops::{self, Exits, SelfLoops, loop_of};
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
-use super::super::mode::Mode;
 use crate::graph::{Graph, ZERO};
 
 /// Outcomes after those of the candidates.
@@ -64,7 +64,8 @@ impl Lane {
         }
         for graph in floats {
             for (index, state) in (0..graph.num_states()).zip(graph.first_state..) {
-                let base = exits.as_ref().and_then(|exits| Some(exits.cost(loop_of(graph, index)?)));
+                let base =
+                    exits.as_ref().and_then(|exits| Some(exits.cost(loop_of(graph, index)?)));
                 let mut loop_ahead = base.is_some();
                 for arc in graph.arcs_of(index) {
                     let is_the_loop = loop_ahead && arc.next == state;
@@ -79,12 +80,26 @@ impl Lane {
         let self_loops = (predictor.coder.raw(1, exits.is_some().into()) == 1)
             .then(|| SelfLoops::new(predictor, exits.unwrap_or_default(), floats));
         let values = if M::DECODING { Vec::with_capacity(items + 1) } else { values };
-        Self { values, codes, number, grid, self_loops, literals, by_labels: Recall::new(items, 16), outcomes: 0 }
+        Self {
+            values,
+            codes,
+            number,
+            grid,
+            self_loops,
+            literals,
+            by_labels: Recall::new(items, 16),
+            outcomes: 0,
+        }
     }
 
     /// Codes the weights of one state, whose entries begin at `first_place`.
     #[inline]
-    pub fn code_state<M: Mode>(&mut self, predictor: &mut Predictor<M>, first_place: usize, hints: &[Hint]) {
+    pub fn code_state<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        first_place: usize,
+        hints: &[Hint],
+    ) {
         if M::DECODING {
             self.values.resize(first_place + hints.len(), 0);
             self.codes.resize(first_place + hints.len(), ZERO_CODE);
@@ -98,7 +113,8 @@ impl Lane {
             (*value, base) = self_loops.code(predictor, (hints[index].ilabel, *value));
             the_loop = index;
         }
-        let weighted = |index: &usize| *index != the_loop && u32::from(hints[*index].kind) != kind::END;
+        let weighted =
+            |index: &usize| *index != the_loop && u32::from(hints[*index].kind) != kind::END;
         let last = (0..hints.len()).rfind(weighted);
         let mut row = Row {
             first_place,
@@ -110,7 +126,8 @@ impl Lane {
         };
         for index in (0..hints.len()).filter(weighted) {
             let place = first_place + index;
-            let code = self.code_point(predictor, &mut row, place, &hints[index], Some(index) == last);
+            let code =
+                self.code_point(predictor, &mut row, place, &hints[index], Some(index) == last);
             self.codes[place] = code;
             self.values[place] = self.grid.finish(predictor, code, base, self.values[place]);
         }
@@ -133,8 +150,15 @@ impl Lane {
         let is_first = row.previous == NONE;
         let shifted = [(model, row.previous_model), (sibling, row.previous_sibling)]
             .map(|(from, previous_from)| self.shift(from, previous_from, row.previous));
-        let candidates =
-            [model, sibling, shifted[0], shifted[1], ZERO_CODE, row.previous, M::if_best(|| self.by_labels.get(labels))];
+        let candidates = [
+            model,
+            sibling,
+            shifted[0],
+            shifted[1],
+            ZERO_CODE,
+            row.previous,
+            M::if_best(|| self.by_labels.get(labels)),
+        ];
         let position = u32::from(is_first) | u32::from(is_last) << 1 | self.number << 2;
         let likeness = u32::from(hint.likeness) << 3 | u32::from(hint.kind);
         let (last, previous) = (self.outcomes, row.previous);
@@ -154,11 +178,21 @@ impl Lane {
             None => {
                 let remainder = self.remainder(row, place);
                 let guesses = [if is_last { remainder } else { NONE }, shifted[0], shifted[1]];
-                self.code_near(predictor, guesses, row.left, hash([position, likeness]), actual).unwrap_or_else(|| {
-                    let guides = [if is_first { model } else { remainder }, sibling, if is_first { NONE } else { model }];
-                    let contexts = [position, labels, hash([previous, position]), hash([hint.olabel, position])];
-                    (self.literals.code(predictor, guides, contexts, actual), LITERAL)
-                })
+                self.code_near(predictor, guesses, row.left, hash([position, likeness]), actual)
+                    .unwrap_or_else(|| {
+                        let guides = [
+                            if is_first { model } else { remainder },
+                            sibling,
+                            if is_first { NONE } else { model },
+                        ];
+                        let contexts = [
+                            position,
+                            labels,
+                            hash([previous, position]),
+                            hash([hint.olabel, position]),
+                        ];
+                        (self.literals.code(predictor, guides, contexts, actual), LITERAL)
+                    })
             }
         };
         self.outcomes = (last << 4 | outcome) & 0xfff;
@@ -178,7 +212,8 @@ impl Lane {
         } else if let Spacing::Step(_) = self.grid.spacing {
             from.wrapping_add(previous).wrapping_sub(previous_from)
         } else {
-            let [from, previous_from, previous] = [from, previous_from, previous].map(|code| self.grid.value(code));
+            let [from, previous_from, previous] =
+                [from, previous_from, previous].map(|code| self.grid.value(code));
             self.grid.nearest(from + (previous - previous_from))
         }
     }
@@ -190,7 +225,11 @@ impl Lane {
             row.left -= exp(-self.grid.value(code));
         }
         row.summed = place;
-        if row.left > 1e-6 && place > row.first_place { self.grid.nearest(-ln(row.left)) } else { NONE }
+        if row.left > 1e-6 && place > row.first_place {
+            self.grid.nearest(-ln(row.left))
+        } else {
+            NONE
+        }
     }
 
     /// Codes the weight as a small step from one of `guesses`, if it is one. The first guess is
@@ -212,9 +251,23 @@ impl Lane {
             let radius = self.grid.nearest(self.grid.value(guess) + reach).abs_diff(guess).max(2);
             let step = actual.wrapping_sub(guess) as i32;
             let scale = hash([index, bit_length(radius), self.number]);
-            let contexts = [hash([scale, self.outcomes & 15]), hash([index, context]), hash([index, self.outcomes]), guess];
-            if predictor.flag_in_set(Site::WeightIsNear, index, contexts, step.unsigned_abs() <= radius) {
-                let step = predictor.signed(Site::WeightStep, [scale, hash([scale, context]), guess], step);
+            let contexts = [
+                hash([scale, self.outcomes & 15]),
+                hash([index, context]),
+                hash([index, self.outcomes]),
+                guess,
+            ];
+            if predictor.flag_in_set(
+                Site::WeightIsNear,
+                index,
+                contexts,
+                step.unsigned_abs() <= radius,
+            ) {
+                let step = predictor.signed(
+                    Site::WeightStep,
+                    [scale, hash([scale, context]), guess],
+                    step,
+                );
                 return Some((guess.wrapping_add(step as u32), NEAR + index));
             }
         }

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::super::mode::Mode;
 use super::super::predictor::{NONE, Predictor, bit_length, hash};
 use super::super::sites::Site;
 use crate::coding::range::Coder;
-use super::super::mode::Mode;
 
 /// Codes up to this wide are modelled whole; of wider ones, the top [`HIGH_BITS`].
 const WHOLE_BITS: u32 = 16;
@@ -27,7 +27,8 @@ pub struct Literals {
 impl Literals {
     /// Codes the range that the values lie in, which the encoder takes from `values`.
     pub fn new<M: Mode>(predictor: &mut Predictor<M>, values: impl Iterator<Item = u32>) -> Self {
-        let (min, max) = values.fold((u32::MAX, 0), |(min, max), value| (value.min(min), value.max(max)));
+        let (min, max) =
+            values.fold((u32::MAX, 0), |(min, max), value| (value.min(min), value.max(max)));
         let min = predictor.field(min.min(max) ^ 1 << 31) ^ 1 << 31;
         let span = predictor.field(max.wrapping_sub(min));
         let width = bit_length(span);
@@ -67,7 +68,12 @@ impl Literals {
         if size > 0 && predictor.flag(Site::WeightIsKnown, [size, d, e, f, g], place.is_some()) {
             let inputs = [list.len() as u32, d, e, f, g];
             let last = list.len() as u32 - 1;
-            return list[predictor.literal::<1, _>(Site::WeightKnown, last, inputs, place.unwrap_or(0)) as usize];
+            return list[predictor.literal::<1, _>(
+                Site::WeightKnown,
+                last,
+                inputs,
+                place.unwrap_or(0),
+            ) as usize];
         }
         let low = predictor.coder.raw(self.low_bits, value.wrapping_sub(self.min));
         let value = self.min.wrapping_add(high << self.low_bits | low);

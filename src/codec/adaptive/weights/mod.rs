@@ -10,10 +10,10 @@ mod self_loops;
 mod strings;
 
 use super::budget::Budget;
+use super::mode::Mode;
 use super::predictor::Predictor;
 use super::walk::{Entry, Hint, kind};
 use crate::Result;
-use super::mode::Mode;
 use crate::graph::{Graph, WeightKind, Weights, ZERO};
 use lane::Lane;
 use strings::Strings;
@@ -36,13 +36,15 @@ impl WeightModel {
         items: usize,
     ) -> Self {
         let capacity = if M::DECODING { 0 } else { items + 1 };
-        let mut columns: Vec<Vec<u32>> = (0..parts::count(kind)).map(|_| Vec::with_capacity(capacity)).collect();
+        let mut columns: Vec<Vec<u32>> =
+            (0..parts::count(kind)).map(|_| Vec::with_capacity(capacity)).collect();
         let mut strings = Strings::default();
         columns.iter_mut().for_each(|column| column.push(0));
         for graph in graphs {
             for index in 0..graph.num_states() {
                 let arcs = graph.arcs_of(index).iter().map(|arc| arc.weight);
-                let ending = Some(graph.finals[index]).filter(|&weight| weight != ZERO).unwrap_or(0);
+                let ending =
+                    Some(graph.finals[index]).filter(|&weight| weight != ZERO).unwrap_or(0);
                 if kind == WeightKind::Float {
                     columns[0].extend(arcs.chain([ending]));
                     continue;
@@ -58,7 +60,13 @@ impl WeightModel {
         }
         let floats = if kind == WeightKind::Float { graphs } else { &[] };
         let lane = |(number, values)| Lane::new(predictor, number, values, floats, items);
-        Self { kind, lanes: (0..).zip(columns).map(lane).collect(), strings, place: 1, scratch: Vec::new() }
+        Self {
+            kind,
+            lanes: (0..).zip(columns).map(lane).collect(),
+            strings,
+            place: 1,
+            scratch: Vec::new(),
+        }
     }
 
     /// How many words of output the model makes for so many items, strings aside.

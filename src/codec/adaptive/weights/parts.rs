@@ -28,7 +28,10 @@ pub fn split(kind: WeightKind, weight: &[u8], mut put: impl FnMut(usize, u32)) {
         let bits = LittleEndian::read_u64(weight);
         let float = bits_of(f64::from_bits(bits) as f32);
         let rest = bits.wrapping_sub(widened(float)).wrapping_add(HALF_FLOAT) ^ HALF_FLOAT;
-        [float, rest as u32, (rest >> 32) as u32].into_iter().enumerate().for_each(|(part, value)| put(part, value));
+        [float, rest as u32, (rest >> 32) as u32]
+            .into_iter()
+            .enumerate()
+            .for_each(|(part, value)| put(part, value));
     } else {
         (0..count(kind)).for_each(|part| put(part, LittleEndian::read_u32(&weight[4 * part..])));
     }

@@ -5,13 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::super::mode::Mode;
 use super::super::predictor::{NONE, Predictor};
 use super::super::sites::Site;
 use super::grid::{Grid, Spacing, Unit, bits_of, from_ordinal, ordinal, real, round};
 use super::literal::Literals;
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
-use super::super::mode::Mode;
 use crate::graph::{Graph, ZERO};
 
 const STEP: f64 = 1.0 / 1024.0;
@@ -53,7 +53,8 @@ impl Exits {
                     total += graph.arcs_of(index).len();
                     continue;
                 };
-                let weights = graph.arcs_of(index).iter().map(|arc| arc.weight).chain([graph.finals[index]]);
+                let weights =
+                    graph.arcs_of(index).iter().map(|arc| arc.weight).chain([graph.finals[index]]);
                 let least = smallest.entry(key).or_insert(f32::INFINITY);
                 for weight in weights.filter(|&weight| weight != key.1 && weight != ZERO) {
                     let weight = f32::from_bits(weight);
@@ -74,12 +75,15 @@ impl Exits {
             let cost = (f64::from(least) - f64::from(round(steps)) * STEP) as f32;
             let fits = (steps - f64::from(round(steps))).abs() < 0.01;
             let expected = expected_exit(key.1, scale);
-            let serves = GRID.miss(least.to_bits(), GRID.code_of(least.to_bits(), expected), expected) == 0;
+            let serves =
+                GRID.miss(least.to_bits(), GRID.code_of(least.to_bits(), expected), expected) == 0;
             (if serves || !cost.is_finite() { expected } else { cost }, fits)
         };
-        let fitting = |scale| smallest.iter().filter(|&(&key, &least)| exit(key, least, scale).1).count();
+        let fitting =
+            |scale| smallest.iter().filter(|&(&key, &least)| exit(key, least, scale).1).count();
         let scale = usize::from(fitting(1) > fitting(0));
-        let costs = smallest.iter().map(|(&key, &least)| (key, exit(key, least, scale).0)).collect();
+        let costs =
+            smallest.iter().map(|(&key, &least)| (key, exit(key, least, scale).0)).collect();
         Some(Self { scale, costs })
     }
 
@@ -99,22 +103,30 @@ impl SelfLoops {
     /// The decoder passes empty `exits` and `graphs`.
     pub fn new<M: Mode>(predictor: &mut Predictor<M>, mut exits: Exits, graphs: &[Graph]) -> Self {
         exits.scale = predictor.coder.uniform(SCALES.len() as u32, exits.scale as u32) as usize;
-        let loops = graphs.iter().flat_map(|graph| (0..graph.num_states()).filter_map(|index| loop_of(graph, index)));
+        let loops = graphs
+            .iter()
+            .flat_map(|graph| (0..graph.num_states()).filter_map(|index| loop_of(graph, index)));
         let weights = Literals::new(predictor, loops.map(|(_, weight)| ordinal(weight)));
         Self { exits, by_label: FxHashMap::default(), weights }
     }
 
     /// Codes a self-loop's weight, and returns it with its state's exit cost.
     #[inline]
-    pub fn code<M: Mode>(&mut self, predictor: &mut Predictor<M>, (label, weight): Loop) -> (u32, f32) {
+    pub fn code<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        (label, weight): Loop,
+    ) -> (u32, f32) {
         if let Some(&last) = self.by_label.get(&label)
             && predictor.flag(Site::LoopWeight, [0], last.0 == weight)
         {
             return last;
         }
         let cost = self.exits.cost((label, weight));
-        let weight = from_ordinal(self.weights.code(predictor, [NONE; 3], [NONE; 4], ordinal(weight)));
-        let expected = if real(weight) == 0.0 { 0.0 } else { expected_exit(weight, self.exits.scale) };
+        let weight =
+            from_ordinal(self.weights.code(predictor, [NONE; 3], [NONE; 4], ordinal(weight)));
+        let expected =
+            if real(weight) == 0.0 { 0.0 } else { expected_exit(weight, self.exits.scale) };
         let expected = ordinal(bits_of(expected));
         let miss = ordinal(cost.to_bits()).wrapping_sub(expected) as i32;
         let miss = predictor.signed(Site::ExitCost, [0, weight], miss);

@@ -3,11 +3,11 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::super::budget::Budget;
+use super::super::mode::Mode;
 use super::super::predictor::{Choice, NONE, Predictor, hash};
 use super::super::sites::Site;
 use super::super::walk::{Entry, Recall, kind};
 use crate::Result;
-use super::super::mode::Mode;
 
 /// The strings of the tape's entries, from place 1 on.
 #[derive(Default)]
@@ -69,7 +69,10 @@ impl Strings {
                     let mut decoded = Vec::new();
                     let end = runs.code(predictor, from, goal, entry, actual, |id, length| {
                         budget.spend(length as usize)?;
-                        decoded.extend(std::iter::repeat_n(id, if M::DECODING { length as usize } else { 0 }));
+                        decoded.extend(std::iter::repeat_n(
+                            id,
+                            if M::DECODING { length as usize } else { 0 },
+                        ));
                         Ok(())
                     })?;
                     self.ids.append(&mut decoded);
@@ -110,19 +113,43 @@ impl Runs {
             let at_start = u32::from(now.time == begun);
             let left = goal.map_or(NONE, |goal| goal.time.wrapping_sub(now.time));
             let clock = hash([now.utterance, now.time]);
-            let stage = hash([if goal.is_some() { left.min(1) } else { 2 }, at_start, entry.kind()]);
-            let contexts = [stage, hash([clock, first, stage]), hash([first, stage]), hash([clock, stage]), hash([word, first, stage])];
+            let stage =
+                hash([if goal.is_some() { left.min(1) } else { 2 }, at_start, entry.kind()]);
+            let contexts = [
+                stage,
+                hash([clock, first, stage]),
+                hash([first, stage]),
+                hash([clock, stage]),
+                hash([word, first, stage]),
+            ];
             if !predictor.flag(Site::Run, contexts, !actual.is_empty()) {
                 return Ok(now);
             }
             predictor.check()?;
-            let keys = [hash([clock, first]), hash([word, first, second, third]), hash([first, second]), hash([first]), clock];
+            let keys = [
+                hash([clock, first]),
+                hash([word, first, second, third]),
+                hash([first, second]),
+                hash([first]),
+                clock,
+            ];
             let wanted = actual.first().copied().unwrap_or(0);
             let [a, b, c, d, e] = keys.map(|key| self.recall.get(key));
             let candidates = [a, b, c, d, e, first.wrapping_sub(1), first];
-            let choice = predictor.choose::<7, _, _>(Site::RunId, candidates, wanted, |Choice { value, votes, refused }| {
-                [hash([votes, refused, at_start]), hash([value, first]), hash([value, keys[2]]), hash([value, word]), hash([value, now.utterance, now.time / 8])]
-            });
+            let choice = predictor.choose::<7, _, _>(
+                Site::RunId,
+                candidates,
+                wanted,
+                |Choice { value, votes, refused }| {
+                    [
+                        hash([votes, refused, at_start]),
+                        hash([value, first]),
+                        hash([value, keys[2]]),
+                        hash([value, word]),
+                        hash([value, now.utterance, now.time / 8]),
+                    ]
+                },
+            );
             let id = choice.map(|choice| choice.value).unwrap_or_else(|| {
                 let inputs = [first, 0, first, word, keys[2], hash([now.utterance, now.time / 16])];
                 predictor.literal::<1, _>(Site::InputLiteral, self.max_id, inputs, wanted)
@@ -133,8 +160,16 @@ impl Runs {
             let ending_key = hash([now.utterance, id, now.time / 32]);
             let expected = self.recall.get(ending_key).wrapping_sub(now.time).min(64);
             let wanted = actual.iter().take_while(|&&other| other == id).count() as u32;
-            let contexts = [hash([expected, id & 1]), hash([id]), hash([clock, id]), hash([left, id & 1]), hash([id, first])];
-            let length = predictor.number(Site::RunLength, contexts, wanted.wrapping_sub(1)).saturating_add(1);
+            let contexts = [
+                hash([expected, id & 1]),
+                hash([id]),
+                hash([clock, id]),
+                hash([left, id & 1]),
+                hash([id, first]),
+            ];
+            let length = predictor
+                .number(Site::RunLength, contexts, wanted.wrapping_sub(1))
+                .saturating_add(1);
             put(id, length)?;
             actual = &actual[wanted as usize..];
             now = Moment { time: now.time.wrapping_add(length), ids: [id, first, second], ..now };
