@@ -5,6 +5,7 @@ use super::mode::Mode;
 use super::predictor::Predictor;
 use super::shape::{Shape, code_kind};
 use super::sites::{Site, Stream};
+use super::weights::WeightModel;
 use super::{Streams, group};
 use crate::graph::{Graph, WeightKind, ZERO};
 use crate::{Error, Result};
@@ -53,6 +54,9 @@ pub fn code<M: Mode>(
         let too_much = || Error::corrupt("a frame holds more than it says");
         left = left.checked_sub(group_size).ok_or_else(too_much)?;
         let items = group_size.checked_sub(count).ok_or_else(too_much)?;
+        if streams.weights.is_some() {
+            streams.weight_budget.spend(WeightModel::words(kind, items))?;
+        }
         let (mut shapes, mut arcs) = (Vec::new(), items);
         for index in 0..count {
             let shape = members
@@ -64,12 +68,12 @@ pub fn code<M: Mode>(
             shapes.push(shape);
         }
 
-        let mut group = if is_backoff {
-            backoff::code(streams, shapes[0], arcs, analysis.zip(members.first()))?
-                .into_iter()
-                .collect()
-        } else {
-            group::code(streams, kind, &shapes, items, members)?
+        let mut group = match &analysis {
+            _ if !is_backoff => group::code(streams, kind, &shapes, items, members)?,
+            Some(analysis) => {
+                backoff::encode(streams, shapes[0], arcs, analysis).map(|()| Vec::new())?
+            }
+            None => vec![backoff::decode(streams, shapes[0], arcs)?],
         };
         code_zero_arcs(&mut streams.structure, members, &mut group)?;
         decoded.append(&mut group);

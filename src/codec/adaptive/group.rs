@@ -28,7 +28,6 @@ pub fn code<M: Mode>(
         let tape = walk::code(structure, shapes, items, graphs, &mut |_| {})?;
         return Ok(if M::DECODING { unwind(tape, kind, shapes, None) } else { Vec::new() });
     };
-    weight_budget.spend(WeightModel::words(kind, items))?;
     let (tape, mut model) = if parallel {
         let (sender, receiver) = mpsc::sync_channel::<Vec<Hint>>(LEAD);
         let weigh = || {

@@ -1,16 +1,137 @@
-use super::{Streams, shape::Shape};
-use crate::{Result, codec::adaptive::mode::Mode, graph::Graph};
-pub struct Analysis;
-impl Analysis {
-    pub fn of(_: &Graph) -> Option<Self> {
-        None
-    }
+//! The model for back-off n-gram models: language models and G2P models.
+//!
+//! It codes the model as a [`trie::Trie`], then how the file orders its arcs and numbers its
+//! states. The weights need the trie alone, so they are coded beside the rest.
+
+mod analysis;
+mod arc_order;
+mod columns;
+mod counted;
+mod detect;
+mod discount_fit;
+mod discounts;
+mod numbering;
+mod structure;
+mod symbols;
+mod trie;
+mod uncounted;
+mod urn;
+mod weights;
+
+pub use analysis::Analysis;
+
+use super::mode::Mode;
+use super::shape::Shape;
+use super::{Streams, both};
+use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::{Error, Result};
+use arc_order::ArcOrder;
+use trie::{IN_FILE, Trie};
+use weights::TrieWeights;
+
+pub fn encode<M: Mode>(
+    streams: &mut Streams<M>,
+    shape: Shape,
+    arcs: usize,
+    analysis: &Analysis,
+) -> Result<()> {
+    let parallel = streams.is_parallel(arcs);
+    let Streams { structure, weights, .. } = streams;
+    let trie = &analysis.trie;
+    let (laid_out, weighed) = both(
+        parallel,
+        || {
+            structure::code(structure, shape.states, arcs, Some(trie))?;
+            analysis.order.code(structure, trie)?;
+            numbering::code(structure, trie, &analysis.numbers)
+        },
+        || {
+            weights
+                .as_mut()
+                .map(|predictor| weights::code(predictor, trie, Some(&analysis.weights)))
+                .transpose()
+        },
+    );
+    laid_out.and(weighed).map(drop)
 }
-pub fn code<M: Mode>(
-    _: &mut Streams<M>,
-    _: Shape,
-    _: usize,
-    _: Option<(Analysis, &Graph)>,
-) -> Result<Option<Graph>> {
-    Err(crate::Error::corrupt("unknown model"))
+
+pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> Result<Graph> {
+    if shape.states == 0 || shape.first_state != 0 {
+        return Err(Error::corrupt("a back-off model is not a whole FST"));
+    }
+    let parallel = streams.is_parallel(arcs);
+    let Streams { structure, weights, .. } = streams;
+    let trie = structure::code(structure, shape.states, arcs, None)?.into_owned();
+    let (laid_out, weighed) = both(
+        parallel,
+        || {
+            let order = ArcOrder::default().code(structure, &trie)?;
+            let (states, numbers) = numbering::code(structure, &trie, &[])?;
+            lay_out(&trie, shape, arcs, &order, &states, &numbers)
+        },
+        || weights.as_mut().map(|predictor| weights::code(predictor, &trie, None)).transpose(),
+    );
+    let mut graph = laid_out?;
+    attach_weights(&mut graph, weighed?.as_deref());
+    Ok(graph)
+}
+
+/// Marks the weight of a back-off arc while it is still an index.
+const OF_BACKOFF: u32 = 1 << 31;
+
+/// The graph as the file has it, with each weight an index into the trie's.
+fn lay_out(
+    trie: &Trie,
+    shape: Shape,
+    arcs: usize,
+    order: &ArcOrder,
+    states: &[u32],
+    numbers: &[u32],
+) -> Result<Graph> {
+    let mut graph = shape.empty_graph(WeightKind::Float);
+    graph.arcs.reserve_exact(arcs);
+    let number_of = |next: u32| numbers.get(next as usize).copied().unwrap_or(next & !IN_FILE);
+    let mut row = Vec::new();
+    for &state in states {
+        let (range, first) = (trie.true_arc_range(state), graph.arcs.len());
+        graph.arcs.extend(trie.arcs[range.clone()].iter().zip(range.start as u32..).map(
+            |(arc, weight)| {
+                let (ilabel, olabel) = trie.labels[arc.symbol as usize];
+                Arc { ilabel, olabel, weight, next: number_of(arc.next) }
+            },
+        ));
+        if range.len() > 1
+            && let Some(places) = order.shuffles.get(&state)
+        {
+            row.clear();
+            row.extend_from_slice(&graph.arcs[first..]);
+            row.iter()
+                .zip(places)
+                .for_each(|(&arc, &place)| graph.arcs[first + place as usize] = arc);
+        }
+        if state >= trie.levels[1] {
+            let (ilabel, olabel) = trie.backoff_labels;
+            let next = number_of(trie.states[state as usize].backoff);
+            let place = range.len().min(order.backoff_places[state as usize] as usize);
+            graph
+                .arcs
+                .insert(first + place, Arc { ilabel, olabel, weight: state | OF_BACKOFF, next });
+        }
+        let start = trie.offsets[state as usize];
+        graph.end_state(if start < range.start as u32 { start } else { ZERO });
+    }
+    if graph.arcs.len() != arcs {
+        return Err(Error::corrupt("a back-off model has not the arcs that it says"));
+    }
+    Ok(graph)
+}
+
+fn attach_weights(graph: &mut Graph, weights: Option<&TrieWeights>) {
+    let arcs = graph.arcs.iter_mut().map(|arc| &mut arc.weight);
+    for weight in arcs.chain(graph.finals.iter_mut().filter(|weight| **weight != ZERO)) {
+        *weight = weights.map_or(ONE, |weights| {
+            let table = if *weight & OF_BACKOFF == 0 { &weights.arcs } else { &weights.backoffs };
+            table[(*weight & !OF_BACKOFF) as usize]
+        });
+    }
 }

@@ -102,6 +102,19 @@ impl Grid {
         }
     }
 
+    /// The nearest point to `weight`, how many steps `weight` is above it, and the step there.
+    #[inline(always)]
+    pub fn locate(&self, weight: f64) -> (u32, f64, f64) {
+        if let Spacing::Step(step) = self.spacing {
+            let step = step * self.scale();
+            let steps = weight / step;
+            return (round(steps) as u32 ^ ZERO_CODE, steps - f64::from(round(steps)), step);
+        }
+        let code = self.nearest(weight);
+        let step = self.value(code.wrapping_add(1)) - self.value(code);
+        (code, (weight - self.value(code)) / step, step)
+    }
+
     /// The code of a weight less `base`. The float grid has no base.
     #[inline(always)]
     pub fn code_of(&self, bits: u32, base: f32) -> u32 {

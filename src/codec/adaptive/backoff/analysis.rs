@@ -1,0 +1,226 @@
+//! The encoder's first step: from a graph to its trie, and to what it takes to get back.
+
+use rustc_hash::FxHashMap;
+
+use super::super::predictor::NONE;
+use super::arc_order::ArcOrder;
+use super::detect;
+use super::trie::{FINAL, IN_FILE, MAX_LEVELS, State, Trie, TrieArc};
+use super::weights::TrieWeights;
+use crate::graph::{Arc, Graph, ZERO};
+
+pub struct Analysis {
+    pub trie: Trie,
+    pub order: ArcOrder,
+    /// Each trie state's number in the file.
+    pub numbers: Vec<u32>,
+    pub weights: TrieWeights,
+}
+
+/// What is known of a state of the file.
+#[derive(Clone, Copy)]
+struct Source {
+    backoff: u32,
+    /// Some arc other than a back-off arc leads to it.
+    entered: bool,
+    /// It has its place in the trie, or in the coming level.
+    born: bool,
+}
+
+struct Builder<'a> {
+    graph: &'a Graph,
+    analysis: Analysis,
+    sources: Vec<Source>,
+    /// Each file state's number in the trie.
+    in_trie: Vec<u32>,
+    symbols: FxHashMap<(u32, u32), u32>,
+    births: Vec<State>,
+    birth_numbers: Vec<u32>,
+    /// One state's arcs, each with its symbol and its place in the file.
+    row: Vec<(u32, u32, Arc)>,
+    /// Arcs whose symbol or destination the back-off state does not explain.
+    surprises: usize,
+}
+
+impl Analysis {
+    /// The analysis of a whole FST that is a back-off model, or close enough to one.
+    pub fn of(graph: &Graph) -> Option<Self> {
+        let backoff_labels = detect::backoff_labels(graph)?;
+        let mut builder = Builder::new(graph, backoff_labels)?;
+        let mut unborn: Vec<u32> = (0..graph.num_states() as u32)
+            .filter(|&state| {
+                let source = builder.sources[state as usize];
+                source.backoff == NONE || !source.entered
+            })
+            .collect();
+        for level in 0..MAX_LEVELS {
+            builder.adopt(&mut unborn);
+            if builder.births.is_empty() {
+                // What is left is entered only by arcs that could not create it.
+                unborn = (0..graph.num_states() as u32).collect();
+                builder.adopt(&mut unborn);
+            }
+            if builder.births.is_empty() {
+                break;
+            }
+            builder.add_level(level);
+            if builder.surprises > graph.arcs.len() / 4 {
+                return None;
+            }
+        }
+        let complete =
+            builder.analysis.numbers.len() == graph.num_states() && builder.births.is_empty();
+        complete.then_some(builder.analysis)
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn new(graph: &'a Graph, backoff_labels: (u32, u32)) -> Option<Self> {
+        let states = graph.num_states();
+        let mut sources = vec![Source { backoff: NONE, entered: false, born: false }; states];
+        for state in 0..states {
+            let mut backoff = NONE;
+            for arc in graph.arcs_of(state) {
+                let target = sources.get_mut(arc.next as usize)?;
+                if backoff == NONE && (arc.ilabel, arc.olabel) == backoff_labels {
+                    backoff = arc.next;
+                } else {
+                    target.entered = true;
+                }
+            }
+            sources[state].backoff = backoff;
+        }
+        let trie = Trie { backoff_labels, ..Trie::with_capacity(states, graph.arcs.len()) };
+        let weights = TrieWeights {
+            arcs: Vec::with_capacity(graph.arcs.len()),
+            backoffs: Vec::with_capacity(states),
+        };
+        Some(Self {
+            graph,
+            analysis: Analysis {
+                trie,
+                order: ArcOrder::default(),
+                numbers: Vec::with_capacity(states),
+                weights,
+            },
+            sources,
+            in_trie: vec![NONE; states],
+            symbols: FxHashMap::default(),
+            births: Vec::new(),
+            birth_numbers: Vec::new(),
+            row: Vec::new(),
+            surprises: 0,
+        })
+    }
+
+    /// Gives the next level those of `states` whose back-off state is in the trie, though no arc
+    /// creates them, and keeps the rest for later.
+    fn adopt(&mut self, states: &mut Vec<u32>) {
+        states.retain(|&state| {
+            let source = &mut self.sources[state as usize];
+            let backoff = self.in_trie.get(source.backoff as usize).copied();
+            if !source.born && backoff != Some(NONE) {
+                source.born = true;
+                self.births.push(State {
+                    backoff: backoff.unwrap_or(NONE),
+                    entry: NONE,
+                    parent: NONE,
+                });
+                self.birth_numbers.push(state);
+            }
+            !source.born
+        });
+    }
+
+    fn add_level(&mut self, level: usize) {
+        let Analysis { trie, numbers, .. } = &mut self.analysis;
+        numbers.resize(numbers.len() + self.births.len(), NONE);
+        trie.add_level(&self.births, |birth, state| {
+            numbers[state as usize] = self.birth_numbers[birth];
+            self.in_trie[self.birth_numbers[birth] as usize] = state;
+        });
+        self.births.clear();
+        self.birth_numbers.clear();
+        for state in trie.level(level) {
+            self.read_row(state);
+            self.add_row(state);
+        }
+    }
+
+    /// Reads a state's arcs in order of symbol. Symbols are numbered as they are met, so a state
+    /// is in order already if it lists its labels as the unigram state does.
+    fn read_row(&mut self, state: u32) {
+        let Analysis { trie, order, numbers, weights } = &mut self.analysis;
+        let number = numbers[state as usize] as usize;
+        self.row.clear();
+        let mut backoff = None;
+        for arc in self.graph.arcs_of(number) {
+            let (labels, place) = ((arc.ilabel, arc.olabel), self.row.len() as u32);
+            if backoff.is_none() && labels == trie.backoff_labels {
+                backoff = Some((place, arc.weight));
+                continue;
+            }
+            let symbol = *self.symbols.entry(labels).or_insert_with(|| {
+                trie.labels.push(labels);
+                trie.labels.len() as u32 - 1
+            });
+            self.row.push((symbol, place, *arc));
+        }
+        if !self.row.is_sorted_by_key(|&(symbol, ..)| symbol) {
+            self.row.sort_unstable_by_key(|&(symbol, place, _)| (symbol, place));
+            order.shuffles.insert(state, self.row.iter().map(|&(_, place, _)| place).collect());
+        }
+        let (place, weight) = backoff.unwrap_or_default();
+        order.backoff_places.push(place);
+        weights.backoffs.push(weight);
+        let weight = self.graph.finals[number];
+        if weight != ZERO {
+            self.row.insert(0, (FINAL, 0, Arc { weight, ..Arc::default() }));
+        }
+    }
+
+    fn add_row(&mut self, state: u32) {
+        let Analysis { trie, numbers, weights, .. } = &mut self.analysis;
+        let backoff = trie.states[state as usize].backoff;
+        let mut candidates = trie.arc_range(backoff);
+        for &(symbol, _, arc) in &self.row {
+            candidates.start +=
+                trie.arcs[candidates.clone()].partition_point(|lower| lower.symbol < symbol);
+            let (lower, expected) =
+                if !candidates.is_empty() && trie.arcs[candidates.start].symbol == symbol {
+                    let lower = &mut trie.arcs[candidates.start];
+                    lower.heirs += 1;
+                    candidates.start += 1;
+                    (candidates.start as u32 - 1, lower.next)
+                } else {
+                    self.surprises += usize::from(backoff != NONE);
+                    trie.search_chain(state, symbol)
+                };
+            let expected_number =
+                numbers.get(expected as usize).copied().unwrap_or(expected ^ IN_FILE);
+            let next = if symbol == FINAL {
+                NONE
+            } else if arc.next == expected_number {
+                expected
+            } else {
+                let target = &mut self.sources[arc.next as usize];
+                if !target.born && target.backoff == expected_number && expected < IN_FILE {
+                    target.born = true;
+                    self.births.push(State {
+                        backoff: expected,
+                        entry: trie.arcs.len() as u32,
+                        parent: state,
+                    });
+                    self.birth_numbers.push(arc.next);
+                    NONE
+                } else {
+                    self.surprises += 1;
+                    arc.next | IN_FILE
+                }
+            };
+            trie.arcs.push(TrieArc { symbol, lower, next, heirs: 0 });
+            weights.arcs.push(arc.weight);
+        }
+        trie.offsets.push(trie.arcs.len() as u32);
+    }
+}

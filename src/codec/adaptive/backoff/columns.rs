@@ -1,0 +1,91 @@
+//! For each arc of a family's back-off state, how many states of the family have it.
+//!
+//! Told before the states' own arcs, these counts make most of those certain. They are also the
+//! counts of a Kneser-Ney model, so the weights get them for nothing.
+
+use std::ops::Range;
+
+use super::super::mode::Mode;
+use super::super::predictor::{Predictor, hash, magnitude};
+use super::super::sites::{Site, Stream};
+use super::trie::{FINAL, Trie};
+use crate::coding::range::Coder;
+use crate::{Error, Result};
+
+/// Codes and returns the counts of all `families` of a level, one after another.
+pub fn code<M: Mode>(
+    predictor: &mut Predictor<M>,
+    trie: &Trie,
+    level: u32,
+    families: &[(u32, Range<u32>)],
+    max_arcs: usize,
+) -> Result<Vec<u32>> {
+    predictor.charge(Stream::InputLabel);
+    let (mut counts, mut total) = (Vec::new(), 0);
+    for (backoff, members) in families {
+        let (offered, first) = (trie.arc_range(*backoff), counts.len());
+        counts.resize(first + offered.len(), 0);
+        let counts = &mut counts[first..];
+        if !M::DECODING {
+            for state in members.clone() {
+                let mut free = offered.start;
+                for lower in trie.arcs_of(state).iter().map(|arc| arc.lower as usize) {
+                    if (free..offered.end).contains(&lower) {
+                        counts[lower - offered.start] += 1;
+                        free = lower + 1;
+                    }
+                }
+            }
+        }
+        let (size, width) = (members.len() as u32, offered.len() as u32);
+        let (mut sum, mut previous) = (0u32, 1);
+        let crowding = magnitude((2 * u64::from(size) / u64::from(width.max(1))) as u32);
+        for (index, (arc, count)) in (1..).zip(trie.arcs[offered].iter().zip(counts)) {
+            // Unless the model was pruned, each arc has a state and each state an arc.
+            let wanting = size.saturating_sub(sum).saturating_sub(width - index);
+            let least = if index == width { wanting.max(1) } else { 1 };
+            let is_final = u32::from(arc.symbol == FINAL);
+            let lower = magnitude(trie.heirs(arc.lower));
+            let standing = hash([level, size.min(3), u32::from(index == width), is_final]);
+            let contexts = [
+                hash([standing, previous.min(1), lower / 2]),
+                hash([standing, lower, crowding, magnitude(width)]),
+                hash([arc.symbol, level]),
+                hash([
+                    standing,
+                    sum.min(3),
+                    (width - index).min(3),
+                    u32::from(arc.next >= members.start),
+                ]),
+            ];
+            *count = if !predictor.flag(Site::Covered, contexts, *count >= least) {
+                predictor.coder.uniform(least, *count)
+            } else if least < size {
+                let contexts = [
+                    hash([lower, (size - least).min(4), crowding, wanting.min(2), level]),
+                    hash([standing, lower, magnitude(size), crowding]),
+                    hash([arc.symbol, magnitude(size) / 2, level]),
+                    hash([
+                        magnitude(previous),
+                        lower / 2,
+                        magnitude(wanting),
+                        (width - index).min(3),
+                        level,
+                    ]),
+                ];
+                least
+                    + predictor
+                        .number(Site::Column, contexts, count.wrapping_sub(least))
+                        .min(size - least)
+            } else {
+                least
+            };
+            (sum, previous) = (sum + *count, *count);
+            total += *count as usize;
+            if total > max_arcs {
+                return Err(Error::corrupt("a back-off model has more arcs than it says"));
+            }
+        }
+    }
+    Ok(counts)
+}

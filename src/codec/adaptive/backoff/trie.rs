@@ -1,0 +1,155 @@
+//! A back-off model in an order of its own, which owes nothing to the file's.
+//!
+//! States come in levels: level 0 has those with no back-off arc, and level n + 1 those that an
+//! arc of level n creates. Within a level they are in order of back-off state. A state's arcs are
+//! in order of symbol, and its final weight counts as an arc with the symbol [`FINAL`].
+
+use std::ops::Range;
+
+use super::super::predictor::NONE;
+
+pub const FINAL: u32 = 0;
+
+/// The highest order of model, which bounds every walk down a chain of back-off states.
+pub const MAX_LEVELS: usize = 64;
+
+/// Marks a destination that is a number in the file, not a state of the trie.
+pub const IN_FILE: u32 = 1 << 31;
+
+#[derive(Clone, Copy)]
+pub struct State {
+    pub backoff: u32,
+    /// The arc that created it, if one did, and that arc's state.
+    pub entry: u32,
+    pub parent: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct TrieArc {
+    pub symbol: u32,
+    /// The arc with the same symbol in the nearest state down the back-off chain.
+    pub lower: u32,
+    pub next: u32,
+    /// How many states that back off straight to this arc's have its symbol. In a Kneser-Ney
+    /// model this is the arc's count.
+    pub heirs: u32,
+}
+
+#[derive(Clone)]
+pub struct Trie {
+    /// The labels of each symbol.
+    pub labels: Vec<(u32, u32)>,
+    pub backoff_labels: (u32, u32),
+    pub states: Vec<State>,
+    /// Where each state's arcs begin, for the states that have them yet.
+    pub offsets: Vec<u32>,
+    pub arcs: Vec<TrieArc>,
+    /// Where each level's states begin.
+    pub levels: Vec<u32>,
+}
+
+impl Trie {
+    pub fn with_capacity(states: usize, arcs: usize) -> Self {
+        let mut offsets = Vec::with_capacity(states + 1);
+        offsets.push(0);
+        Self {
+            labels: vec![(NONE, NONE)],
+            backoff_labels: (0, 0),
+            states: Vec::with_capacity(states),
+            offsets,
+            arcs: Vec::with_capacity(arcs),
+            levels: vec![0],
+        }
+    }
+
+    pub fn level(&self, level: usize) -> Range<u32> {
+        self.levels[level]..self.levels[level + 1]
+    }
+
+    pub fn level_count(&self) -> usize {
+        self.levels.len() - 1
+    }
+
+    /// Where a state's arcs are; [`NONE`] has none.
+    #[inline(always)]
+    pub fn arc_range(&self, state: u32) -> Range<usize> {
+        match self.offsets.get(state as usize..) {
+            Some([start, end, ..]) => *start as usize..*end as usize,
+            _ => 0..0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn arcs_of(&self, state: u32) -> &[TrieArc] {
+        &self.arcs[self.arc_range(state)]
+    }
+
+    /// Where a state's arcs are, less its final weight.
+    #[inline(always)]
+    pub fn true_arc_range(&self, state: u32) -> Range<usize> {
+        let range = self.arc_range(state);
+        let is_final = !range.is_empty() && self.arcs[range.start].symbol == FINAL;
+        range.start + usize::from(is_final)..range.end
+    }
+
+    #[inline(always)]
+    pub fn heirs(&self, arc: u32) -> u32 {
+        self.arcs.get(arc as usize).map_or(0, |arc| arc.heirs)
+    }
+
+    /// For a symbol that `state`'s back-off state lacks: the arc further down, if there is one,
+    /// and where the symbol is expected to lead.
+    pub fn search_chain(&self, mut state: u32, symbol: u32) -> (u32, u32) {
+        loop {
+            let backoff = self.states[state as usize].backoff;
+            if backoff == NONE {
+                return (NONE, state);
+            }
+            let range = self.arc_range(backoff);
+            let lower =
+                range.start + self.arcs_of(backoff).partition_point(|arc| arc.symbol < symbol);
+            if lower < range.end && self.arcs[lower].symbol == symbol {
+                return (lower as u32, self.arcs[lower].next);
+            }
+            state = backoff;
+        }
+    }
+
+    /// Makes `births` the next level, points their entry arcs at them, and tells `placed` the
+    /// index in `births` and the number of each.
+    pub fn add_level(&mut self, births: &[State], mut placed: impl FnMut(usize, u32)) {
+        // A counting sort by back-off state. Level 0 has only NONE.
+        let lowest = births.iter().map(|birth| birth.backoff).min().unwrap_or(0);
+        let first = self.states.len();
+        let mut places = vec![0; first.saturating_sub(lowest as usize) + 1];
+        births.iter().for_each(|birth| places[(birth.backoff - lowest) as usize] += 1);
+        let mut next = first as u32;
+        for place in &mut places {
+            next += std::mem::replace(place, next);
+        }
+        self.states
+            .resize(first + births.len(), State { backoff: NONE, entry: NONE, parent: NONE });
+        for (index, birth) in births.iter().enumerate() {
+            let place = &mut places[(birth.backoff - lowest) as usize];
+            self.states[*place as usize] = *birth;
+            if let Some(entry) = self.arcs.get_mut(birth.entry as usize) {
+                entry.next = *place;
+            }
+            placed(index, *place);
+            *place += 1;
+        }
+        self.levels.push(next);
+    }
+
+    /// The runs of a level's states that share a back-off state, with that state.
+    pub fn families(&self, level: usize) -> Vec<(u32, Range<u32>)> {
+        let Range { mut start, end } = self.level(level);
+        let runs =
+            self.states[start as usize..end as usize].chunk_by(|a, b| a.backoff == b.backoff);
+        let family = |run: &[State]| {
+            start += run.len() as u32;
+            (run[0].backoff, start - run.len() as u32..start)
+        };
+        runs.map(family).collect()
+    }
+}

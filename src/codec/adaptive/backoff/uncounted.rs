@@ -1,0 +1,213 @@
+//! The weights of a state that no counts explain: a pruned or mixed model, or another smoothing.
+//!
+//! In an interpolated model p = alpha + b q, and alpha repeats within a state, so b goes first.
+//! Otherwise p itself repeats, and b goes last, since it is what makes them all sum to one.
+
+use super::super::mode::Mode;
+use super::super::predictor::{Choice, NONE, bit_length, hash, magnitude};
+use super::super::sites::Site;
+use super::super::walk::Recall;
+use super::super::weights::grid::real;
+use super::super::weights::literal::Literals;
+use super::weights::Weigher;
+use crate::coding::math::{exp, ln};
+use crate::coding::range::Coder;
+
+pub struct Uncounted {
+    interpolated: bool,
+    arc_literals: Literals,
+    backoff_literals: Literals,
+    recall: Recall,
+    outcomes: u32,
+}
+
+/// A guess at a probability, and by how much it may be off, in units of the grid's precision.
+#[derive(Clone, Copy, Default)]
+struct Guess {
+    value: f64,
+    doubt: f64,
+}
+
+impl<M: Mode> Weigher<'_, M> {
+    pub fn code_uncounted(&mut self, state: u32) {
+        let mut model = self.uncounted.take().unwrap_or_else(|| self.start_uncounted(state));
+        let (trie, degree) = (self.trie, self.observed.arcs.len());
+        let shape = hash([self.level, magnitude(degree as u32)]);
+        let backoff_first = self.level > 0 && model.interpolated;
+        let backoff = if backoff_first {
+            self.code_backoff(&mut model, state, shape, Guess::default())
+        } else {
+            0.0
+        };
+        let mut left = 1.0 - backoff;
+        let mut alphas = [Guess::default(); 3];
+        let mut previous = NONE;
+        for (index, arc) in trie.arcs_of(state).iter().enumerate() {
+            let actual = self.point(self.weights.arcs[self.probabilities.len()]);
+            let lower = self.observed.arcs[index].1;
+            let (by_heirs, by_lower) = (hash([state, arc.heirs]), hash([arc.lower, 1, 1]));
+            let candidates = [model.recall.get(by_heirs), previous, model.recall.get(by_lower)];
+            let (heirs, last, stage) = (arc.heirs.min(3), model.outcomes, index.min(2) as u32);
+            let choice =
+                self.predictor.choose::<3, _, _>(Site::Weight, candidates, actual, |choice| {
+                    let Choice { value, votes, .. } = choice;
+                    [
+                        hash([choice.support(), heirs, shape]),
+                        hash([votes, last, self.level]),
+                        hash([value, shape]),
+                    ]
+                });
+            let share = Guess {
+                value: left / (degree - index) as f64,
+                doubt: 1.0 / (degree - index) as f64,
+            };
+            let mut guesses = [share, alphas[0], alphas[1], alphas[2]]
+                .into_iter()
+                .enumerate()
+                .filter(|(_, guess)| backoff_first && guess.value > 0.0);
+            let (code, outcome) = choice
+                .map(|choice| (choice.value, 8))
+                .or_else(|| {
+                    guesses.find_map(|(which, alpha)| {
+                        let context =
+                            hash([which as u32, (degree - index).min(3) as u32, stage, heirs]);
+                        let guess = Guess { value: alpha.value + backoff * lower, ..alpha };
+                        self.code_near(guess, context, last, actual)
+                            .map(|code| (code, which as u32))
+                    })
+                })
+                .unwrap_or_else(|| {
+                    let floor =
+                        self.grid.nearest(-ln(if backoff_first { backoff * lower } else { lower }));
+                    let guides =
+                        [if self.level == 0 { previous } else { floor }, previous, candidates[2]];
+                    let contexts = [
+                        shape,
+                        hash([magnitude(arc.heirs), shape]),
+                        hash([previous]),
+                        hash([self.level]),
+                    ];
+                    (model.arc_literals.code(self.predictor, guides, contexts, actual), 15)
+                });
+            let probability = exp(-self.grid.value(code));
+            let alpha = Guess { value: probability - backoff * lower, doubt: probability };
+            // The latest first, keeping whichever sighting of an alpha was the more precise.
+            let seen = if (1..=3).contains(&outcome) { outcome as usize - 1 } else { 2 };
+            alphas[seen] = if (1..=3).contains(&outcome) && alphas[seen].doubt < alpha.doubt {
+                alphas[seen]
+            } else {
+                alpha
+            };
+            alphas[..=seen].rotate_right(1);
+            left -= alpha.value;
+            model.recall.set(by_heirs, code);
+            model.recall.set(by_lower, code);
+            (model.outcomes, previous) = ((last << 4 | outcome) & 0xff, code);
+            self.settle_arc(code, probability);
+        }
+        if self.level > 0 && !backoff_first {
+            let own: f64 = self.probabilities[self.probabilities.len() - degree..].iter().sum();
+            let value = self.normalising_backoff();
+            self.code_backoff(
+                &mut model,
+                state,
+                shape,
+                Guess { value, doubt: value / (1.0 - own) },
+            );
+        }
+        self.uncounted = Some(model);
+    }
+
+    /// Codes the back-off weight, and returns b.
+    fn code_backoff(&mut self, model: &mut Uncounted, state: u32, shape: u32, guess: Guess) -> f64 {
+        let actual = self.point(self.weights.backoffs[state as usize]);
+        let heirs = self
+            .observed
+            .heirs
+            .iter()
+            .fold(shape, |sum: u32, &heirs| sum.wrapping_add(hash([heirs]).rotate_left(9)));
+        let key = hash([heirs, 2, 2]);
+        let recalled = [if guess.value > 0.0 { NONE } else { model.recall.get(key) }];
+        let choice = self
+            .predictor
+            .choose::<1, _, _>(Site::Weight, recalled, actual, |choice| [shape, choice.value]);
+        let near = choice
+            .map(|choice| choice.value)
+            .or_else(|| (guess.value > 0.0).then(|| self.code_near(guess, shape, 0, actual))?);
+        let code = near.unwrap_or_else(|| {
+            let guide = if guess.value > 0.0 { self.grid.nearest(-ln(guess.value)) } else { NONE };
+            model.backoff_literals.code(
+                self.predictor,
+                [guide, NONE, NONE],
+                [shape, heirs, self.level, 1],
+                actual,
+            )
+        });
+        model.recall.set(key, code);
+        self.settle_backoff(state, code);
+        exp(-self.grid.value(code))
+    }
+
+    /// Codes a grid point as a small step from a guess, if it is one.
+    fn code_near(&mut self, guess: Guess, context: u32, history: u32, actual: u32) -> Option<u32> {
+        let (point, _, step) = self.grid.locate(-ln(guess.value));
+        let spread = ((step.max(2e-7) * guess.doubt / (guess.value * step)) as u32).min(1 << 20);
+        let (miss, scale) = (actual.wrapping_sub(point) as i32, bit_length(spread));
+        let contexts =
+            [hash([context, self.level]), hash([context, history]), hash([context, scale])];
+        self.predictor
+            .flag(Site::WeightIsNear, contexts, miss.unsigned_abs() <= 16 * (spread + 2))
+            .then(|| {
+                point.wrapping_add(self.predictor.signed(
+                    Site::WeightStep,
+                    [scale, hash([scale, context])],
+                    miss,
+                ) as u32)
+            })
+    }
+
+    #[cold]
+    fn start_uncounted(&mut self, state: u32) -> Box<Uncounted> {
+        let (weights, grid) = (&*self.weights, self.grid);
+        let point = |&bits: &u32| grid.code_of(bits, 0.0);
+        let (arcs, backoffs) = if M::DECODING {
+            Default::default()
+        } else {
+            (&weights.arcs[..], &weights.backoffs[..])
+        };
+        let interpolated = !M::DECODING && self.alphas_repeat(state);
+        Box::new(Uncounted {
+            interpolated: self.predictor.coder.raw(1, interpolated.into()) == 1,
+            arc_literals: Literals::new(self.predictor, arcs.iter().map(point)),
+            backoff_literals: Literals::new(self.predictor, backoffs.iter().map(point)),
+            recall: Recall::new(self.trie.arcs.len(), 17),
+            outcomes: 0,
+        })
+    }
+
+    /// Whether, in a sample of the states from `first` on, neighbouring arcs often share an alpha.
+    fn alphas_repeat(&self, first: u32) -> bool {
+        let (trie, weights) = (self.trie, &*self.weights);
+        let chance = |bits: u32| exp(-real(bits));
+        let states = first.max(trie.levels[1])..trie.states.len() as u32;
+        let (mut repeats, mut pairs) = (0, 0);
+        for state in states.clone().step_by(states.len() / 1024 + 1) {
+            let backoff = chance(weights.backoffs[state as usize]);
+            let alphas: Vec<f64> = trie
+                .arc_range(state)
+                .take(8)
+                .map(|arc| {
+                    let lower = weights
+                        .arcs
+                        .get(trie.arcs[arc].lower as usize)
+                        .map_or(0.0, |&bits| chance(bits));
+                    chance(weights.arcs[arc]) - backoff * lower
+                })
+                .collect();
+            pairs += alphas.len().saturating_sub(1);
+            repeats +=
+                alphas.windows(2).filter(|pair| (pair[0] - pair[1]).abs() < 1e-4 * pair[0]).count();
+        }
+        8 * repeats > pairs
+    }
+}

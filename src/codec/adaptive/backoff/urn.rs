@@ -1,0 +1,226 @@
+//! Which of a back-off state's arcs each state of its family has, given how many have each arc.
+//!
+//! The urn holds a ball for each time that an arc is still to be taken. Common arcs are asked
+//! about one by one; among the rare ones, the coder tells how many balls to skip.
+
+use super::super::mode::Mode;
+use super::super::predictor::{Predictor, hash};
+use super::super::sites::Site;
+use crate::coding::range::Coder;
+use crate::{Error, Result};
+
+/// An arc is common if a state is at least one in this many likely to take it.
+const COMMON: u64 = 12;
+
+#[derive(Clone, Copy)]
+struct Column {
+    arc: u32,
+    balls: u32,
+    /// Its balls when the columns were last put in order.
+    sorted_balls: u32,
+}
+
+#[derive(Default)]
+pub struct Urn {
+    columns: Vec<Column>,
+    /// A Fenwick tree over the columns' balls.
+    sums: Vec<u32>,
+    /// For the encoder: each arc's column.
+    column_of: Vec<u32>,
+    pub balls: u32,
+    /// How many columns still have balls.
+    pub live: u32,
+    sorted_balls: u32,
+    wanted: Vec<u32>,
+    taken: Vec<u32>,
+}
+
+impl Urn {
+    /// Starts a family in which the back-off state's arc `n` is taken `counts[n]` times.
+    pub fn fill(&mut self, counts: &[u32]) {
+        self.columns.clear();
+        self.columns.extend((0..).zip(counts).map(|(arc, &balls)| Column {
+            arc,
+            balls,
+            sorted_balls: 0,
+        }));
+        self.column_of.resize(counts.len(), 0);
+        self.balls = counts.iter().sum();
+        self.sort();
+    }
+
+    /// Drops the empty columns and puts the fullest first.
+    fn sort(&mut self) {
+        self.columns.retain(|column| column.balls > 0);
+        self.columns.sort_by_key(|column| std::cmp::Reverse(column.balls));
+        (self.live, self.sorted_balls) = (self.columns.len() as u32, self.balls);
+        self.sums.clear();
+        self.sums.resize(self.columns.len() + 1, 0);
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            column.sorted_balls = column.balls;
+            self.column_of[column.arc as usize] = index as u32;
+            let node = index + 1;
+            self.sums[node] += column.balls;
+            let sum = self.sums[node];
+            if let Some(parent) = self.sums.get_mut(node + (1 << node.trailing_zeros())) {
+                *parent += sum;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn balls_before(&self, mut column: usize) -> u32 {
+        let mut sum = 0;
+        while column > 0 {
+            sum += self.sums[column];
+            column &= column - 1;
+        }
+        sum
+    }
+
+    /// The column that holds the `ball`th ball, and the balls before it.
+    #[inline(always)]
+    fn find(&self, ball: u32) -> (usize, u32) {
+        let (mut column, mut before) = (0, 0);
+        let mut step = 1 << self.columns.len().ilog2();
+        while step > 0 {
+            let through = before + self.sums.get(column + step).copied().unwrap_or(self.balls);
+            (column, before) = std::hint::select_unpredictable(
+                through <= ball,
+                (column + step, through),
+                (column, before),
+            );
+            step /= 2;
+        }
+        (column, before)
+    }
+
+    /// Codes the `degree` arcs that one state takes, at most [`Self::live`], with `rows` states
+    /// to go, this one included. `arcs` holds them in order: before for the encoder, and after.
+    pub fn draw<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        degree: u32,
+        rows: u32,
+        arcs: &mut Vec<u32>,
+    ) -> Result<()> {
+        if self.balls < self.sorted_balls / 2 && self.columns.len() > 8 {
+            self.sort();
+        }
+        self.taken.clear();
+        if degree == self.live {
+            self.taken.extend(
+                (0..)
+                    .zip(&self.columns)
+                    .filter(|(_, column)| column.balls > 0)
+                    .map(|(index, _)| index),
+            );
+        } else {
+            self.wanted.clear();
+            if !M::DECODING {
+                self.wanted.extend(arcs.iter().map(|&arc| self.column_of[arc as usize]));
+                self.wanted.sort_unstable();
+            }
+            self.code_columns(predictor, degree, rows)?;
+        }
+        for &index in &self.taken {
+            let column = &mut self.columns[index as usize];
+            column.balls -= 1;
+            self.live -= u32::from(column.balls == 0);
+            let mut node = index as usize + 1;
+            while let Some(sum) = self.sums.get_mut(node) {
+                *sum -= 1;
+                node += 1 << node.trailing_zeros();
+            }
+        }
+        self.balls -= degree;
+        if M::DECODING {
+            arcs.extend(self.taken.iter().map(|&index| self.columns[index as usize].arc));
+            arcs.sort_unstable();
+        }
+        Ok(())
+    }
+
+    fn code_columns<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        degree: u32,
+        rows: u32,
+    ) -> Result<()> {
+        let (mut index, mut ahead, mut left) = (0, self.balls, degree);
+        while left > 0 {
+            if ahead == 0 {
+                return Err(Error::corrupt("a state has more arcs than its back-off state offers"));
+            }
+            let wanted = self.wanted.get(self.taken.len()).copied().unwrap_or(0) as usize;
+            let Column { balls, sorted_balls, .. } = self.columns[index];
+            let is_taken = if COMMON * u64::from(sorted_balls) * u64::from(left) < u64::from(ahead)
+            {
+                let before;
+                (index, before) = self.code_skip(predictor, ahead, left, wanted);
+                ahead = self.balls - before;
+                true
+            } else {
+                balls > 0
+                    && (balls == ahead || balls == rows || {
+                        let share = (balls as f32 * left as f32 / ahead as f32).to_bits() >> 21;
+                        let presence = (balls as f32 / rows as f32).to_bits() >> 22;
+                        let contexts = [
+                            hash([share, left.min(3), rows.min(4)]),
+                            hash([share, presence, left.min(2)]),
+                            hash([
+                                share >> 1,
+                                balls.min(8),
+                                (degree - left).min(4),
+                                degree.ilog2(),
+                            ]),
+                        ];
+                        predictor.flag(Site::Heavy, contexts, index == wanted)
+                    })
+            };
+            if is_taken {
+                self.taken.push(index as u32);
+                left -= 1;
+            }
+            ahead -= self.columns[index].balls;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    /// Codes the next of `left` columns to be taken from the last `ahead` balls, as a stretch of
+    /// balls and then a place in it. Returns the column and the balls before it.
+    #[inline(always)]
+    fn code_skip<M: Mode>(
+        &self,
+        predictor: &mut Predictor<M>,
+        ahead: u32,
+        left: u32,
+        wanted: usize,
+    ) -> (usize, u32) {
+        let mut found = (wanted, if M::DECODING { 0 } else { self.balls_before(wanted) });
+        let mut start = self.balls - ahead;
+        let mut width = if left == 1 { ahead } else { ahead.div_ceil(left + 2) };
+        let mut skipped = 0;
+        while width < self.balls - start
+            && predictor.flag(
+                Site::Skip,
+                [skipped.min(3) << 4 | left.min(15)],
+                found.1 >= start + width,
+            )
+        {
+            start += width;
+            skipped += 1;
+            // Far past where it was expected, longer strides keep the work logarithmic.
+            width <<= u32::from(skipped > 4);
+        }
+        width = width.min(self.balls - start);
+        if M::DECODING {
+            found = self.find(start + predictor.coder.peek(width));
+        }
+        let from = found.1.max(start);
+        let to = (found.1 + self.columns[found.0].balls).min(start + width);
+        predictor.coder.span(width, from - start, to - from);
+        found
+    }
+}
