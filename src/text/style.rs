@@ -53,10 +53,14 @@ impl Decimal {
         u64::try_from(whole).ok().filter(|_| !self.negative)
     }
 
+    pub fn count_digits(self) -> u32 {
+        self.digits.checked_ilog10().unwrap_or(0) + 1
+    }
+
     /// The styles that print as many digits as this has.
     pub fn styles(self) -> [Style; 3] {
         let precision = |digits: i32| digits.clamp(0, MAX_PRECISION.into()) as u8;
-        let after_first = self.digits.checked_ilog10().unwrap_or(0) as i32;
+        let after_first = self.count_digits() as i32 - 1;
         [
             Style::General(precision(after_first + 1)),
             Style::Fixed(precision(-self.power)),
@@ -65,7 +69,7 @@ impl Decimal {
     }
 
     /// What to add to the last digit to get `other`.
-    pub fn distance_to(self, other: Self) -> Option<i64> {
+    fn distance_to(self, other: Self) -> Option<i64> {
         let scale = 10u128.checked_pow(self.power.abs_diff(other.power))?;
         let target = match other.power >= self.power {
             true => other.digits.checked_mul(scale)?,
@@ -112,7 +116,7 @@ impl Style {
 
     /// The digits that this style prints for `value`; `None` if it isn't finite, or they are
     /// too many.
-    pub fn round(self, value: f64, scratch: &mut String) -> Option<Decimal> {
+    fn round(self, value: f64, scratch: &mut String) -> Option<Decimal> {
         scratch.clear();
         match self {
             Self::General(digits) => write!(scratch, "{value:.*e}", usize::from(digits) - 1),
@@ -125,8 +129,26 @@ impl Style {
         Decimal::parse(scratch)
     }
 
-    /// Puts `value` in `out`, with `correction` added to its last digit.
+    /// Whether its digits tell every `f64` from the next.
+    pub fn is_wide(self) -> bool {
+        matches!(self, Self::General(17..) | Self::Exponent(16..) | Self::Shortest { wide: true, .. })
+    }
+
+    /// The correction with which this style might spell `value` as `text`.
+    pub fn correction(self, value: f64, text: &str, scratch: &mut String) -> Option<i64> {
+        if self.is_wide() {
+            return Some(text.parse::<f64>().ok()?.to_bits().wrapping_sub(value.to_bits()) as i64);
+        }
+        self.round(value, scratch)?.distance_to(Decimal::parse(text)?)
+    }
+
+    /// Puts `value` in `out`, with `correction` added to its last digit, or if the style is wide,
+    /// to its last bit.
     pub fn spell(self, value: f64, correction: i64, out: &mut String) -> Option<()> {
+        let (value, correction) = match self.is_wide() && value.is_finite() {
+            true => (f64::from_bits(value.to_bits().wrapping_add_signed(correction)), 0),
+            false => (value, correction),
+        };
         if !value.is_finite() {
             out.clear();
             let infinity = if value < 0.0 { "-Infinity" } else { "Infinity" };

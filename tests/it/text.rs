@@ -166,6 +166,24 @@ fn the_usual_orders_of_lines_cost_little() {
 }
 
 #[test]
+fn a_weight_costs_little_more_than_its_digits() {
+    const ARCS: usize = 3000;
+    let cost = |spell: fn(f64) -> String| {
+        let mut rng = Rng::with_seed(1);
+        let arc = |state| format!("{state} {} 1 1 {}\n", state + 1, spell(1.0 + rng.f64()));
+        8.0 * size((0..ARCS).map(arc).collect::<String>().as_bytes()) as f64 / ARCS as f64
+    };
+    for (bits, information) in [
+        (cost(|weight| format!("{weight:.2}")), 6.7),
+        (cost(|weight| format!("{weight:.5}")), 16.7),
+        (cost(|weight| format!("{weight:.11}")), 36.6),
+        (cost(|weight| format!("{weight}")), 52.0),
+    ] {
+        assert!(bits < 1.06 * information + 1.5, "{bits} bits for {information}");
+    }
+}
+
+#[test]
 fn att_files_are_read() {
     let hfst =
         "0\t1\t \t@0@\t0.500000\n1\t2\t \t \t0.000000\n2\t3\t1\ta b\t0.000000\n3\t0.000000\n";

@@ -151,11 +151,16 @@ impl<'a> SpellingWriter<'a> {
         let decimal = Decimal::parse(text)?;
         let mut plain = self.recent.iter().copied().chain(Style::COMMON).chain(decimal.styles());
         let found = plain.find_map(|style| fits(style, 0, scratch)).or_else(|| {
-            let keeps_zeros = matches!(current, Style::Fixed(_) | Style::Exponent(_));
-            keeps_zeros.then_some(current).into_iter().chain(decimal.styles()).find_map(|style| {
-                let correction = style.round(value, scratch)?.distance_to(decimal)?;
-                fits(style, correction, scratch)
-            })
+            // Correcting a float to a double takes 29 bits, which only so many digits are worth.
+            let digits = decimal.count_digits();
+            let stays = match current.is_wide() {
+                true => digits >= 14,
+                false => matches!(current, Style::Fixed(_) | Style::Exponent(_)),
+            };
+            let doubles = [Style::Shortest { wide: true, point: true }, Style::General(17)];
+            let doubles = doubles.into_iter().filter(|_| digits >= 16);
+            let mut styles = stays.then_some(current).into_iter().chain(doubles).chain(decimal.styles());
+            styles.find_map(|style| fits(style, style.correction(value, text, scratch)?, scratch))
         })?;
         if found.1 == 0 {
             self.recent.retain(|&style| style != found.0);
