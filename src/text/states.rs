@@ -41,13 +41,16 @@ impl Numbering {
         self.ends.as_flattened_mut().iter_mut().for_each(|state| *state = ranks[*state as usize]);
     }
 
-    /// Whether the names are hashes or the like, which say nothing of the order in which states
-    /// are listed or met. The order of appearance is then the one that compresses.
+    /// Whether the names are hashes or the like: they say nothing of the order in which states are
+    /// met or listed, while the order of appearance does. That is then the one that compresses.
     pub fn is_arbitrary(&self) -> bool {
-        let name = |ends: &[u32; 2]| self.names[ends[0] as usize];
-        let listed_down = self.ends.windows(2).filter(|two| name(&two[0]) > name(&two[1])).count();
+        let steps_down = |number: &dyn Fn(u32) -> u64| {
+            self.ends.windows(2).filter(|two| number(two[0][0]) > number(two[1][0])).count()
+        };
+        let listed_down = steps_down(&|state| self.names[state as usize]);
         let met_down = self.names.windows(2).filter(|two| two[0] > two[1]).count();
         listed_down.min(met_down) > self.names.len() / 4
+            && steps_down(&u64::from) < listed_down - listed_down / 4
     }
 
     /// A graph with no final state, whose start is the first line's source. `arcs` has one item

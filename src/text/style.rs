@@ -131,7 +131,10 @@ impl Style {
 
     /// Whether its digits tell every `f64` from the next.
     pub fn is_wide(self) -> bool {
-        matches!(self, Self::General(17..) | Self::Exponent(16..) | Self::Shortest { wide: true, .. })
+        matches!(
+            self,
+            Self::General(17..) | Self::Exponent(16..) | Self::Shortest { wide: true, .. }
+        )
     }
 
     /// The correction with which this style might spell `value` as `text`.

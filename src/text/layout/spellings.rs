@@ -159,7 +159,8 @@ impl<'a> SpellingWriter<'a> {
             };
             let doubles = [Style::Shortest { wide: true, point: true }, Style::General(17)];
             let doubles = doubles.into_iter().filter(|_| digits >= 16);
-            let mut styles = stays.then_some(current).into_iter().chain(doubles).chain(decimal.styles());
+            let mut styles =
+                stays.then_some(current).into_iter().chain(doubles).chain(decimal.styles());
             styles.find_map(|style| fits(style, style.correction(value, text, scratch)?, scratch))
         })?;
         if found.1 == 0 {
