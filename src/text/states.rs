@@ -49,8 +49,7 @@ impl Numbering {
         };
         let listed_down = steps_down(&|state| self.names[state as usize]);
         let met_down = self.names.windows(2).filter(|two| two[0] > two[1]).count();
-        listed_down.min(met_down) > self.names.len() / 4
-            && steps_down(&u64::from) < listed_down - listed_down / 4
+        listed_down.min(met_down) > self.names.len() / 4 && steps_down(&u64::from) < listed_down / 2
     }
 
     /// A graph with no final state, whose start is the first line's source. `arcs` has one item

@@ -14,5 +14,6 @@ mod round_trip;
 mod samples;
 mod symbols;
 mod text;
+mod text_flags;
 mod text_tools;
 mod weights_file;
