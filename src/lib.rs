@@ -25,7 +25,6 @@
 //! [`info`], [`verify`] and [`verify_against`] examine a compressed file. Readers and writers
 //! need no buffer. After an error, a writer may have been given part of the output.
 #![warn(missing_docs)]
-#![allow(dead_code)]
 
 mod api;
 mod codec;
