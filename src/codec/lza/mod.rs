@@ -32,7 +32,7 @@ impl Variant {
     }
 }
 
-/// The graph that [`decode`] gives for `graph`, which is a whole FST.
+/// The graph that [`measure`] gives for `graph`, which is a whole FST.
 pub fn decoded_form(graph: &Graph, variant: Variant) -> Graph {
     structure::write(&mut BitWriter::default(), graph, &Alphabet::sorted(graph), variant)
 }
@@ -64,12 +64,8 @@ pub fn encode(graphs: &[Graph], variant: Variant) -> Result<Coded> {
 }
 
 /// Undoes [`encode`], up to what the [`Variant`] changes; empty `weights` give unweighted graphs.
-/// Whatever the bytes, every graph is a whole and consistent FST.
-pub fn decode(structure: &[u8], weights: &[u8], variant: Variant) -> Result<Vec<Graph>> {
-    Ok(measure(structure, weights, variant)?.0)
-}
-
-/// Decodes like [`decode`], and also tells what each kind of information cost.
+/// Whatever the bytes, every graph is a whole and consistent FST. Also tells what each kind of
+/// information cost.
 pub fn measure(
     structure: &[u8],
     mut weights: &[u8],

@@ -8,6 +8,10 @@ use crate::graph::{Arc, WeightKind};
 const KINDS: [WeightKind; 4] =
     [WeightKind::Float, WeightKind::Double, WeightKind::Words(2), WeightKind::CompactLattice];
 
+fn decode(structure: &[u8], weights: &[u8], variant: Variant) -> Result<Vec<Graph>> {
+    Ok(measure(structure, weights, variant)?.0)
+}
+
 fn random_weight(rng: &mut Rng, graph: &mut Graph) -> u32 {
     let kind = graph.weights.kind();
     let mut bytes: Vec<u8> = (0..kind.width()).map(|_| rng.u8(..)).collect();
