@@ -1,9 +1,10 @@
 //! Bytes to segments.
 
 use super::kinds::Kind;
+use super::mixer::Effort;
 use super::words::Successors;
 use super::{Budget, Models, blob};
-use crate::codec::{Level, StreamCost};
+use crate::codec::StreamCost;
 use crate::coding::range::{Coder, Decoder};
 use crate::coding::varint;
 use crate::graph::Graph;
@@ -24,7 +25,7 @@ pub fn decode_with_costs(
     let mut frame = Frame {
         blobs: varint::read_bytes(&mut bytes)?,
         coder: Decoder::new(bytes),
-        models: Models::new(Budget::FRAME, Level::Default, 0),
+        models: Models::new(Budget::FRAME, Effort::One, 0),
         graphs: graphs.into_iter(),
         pool: Vec::new(),
         pool_used: 0,

@@ -1,6 +1,7 @@
 //! Segments to bytes.
 
 use super::kinds::Kind;
+use super::mixer::Effort;
 use super::symbols::Matches;
 use super::words::{Successors, survey};
 use super::{Budget, Models, blob};
@@ -38,9 +39,10 @@ fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Res
     let (sources, word_load) = plan(segments);
     let mut sources = sources.into_iter();
     let graphs: Vec<&Graph> = segments.iter().filter_map(Segment::graph).collect();
+    let effort = effort(level, word_load, graphs.iter().map(|graph| graph.items()).sum());
     let mut graphs_seen = 0;
     let (mut encoder, mut models) =
-        (Encoder::default(), Models::new(Budget::UNLIMITED, level, word_load));
+        (Encoder::default(), Models::new(Budget::UNLIMITED, effort, word_load));
     let coder = &mut encoder;
     models.has_pool.code(coder, !blobs.is_empty());
     for segment in segments {
@@ -77,6 +79,17 @@ fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Res
     }
     models.kinds.code(coder, Kind::End)?;
     Ok(encoder.finish())
+}
+
+/// At the default level, words get the time that is short in itself, or beside their graphs'.
+fn effort(level: Level, word_load: usize, graph_items: usize) -> Effort {
+    if level == Level::Best || word_load < 1 << 11 {
+        Effort::Eight
+    } else if word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
+        Effort::Four
+    } else {
+        Effort::One
+    }
 }
 
 /// The earlier table that each symbol table draws on, and about how many bytes of words are new.

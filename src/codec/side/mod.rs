@@ -18,7 +18,6 @@ mod words;
 pub use decode::{decode, decode_with_costs};
 pub use encode::encode;
 
-use super::Level;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
 
@@ -40,13 +39,13 @@ struct Models {
 }
 
 impl Models {
-    fn new(budget: Budget, level: Level, word_load: usize) -> Self {
+    fn new(budget: Budget, effort: mixer::Effort, word_load: usize) -> Self {
         Self {
             budget,
             kinds: Default::default(),
             headers: Default::default(),
             tables: Default::default(),
-            words: words::WordModel::new(level, word_load),
+            words: words::WordModel::new(effort, word_load),
             reachable: Default::default(),
             previous_key: Vec::new(),
             has_pool: Default::default(),

@@ -6,7 +6,6 @@ use super::Budget;
 use super::mixer::{Effort, Mixer, hash};
 use super::numbers::{Flag, Number};
 use crate::Result;
-use crate::codec::Level;
 use crate::coding::range::Coder;
 use crate::openfst::WordList;
 
@@ -59,7 +58,7 @@ pub(super) struct WordModel {
     /// Made for the first word that needs it, as many frames have none.
     mixer: Option<Mixer>,
     /// What the encoder sizes the mixer by.
-    level: Level,
+    effort: Effort,
     load: usize,
     list_len: Number,
     shares: Flag,
@@ -74,10 +73,10 @@ pub(super) struct WordModel {
 
 impl WordModel {
     /// `load` is about how many bytes the encoder will code.
-    pub fn new(level: Level, load: usize) -> Self {
+    pub fn new(effort: Effort, load: usize) -> Self {
         Self {
             mixer: None,
-            level,
+            effort,
             load,
             list_len: Number::default(),
             shares: Flag::default(),
@@ -145,12 +144,7 @@ impl WordModel {
                 return Ok(());
             }
         }
-        let effort = match (self.level, self.load) {
-            (Level::Best, _) | (_, ..2048) => Effort::Eight,
-            (_, ..32_768) => Effort::Four,
-            _ => Effort::One,
-        };
-        let mixer = self.mixer.get_or_insert_with(|| Mixer::new(coder, effort, self.load));
+        let mixer = self.mixer.get_or_insert_with(|| Mixer::new(coder, self.effort, self.load));
         let (last_dropped, last_added) = self.last_edit;
 
         word.clear();
