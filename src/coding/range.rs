@@ -10,6 +10,9 @@ pub trait Coder {
     /// Codes a bit that is set with `probability` out of 65536, which must not be 0.
     fn bit(&mut self, probability: u16, bit: bool) -> bool;
 
+    /// The same as [`Coder::bit`], but faster where the caller branches on the result.
+    fn fork(&mut self, probability: u16, bit: bool) -> bool;
+
     /// Codes one of `count` equally likely values. `count` must not be 0.
     #[inline]
     fn uniform(&mut self, count: u32, value: u32) -> u32 {
@@ -77,10 +80,15 @@ impl Encoder {
         self.advance(start);
         self.range = range;
         if range < MIN_RANGE {
-            self.bytes.extend_from_slice(&((self.low >> 32) as u32).to_be_bytes());
-            self.low <<= 32;
-            self.range <<= 32;
+            self.top_up();
         }
+    }
+
+    #[cold]
+    fn top_up(&mut self) {
+        self.bytes.extend_from_slice(&((self.low >> 32) as u32).to_be_bytes());
+        self.low <<= 32;
+        self.range <<= 32;
     }
 }
 
@@ -102,6 +110,13 @@ impl Coder for Encoder {
         let split = (self.range >> 16) * u64::from(probability);
         let range = select_unpredictable(bit, split, self.range - split);
         self.narrow(select_unpredictable(bit, 0, split), range);
+        bit
+    }
+
+    #[inline(always)]
+    fn fork(&mut self, probability: u16, bit: bool) -> bool {
+        let split = (self.range >> 16) * u64::from(probability);
+        if bit { self.narrow(0, split) } else { self.narrow(split, self.range - split) }
         bit
     }
 
@@ -157,9 +172,14 @@ impl<'a> Decoder<'a> {
         self.code -= start;
         self.range = range;
         if range < MIN_RANGE {
-            self.code = self.code << 32 | self.next_word();
-            self.range <<= 32;
+            self.top_up();
         }
+    }
+
+    #[cold]
+    fn top_up(&mut self) {
+        self.code = self.code << 32 | self.next_word();
+        self.range <<= 32;
     }
 }
 
@@ -178,6 +198,18 @@ impl Coder for Decoder<'_> {
         let range = select_unpredictable(bit, split, self.range - split);
         self.narrow(select_unpredictable(bit, 0, split), range);
         bit
+    }
+
+    #[inline(always)]
+    fn fork(&mut self, probability: u16, _: bool) -> bool {
+        let split = (self.range >> 16) * u64::from(probability);
+        if self.code < split {
+            self.narrow(0, split);
+            true
+        } else {
+            self.narrow(split, self.range - split);
+            false
+        }
     }
 
     #[inline]
@@ -217,7 +249,8 @@ mod tests {
     fn exercise(coder: &mut impl Coder, seed: u64) -> (Vec<u32>, Vec<u32>) {
         let mut rng = fastrand::Rng::with_seed(seed);
         (0..seed % 200)
-            .map(|_| match (rng.u8(..3), rng.u32(..)) {
+            .map(|_| match (rng.u8(..4), rng.u32(..)) {
+                (3, value) => (value & 1, coder.fork(rng.u16(1..), value & 1 == 1).into()),
                 (0, value) => (value & 1, coder.bit(rng.u16(1..), value & 1 == 1).into()),
                 (1, value) => (value / 2, coder.uniform(value.max(1), value / 2)),
                 (_, value) => (value, coder.raw(32, value)),

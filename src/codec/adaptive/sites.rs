@@ -63,7 +63,7 @@ impl Site {
     /// Whether the default level mixes the site's first two contexts, or uses the first alone.
     #[inline(always)]
     pub const fn mixes_by_default(self) -> bool {
-        matches!(self, Site::Run | Site::RunId | Site::RunLength)
+        matches!(self, Site::WeightFix | Site::Target | Site::Run | Site::RunId | Site::RunLength)
     }
 }
 

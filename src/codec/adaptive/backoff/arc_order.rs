@@ -38,7 +38,7 @@ impl ArcOrder {
         let habit = predictor.coder.uniform(3, habit);
         let any_shuffled = predictor.coder.raw(1, u32::from(!self.shuffles.is_empty())) == 1;
         let mut decoded = Self::default();
-        if habit == ALL_FIRST && !any_shuffled || habit == ALL_LAST && !any_shuffled {
+        if habit != VARIOUS && !any_shuffled {
             // Past the end is last.
             let place = if habit == ALL_FIRST { 0 } else { NONE };
             decoded.backoff_places = vec![place; if M::DECODING { trie.states.len() } else { 0 }];

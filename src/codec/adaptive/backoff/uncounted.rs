@@ -13,6 +13,9 @@ use super::weights::Weigher;
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
 
+/// A model that was cut down or mixed is only roughly normalised.
+const BACKOFF_REACH: u32 = 1 << 14;
+
 pub struct Uncounted {
     interpolated: bool,
     arc_literals: Literals,
@@ -72,7 +75,7 @@ impl<M: Mode> Weigher<'_, M> {
                         let context =
                             hash([which as u32, (degree - index).min(3) as u32, stage, heirs]);
                         let guess = Guess { value: alpha.value + backoff * lower, ..alpha };
-                        self.code_near(guess, context, last, actual)
+                        self.code_near(guess, 0, [context, last], actual)
                             .map(|code| (code, which as u32))
                     })
                 })
@@ -133,7 +136,7 @@ impl<M: Mode> Weigher<'_, M> {
             .choose::<1, _, _>(Site::Weight, recalled, actual, |choice| [shape, choice.value]);
         let near = choice
             .map(|choice| choice.value)
-            .or_else(|| (guess.value > 0.0).then(|| self.code_near(guess, shape, 0, actual))?);
+            .or_else(|| (guess.value > 0.0).then(|| self.code_near(guess, BACKOFF_REACH, [shape, 0], actual))?);
         let code = near.unwrap_or_else(|| {
             let guide = if guess.value > 0.0 { self.grid.nearest(-ln(guess.value)) } else { NONE };
             model.backoff_literals.code(
@@ -149,14 +152,14 @@ impl<M: Mode> Weigher<'_, M> {
     }
 
     /// Codes a grid point as a small step from a guess, if it is one.
-    fn code_near(&mut self, guess: Guess, context: u32, history: u32, actual: u32) -> Option<u32> {
+    fn code_near(&mut self, guess: Guess, reach: u32, [context, history]: [u32; 2], actual: u32) -> Option<u32> {
         let (point, _, step) = self.grid.locate(-ln(guess.value));
         let spread = ((step.max(2e-7) * guess.doubt / (guess.value * step)) as u32).min(1 << 20);
         let (miss, scale) = (actual.wrapping_sub(point) as i32, bit_length(spread));
         let contexts =
             [hash([context, self.level]), hash([context, history]), hash([context, scale])];
         self.predictor
-            .flag(Site::WeightIsNear, contexts, miss.unsigned_abs() <= 16 * (spread + 2))
+            .flag(Site::WeightIsNear, contexts, miss.unsigned_abs() <= reach.max(16 * (spread + 2)))
             .then(|| {
                 point.wrapping_add(self.predictor.signed(
                     Site::WeightStep,

@@ -41,9 +41,8 @@ impl Counter {
         let (rate, count_step) = RATES[usize::from(self.count())];
         let centred = self.0 as i32 >> 16;
         // Rounding toward the target lets a slow counter get all the way there.
-        let up = ((32767 - centred) * rate + 32767) >> 15;
-        let down = ((-32767 - centred) * rate) >> 15;
-        let step = select_unpredictable(bit, up, down);
+        let (target, rounding) = (i32::from(bit) * 65534 - 32767, i32::from(bit) * 32767);
+        let step = ((target - centred) * rate + rounding) >> 15;
         Self(self.0.wrapping_add((step << 16) as u32) + count_step)
     }
 }
@@ -105,5 +104,20 @@ impl<const CHECKED: bool> Counters<CHECKED> {
     #[inline(always)]
     pub fn learn(&mut self, slot: Slot, counter: Counter, bit: bool) {
         self.counters[slot.index as usize] = counter.updated(bit).0;
+    }
+
+    /// Gives `code` the slot's probability and learns the bit that it returns, on two paths that
+    /// the caller's own branch can join.
+    #[inline(always)]
+    pub fn fork(&mut self, slot: Slot, code: impl FnOnce(u16) -> bool) -> bool {
+        let stored = &mut self.counters[slot.index as usize];
+        let counter = Counter(*stored);
+        if code(counter.probability()) {
+            *stored = counter.updated(true).0;
+            true
+        } else {
+            *stored = counter.updated(false).0;
+            false
+        }
     }
 }

@@ -5,10 +5,12 @@
 
 mod counter;
 mod mixer;
+mod nibbles;
 mod values;
 
 use counter::{Counter, Counters, Slot};
 use mixer::{MAX_INPUTS, Mixer};
+use nibbles::Nibbles;
 pub use values::{Choice, NONE};
 
 use super::mode::Mode;
@@ -22,6 +24,9 @@ const SETS_PER_SITE: usize = 32;
 /// A first context that is this close to certain, out of 65536, decides alone.
 const SURE_BEST: u16 = 96;
 const SURE_DEFAULT: u16 = 1024;
+
+/// From this many states and arcs on, the default level codes literals by [`Nibbles`].
+const HURRIED_ITEMS: usize = 1 << 18;
 
 /// Combines up to five numbers into one context.
 #[inline(always)]
@@ -61,6 +66,7 @@ pub struct Predictor<M: Mode> {
     dense: Counters<false>,
     sparse: Counters<true>,
     mixers: Box<[[Mixer; SETS_PER_SITE]]>,
+    nibbles: Option<Nibbles>,
     meter: Option<Box<Meter>>,
 }
 
@@ -69,12 +75,13 @@ impl<M: Mode> Predictor<M> {
     pub fn new(coder: M::Coder, items: usize) -> Self {
         let bits = bit_length(items as u32);
         let (dense, sparse) =
-            if M::BEST { (18, (bits + 5).min(22)) } else { (17, (bits + 2).min(19)) };
+            if M::BEST { (18, (bits + 5).min(22)) } else { (16, (bits + 2).min(19)) };
         Self {
             coder,
-            dense: Counters::new((bits + 4).min(dense)),
+            dense: Counters::new((bits + if M::BEST { 4 } else { 2 }).min(dense)),
             sparse: Counters::new(sparse),
             mixers: bytemuck::zeroed_slice_box(Site::COUNT),
+            nibbles: (!M::BEST && items >= HURRIED_ITEMS).then(|| Nibbles::new(Site::COUNT)),
             meter: None,
         }
     }
@@ -129,9 +136,8 @@ impl<M: Mode> Predictor<M> {
         bit: bool,
     ) -> bool {
         let slot = self.slot::<1>(site, 0, contexts[0]);
-        let counter = self.dense.get(slot);
-        if N == 1 || !M::BEST && !site.mixes_by_default() || Self::is_sure(counter) {
-            self.single(slot, counter, bit)
+        if N == 1 || !M::BEST && !site.mixes_by_default() || self.is_sure(slot) {
+            self.single(slot, bit)
         } else if M::BEST {
             self.mix_contexts(site, set, &contexts, bit)
         } else {
@@ -140,8 +146,8 @@ impl<M: Mode> Predictor<M> {
     }
 
     #[inline(always)]
-    fn is_sure(counter: Counter) -> bool {
-        counter.is_sure(if M::BEST { SURE_BEST } else { SURE_DEFAULT })
+    fn is_sure(&self, slot: Slot) -> bool {
+        self.dense.get(slot).is_sure(if M::BEST { SURE_BEST } else { SURE_DEFAULT })
     }
 
     /// The slot of a site's `input`th context, of which the first `DENSE` have few values.
@@ -162,10 +168,8 @@ impl<M: Mode> Predictor<M> {
     }
 
     #[inline(always)]
-    fn single(&mut self, slot: Slot, counter: Counter, bit: bool) -> bool {
-        let bit = self.coder.bit(counter.probability(), bit);
-        self.dense.learn(slot, counter, bit);
-        bit
+    fn single(&mut self, slot: Slot, bit: bool) -> bool {
+        self.dense.fork(slot, |probability| self.coder.fork(probability, bit))
     }
 
     #[inline(never)]

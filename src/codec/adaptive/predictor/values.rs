@@ -128,9 +128,8 @@ impl<M: Mode> Predictor<M> {
         slots: &[Slot; N],
         bit: bool,
     ) -> bool {
-        let counter = self.dense.get(slots[0]);
-        if N == 1 || Self::is_sure(counter) {
-            self.single(slots[0], counter, bit)
+        if N == 1 || self.is_sure(slots[0]) {
+            self.single(slots[0], bit)
         } else {
             self.mix::<1, N>(site, set, slots, bit)
         }
@@ -151,6 +150,8 @@ impl<M: Mode> Predictor<M> {
     ) -> u32 {
         if M::BEST {
             self.halve::<GUIDES, N>(site, max, inputs, value)
+        } else if let Some(nibbles) = &mut self.nibbles {
+            nibbles.code(&mut self.coder, site as usize, max, [inputs[0], inputs[GUIDES]], value)
         } else {
             self.halve::<1, 2>(site, max, [inputs[0], inputs[GUIDES]], value)
         }
@@ -190,16 +191,15 @@ impl<M: Mode> Predictor<M> {
                             lines[input].beside(node)
                         };
                     }
-                    let counter = self.dense.get(slots[0]);
-                    bit = if Self::is_sure(counter) {
-                        self.single(slots[0], counter, value >= middle)
+                    bit = if self.is_sure(slots[0]) {
+                        self.single(slots[0], value >= middle)
                     } else {
                         self.mix::<GUIDES, N>(site, position, &slots, value >= middle)
                     };
                 }
                 low |= u32::from(bit) << position;
                 node = 2 * node + u32::from(bit);
-                if position % 4 == 0 {
+                if position.is_multiple_of(4) {
                     break;
                 }
             }

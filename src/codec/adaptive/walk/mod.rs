@@ -126,7 +126,7 @@ pub fn code<M: Mode>(
 
     let states: usize = shapes.iter().map(|shape| shape.states as usize).sum();
     let first_state = shapes.first().map_or(0, |shape| shape.first_state);
-    let recall = || Recall::new(items, if M::BEST { 18 } else { 15 });
+    let recall = || Recall::new(items, if M::BEST { 18 } else { 14 });
     let mut walk = Walk {
         predictor,
         plan,
@@ -141,8 +141,8 @@ pub fn code<M: Mode>(
         arrivals: Arrivals::new(states),
         state_by_path: recall(),
         arc_by_labels: recall(),
-        label_by_context: recall(),
-        olabel_by_context: recall(),
+        label_by_context: Recall::new(items, if M::BEST { 18 } else { 15 }),
+        olabel_by_context: Recall::new(items, if M::BEST { 18 } else { 15 }),
         next_by_context: recall(),
         frontier: first_state,
         last_new: first_state,

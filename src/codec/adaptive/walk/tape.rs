@@ -50,11 +50,6 @@ impl Entry {
     pub fn is_arc(&self) -> bool {
         self.kind() >= kind::LOOP
     }
-
-    #[inline(always)]
-    pub fn labels(&self) -> (u32, u32) {
-        (self.ilabel, self.olabel)
-    }
 }
 
 const _: () = assert!(size_of::<Entry>() == size_of::<Arc>());

@@ -59,7 +59,10 @@ impl Exits {
                 for weight in weights.filter(|&weight| weight != key.1 && weight != ZERO) {
                     let weight = f32::from_bits(weight);
                     let steps = f64::from(weight - *least) / STEP;
-                    on_grid += usize::from((steps - f64::from(round(steps))).abs() < 0.01);
+                    // Weights that merely repeat are no sign of a grid.
+                    if steps != 0.0 {
+                        on_grid += usize::from((steps - f64::from(round(steps))).abs() < 0.01);
+                    }
                     total += 1;
                     if weight.abs() < least.abs() {
                         *least = weight;
@@ -67,7 +70,7 @@ impl Exits {
                 }
             }
         }
-        if on_grid * 4 <= total {
+        if on_grid * 8 <= total {
             return None;
         }
         let exit = |key: Loop, least: f32, scale: usize| {
