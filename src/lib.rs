@@ -35,6 +35,7 @@ mod graph;
 mod openfst;
 mod pipeline;
 mod text;
+mod threads;
 
 use std::io::{self, Read, Write};
 

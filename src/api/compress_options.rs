@@ -190,6 +190,10 @@ impl Settings {
         }
     }
 
+    pub fn has_fixed_frames(&self) -> bool {
+        self.frame_items.is_some()
+    }
+
     pub fn frame_items(&self) -> usize {
         self.frame_items.unwrap_or_else(|| adaptive::frame_items(self.codec_id().level()))
     }

@@ -116,7 +116,11 @@ impl Coder for Encoder {
     #[inline(always)]
     fn fork(&mut self, probability: u16, bit: bool) -> bool {
         let split = (self.range >> 16) * u64::from(probability);
-        if bit { self.narrow(0, split) } else { self.narrow(split, self.range - split) }
+        if bit {
+            self.narrow(0, split)
+        } else {
+            self.narrow(split, self.range - split)
+        }
         bit
     }
 

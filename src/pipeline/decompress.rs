@@ -7,7 +7,7 @@ use super::input::Sniffed;
 use super::parallel::{Step, Threads, map_in_order};
 use super::{changes, frame, fstz};
 use crate::api::{DecompressOptions, Summary};
-use crate::codec::lza;
+use crate::codec::{adaptive, lza};
 use crate::container::{self, Frame, Summer};
 use crate::openfst::{Fst, Segment};
 use crate::{Error, Result};
@@ -127,5 +127,12 @@ pub fn each_frame<Done: Send>(
     work: impl Fn(Frame, Threads) -> Result<Done> + Sync,
     sink: impl FnMut(Step<Done>) -> Result<()>,
 ) -> Result<()> {
-    map_in_order(threads, || Ok((reader.next_frame()?, reader.original().is_some())), work, sink)
+    let width = |frame: &Frame| adaptive::threads_per_frame(frame.codec.level());
+    map_in_order(
+        threads,
+        width,
+        || Ok((reader.next_frame()?, reader.original().is_some())),
+        work,
+        sink,
+    )
 }

@@ -7,8 +7,9 @@ use std::io;
 use super::formats::Restorer;
 use super::framer::Framer;
 use super::parallel::map_in_order;
-use super::{Segments, changes, frame};
+use super::{Segments, changes, frame, whole_models};
 use crate::api::{Settings, Summary};
+use crate::codec::adaptive;
 use crate::container::{self, Summer};
 use crate::graph::MAX_FRAME_ITEMS;
 use crate::openfst::Segment;
@@ -24,7 +25,8 @@ pub fn encode(
     let codec = settings.codec_id();
     let sources = RefCell::new(VecDeque::new());
     let segments = match codec.variant() {
-        None => segments,
+        None if settings.has_fixed_frames() => segments,
+        None => whole_models::keep_whole(segments, codec.level()),
         Some(variant) => {
             let sources = &sources;
             changes::reorder(each_within_a_frame(segments), usize::MAX, move |graph| {
@@ -56,7 +58,8 @@ pub fn encode(
         let decoded = if settings.verify { frame::decode(&frame, threads) } else { Ok(Vec::new()) };
         Ok((frame, decoded.map_err(verification_failed)?))
     };
-    map_in_order(settings.threads, source, work, |((frame, segments), last)| {
+    let width = |_: &_| adaptive::threads_per_frame(codec.level());
+    map_in_order(settings.threads, width, source, work, |((frame, segments), last)| {
         restore(&mut verifier, &segments, last).map_err(verification_failed)?;
         if last && settings.verify && decoded.checksum() != original.checksum() {
             return Err(verification_failed("it decodes to other bytes"));

@@ -1,17 +1,18 @@
 //! One frame's segments to its streams and back, by the codec that it names.
 
 use super::label_order::LabelOrder;
-use super::parallel::{Threads, both};
+use super::parallel::Threads;
 use crate::codec::lza::{self, Variant};
 use crate::codec::{Coded, Level, StreamCost, adaptive, side};
 use crate::coding::varint;
 use crate::container::{CodecId, Frame};
 use crate::graph::Graph;
 use crate::openfst::{self, Segment, Tally};
+use crate::threads::{MIN_PARALLEL_ITEMS, both};
 use crate::{Error, Result};
 
-/// Below this many items, a frame is coded before another thread would have started.
-const MIN_PARALLEL_ITEMS: usize = 1 << 13;
+/// A frame of fewer bytes is not worth asking the system for its number of cores.
+const MIN_PARALLEL_BYTES: usize = 1 << 13;
 
 /// Coding the side beside the graphs takes a copy of them, which pays if it is this share or more.
 const MIN_PARALLEL_SIDE_SHARE: usize = 64;
@@ -50,10 +51,11 @@ pub fn encode(
     let threads = if items < MIN_PARALLEL_ITEMS { 1 } else { threads.count() };
     let encode_side = || side::encode(&segments, level);
     let (side, graphs) = if threads > 1 && items - graph_items > items / MIN_PARALLEL_SIDE_SHARE {
-        both(encode_side, || {
+        let encode_graphs = || {
             let graphs: Vec<_> = segments.iter().filter_map(Segment::graph).cloned().collect();
             adaptive::encode(&graphs, level, threads)
-        })
+        };
+        both(true, encode_side, encode_graphs)
     } else {
         (encode_side(), adaptive::encode(&openfst::into_graphs(segments), level, threads))
     };
@@ -66,7 +68,7 @@ pub fn decode(frame: &Frame, threads: Threads) -> Result<Vec<Segment>> {
     let graphs = match frame.codec.variant() {
         Some(variant) => decode_with_orders(&frame.graphs, variant)?.0,
         None => {
-            let is_small = structure.len() + weights.len() < MIN_PARALLEL_ITEMS;
+            let is_small = structure.len() + weights.len() < MIN_PARALLEL_BYTES;
             let threads = if is_small { 1 } else { threads.count() };
             adaptive::decode(structure, weights, frame.codec.level(), threads)?
         }

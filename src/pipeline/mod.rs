@@ -14,6 +14,7 @@ mod info;
 mod input;
 mod label_order;
 mod parallel;
+mod whole_models;
 
 pub use compare::verify_against;
 pub use compress::{compress_bytes, compress_fst};

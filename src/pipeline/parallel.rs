@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 use std::num::NonZero;
-use std::panic::resume_unwind;
-use std::thread::{self, ScopedJoinHandle};
+use std::thread;
 
 use crate::Result;
+use crate::threads::join;
 
 /// Each thread holds a frame, so the default stops here to keep memory bounded on large machines.
 const MAX_DEFAULT_THREADS: usize = 8;
@@ -29,11 +29,12 @@ impl Threads {
 /// A job, or its result, and whether it is the last.
 pub type Step<T> = (T, bool);
 
-/// Runs `work` on each job of `source`, with at most `threads` in flight, and gives the results
+/// Runs `work` on each job of `source`, as many at once as `threads` serve, and gives the results
 /// to `sink` in order. `work` is told how many threads it may use itself. `source` and `sink`
 /// run on the caller's thread, so readers and writers need not be `Send`; so does a lone job.
 pub fn map_in_order<Job: Send, Done: Send>(
     threads: Threads,
+    threads_per_job: impl Fn(&Job) -> usize,
     mut source: impl FnMut() -> Result<Step<Job>>,
     work: impl Fn(Job, Threads) -> Result<Done> + Sync,
     mut sink: impl FnMut(Step<Done>) -> Result<()>,
@@ -53,10 +54,13 @@ pub fn map_in_order<Job: Send, Done: Send>(
     thread::scope(|scope| {
         let mut running = VecDeque::new();
         loop {
-            let finished = if running.len() == threads { running.pop_front() } else { None };
+            let width = threads_per_job(&job).min(threads);
+            let finished =
+                if running.len() >= threads / width { running.pop_front() } else { None };
             let done = finished.map(join).transpose()?;
             // The last job can count on the threads of those before it, which end sooner.
-            let spare = if last { threads } else { (threads - running.len() - 1).max(1) };
+            let spare =
+                if last { threads } else { threads.saturating_sub(running.len() + 1).max(width) };
             let work = &work;
             running.push_back(
                 thread::Builder::new().spawn_scoped(scope, move || work(job, Threads(spare)))?,
@@ -73,17 +77,4 @@ pub fn map_in_order<Job: Send, Done: Send>(
         }
         Ok(())
     })
-}
-
-/// Runs both at once, or in turn if the system has no thread to give.
-pub fn both<A: Send, B>(first: impl Fn() -> A + Sync, second: impl FnOnce() -> B) -> (A, B) {
-    thread::scope(|scope| {
-        let spawned = thread::Builder::new().spawn_scoped(scope, &first).ok();
-        let second = second();
-        (spawned.map_or_else(&first, join), second)
-    })
-}
-
-fn join<T>(handle: ScopedJoinHandle<T>) -> T {
-    handle.join().unwrap_or_else(|panic| resume_unwind(panic))
 }

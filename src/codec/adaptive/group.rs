@@ -10,9 +10,6 @@ use super::weights::WeightModel;
 use crate::Result;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 
-/// How many batches the walk may be ahead of the weights.
-const LEAD: usize = 64;
-
 /// Codes graphs with `items` states and arcs in all. `graphs` is empty when decoding, and the
 /// result is empty when encoding.
 pub fn code<M: Mode>(
@@ -29,7 +26,7 @@ pub fn code<M: Mode>(
         return Ok(if M::DECODING { unwind(tape, kind, shapes, None) } else { Vec::new() });
     };
     let (tape, mut model) = if parallel {
-        let (sender, receiver) = mpsc::sync_channel::<Vec<Hint>>(LEAD);
+        let (sender, receiver) = mpsc::channel::<Vec<Hint>>();
         let weigh = || {
             let mut model = WeightModel::new(predictor, kind, graphs, items);
             receiver.into_iter().for_each(|hints| model.code_batch(predictor, &hints));
@@ -39,7 +36,7 @@ pub fn code<M: Mode>(
         let walk = move || {
             walk::code(structure, shapes, items, graphs, &mut |hints| drop(sender.send(hints)))
         };
-        super::both(true, walk, weigh)
+        crate::threads::both(true, walk, weigh)
     } else {
         let mut model = WeightModel::new(predictor, kind, graphs, items);
         let weigh = &mut |hints: Vec<Hint>| model.code_batch(predictor, &hints);

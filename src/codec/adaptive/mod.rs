@@ -13,6 +13,8 @@ mod predictor;
 mod renumber;
 mod shape;
 mod sites;
+#[cfg(test)]
+mod tests;
 mod walk;
 mod weights;
 
@@ -22,18 +24,32 @@ use super::{Coded, Level, StreamCost};
 use crate::coding::range::{Decoder, Encoder};
 use crate::coding::varint;
 use crate::graph::{Graph, MAX_FRAME_ITEMS, ONE, ZERO};
+use crate::threads::MIN_PARALLEL_ITEMS;
 use crate::{Error, Result};
 use budget::Budget;
 use mode::{Mode, With};
 use predictor::Predictor;
 use sites::Stream;
 
-/// Below this many states and arcs, a second thread costs more than it saves.
-const PARALLEL_ITEMS: usize = 1 << 13;
+/// How many states plus arcs the encoder puts in a frame. A larger one codes smaller, and takes
+/// about 50 bytes of memory for each.
+pub fn frame_items(level: Level) -> usize {
+    if level == Level::Best { 5 << 20 } else { 3 << 20 }
+}
 
-/// How many states plus arcs the encoder puts in a frame.
-pub fn frame_items(_level: Level) -> usize {
-    1 << 22
+/// How many threads one frame should get before another is begun.
+pub fn threads_per_frame(level: Level) -> usize {
+    if level == Level::Best { 2 } else { 1 }
+}
+
+/// The same as [`frame_items`] for a back-off model, which loses most of its gain if it is cut.
+pub fn backoff_frame_items(level: Level) -> usize {
+    if level == Level::Best { MAX_FRAME_ITEMS } else { MAX_FRAME_ITEMS / 2 }
+}
+
+/// Whether a run of states looks like the beginning of a back-off model.
+pub fn begins_backoff_model(run: &Graph) -> bool {
+    backoff::backoff_labels(run).is_some()
 }
 
 /// A frame's two streams. There is none for weights if they are all One or Zero, or not at hand.
@@ -46,23 +62,8 @@ struct Streams<M: Mode> {
 
 impl<M: Mode> Streams<M> {
     fn is_parallel(&self, items: usize) -> bool {
-        self.threads > 1 && items >= PARALLEL_ITEMS
+        self.threads > 1 && items >= MIN_PARALLEL_ITEMS
     }
-}
-
-/// Runs two jobs, at once if `parallel`, and otherwise in order.
-fn both<A, B: Send>(
-    parallel: bool,
-    first: impl FnOnce() -> A,
-    second: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if !parallel {
-        return (first(), second());
-    }
-    std::thread::scope(|scope| {
-        let second = scope.spawn(second);
-        (first(), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
 }
 
 /// Codes a frame's graphs, which share their statistics. The bytes don't depend on `threads`.

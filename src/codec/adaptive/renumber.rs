@@ -1,12 +1,16 @@
 //! Looks for the numbering of states and order of arcs that codes smallest.
 
+use super::backoff::Analysis;
 use super::encode;
 use crate::codec::Level;
-use crate::graph::{Arc, Graph};
+use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS};
 
 /// The isomorphic copy of a whole FST that codes smallest, if any beats it as it stands. An FST
-/// that is sorted by input or output label stays so.
+/// that is sorted by input or output label stays so. One too large for any frame is left as it is.
 pub fn renumber(graph: &Graph, level: Level, threads: usize) -> Option<Graph> {
+    if graph.items() > MAX_FRAME_ITEMS {
+        return None;
+    }
     let size = |graph: &Graph, level| {
         let coded = encode(std::slice::from_ref(graph), level, threads);
         coded.structure.len() + coded.weights.len()
@@ -24,7 +28,8 @@ fn candidates(graph: &Graph) -> impl Iterator<Item = Graph> {
     let traversed = move |graph: &Graph| orders.map(|order| renumbered(graph, &order.run(graph)));
     let from_sorted =
         sorted.into_iter().flat_map(move |sorted| traversed(&sorted).into_iter().chain([sorted]));
-    traversed(graph).into_iter().chain(from_sorted)
+    let by_trie = Analysis::of(graph).map(|analysis| renumbered(graph, &analysis.numbers));
+    traversed(graph).into_iter().chain(by_trie).chain(from_sorted)
 }
 
 /// The graph with each state's arcs in order of labels, unless that changes nothing or would
@@ -76,7 +81,7 @@ impl Traversal {
 }
 
 /// The graph whose state `n` is `graph`'s state `order[n]`.
-fn renumbered(graph: &Graph, order: &[u32]) -> Graph {
+pub fn renumbered(graph: &Graph, order: &[u32]) -> Graph {
     let mut numbers = vec![0; order.len()];
     for (number, &state) in (0..).zip(order) {
         numbers[state as usize] = number;

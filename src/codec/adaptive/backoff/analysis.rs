@@ -188,10 +188,10 @@ impl<'a> Builder<'a> {
                 trie.arcs[candidates.clone()].partition_point(|lower| lower.symbol < symbol);
             let (lower, expected) =
                 if !candidates.is_empty() && trie.arcs[candidates.start].symbol == symbol {
-                    let lower = &mut trie.arcs[candidates.start];
-                    lower.heirs += 1;
+                    let lower = candidates.start;
                     candidates.start += 1;
-                    (candidates.start as u32 - 1, lower.next)
+                    trie.heirs[lower] += 1;
+                    (lower as u32, trie.arcs[lower].next)
                 } else {
                     self.surprises += usize::from(backoff != NONE);
                     trie.search_chain(state, symbol)
@@ -218,7 +218,8 @@ impl<'a> Builder<'a> {
                     arc.next | IN_FILE
                 }
             };
-            trie.arcs.push(TrieArc { symbol, lower, next, heirs: 0 });
+            trie.arcs.push(TrieArc { symbol, lower, next });
+            trie.heirs.push(0);
             weights.arcs.push(arc.weight);
         }
         trie.offsets.push(trie.arcs.len() as u32);

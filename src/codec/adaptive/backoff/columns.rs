@@ -8,14 +8,16 @@ use std::ops::Range;
 use super::super::mode::Mode;
 use super::super::predictor::{Predictor, hash, magnitude};
 use super::super::sites::{Site, Stream};
-use super::trie::{FINAL, Trie};
+use super::trie::{FINAL, Trie, heirs_of};
 use crate::coding::range::Coder;
 use crate::{Error, Result};
 
-/// Codes and returns the counts of all `families` of a level, one after another.
+/// Codes and returns the counts of all `families` of a level, one after another, and adds them
+/// to `heirs`.
 pub fn code<M: Mode>(
     predictor: &mut Predictor<M>,
     trie: &Trie,
+    heirs: &mut [u32],
     level: u32,
     families: &[(u32, Range<u32>)],
     max_arcs: usize,
@@ -40,12 +42,12 @@ pub fn code<M: Mode>(
         let (size, width) = (members.len() as u32, offered.len() as u32);
         let (mut sum, mut previous) = (0u32, 1);
         let crowding = magnitude((2 * u64::from(size) / u64::from(width.max(1))) as u32);
-        for (index, (arc, count)) in (1..).zip(trie.arcs[offered].iter().zip(counts)) {
+        for (index, (arc, count)) in (1..).zip(trie.arcs[offered.clone()].iter().zip(counts)) {
             // Unless the model was pruned, each arc has a state and each state an arc.
             let wanting = size.saturating_sub(sum).saturating_sub(width - index);
             let least = if index == width { wanting.max(1) } else { 1 };
             let is_final = u32::from(arc.symbol == FINAL);
-            let lower = magnitude(trie.heirs(arc.lower));
+            let lower = magnitude(heirs_of(heirs, arc.lower));
             let standing = hash([level, size.min(3), u32::from(index == width), is_final]);
             let contexts = [
                 hash([standing, previous.min(1), lower / 2]),
@@ -81,6 +83,7 @@ pub fn code<M: Mode>(
                 least
             };
             (sum, previous) = (sum + *count, *count);
+            heirs[offered.start + index as usize - 1] += *count;
             total += *count as usize;
             if total > max_arcs {
                 return Err(Error::corrupt("a back-off model has more arcs than it says"));

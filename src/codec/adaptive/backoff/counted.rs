@@ -5,6 +5,7 @@ use super::super::predictor::{NONE, bit_length, hash, magnitude};
 use super::super::sites::Site;
 use super::super::weights::grid::bits_of;
 use super::discounts::Discounts;
+use super::trie::heirs_of;
 use super::weights::Weigher;
 use crate::coding::math::{exp, ln};
 
@@ -24,11 +25,12 @@ impl<M: Mode> Weigher<'_, M> {
         if self.flow.surplus.is_empty() {
             let surplus = |state| {
                 trie.arc_range(state).len() as i32
-                    - trie.heirs(trie.states[state as usize].entry) as i32
+                    - heirs_of(&trie.heirs, trie.states[state as usize].entry) as i32
             };
             self.flow.surplus = level.clone().map(surplus).collect();
         }
         let surplus = &mut self.flow.surplus;
+        let heirs = &self.observed.heirs;
         let own = (state - level.start) as usize;
         self.counts.resize(arcs.len(), 1);
         let mut previous = 0;
@@ -37,12 +39,13 @@ impl<M: Mode> Weigher<'_, M> {
             let size = |balance: i32| if balance < 0 { 0 } else { 1 + magnitude(balance as u32) };
             let (owed, left) = (size(surplus[own].saturating_neg()), (arcs.len() - index) as u32);
             let wanted = surplus.get(target).map_or(NONE, |&surplus| size(surplus));
-            let (lower, is_done) = (magnitude(trie.heirs(arc.lower)), u32::from(target < own));
+            let (lower, is_done) =
+                (magnitude(heirs_of(&trie.heirs, arc.lower)), u32::from(target < own));
             let contexts = [
-                hash([owed.min(8), wanted.min(8), left.min(3), is_done, arc.heirs.min(2)]),
+                hash([owed.min(8), wanted.min(8), left.min(3), is_done, heirs[index].min(2)]),
                 hash([owed, lower, magnitude(arcs.len() as u32), left.min(2)]),
                 hash([wanted, lower, is_done, magnitude(previous)]),
-                hash([owed, wanted, magnitude(left), magnitude(arc.heirs)]),
+                hash([owed, wanted, magnitude(left), magnitude(heirs[index])]),
                 hash([arc.lower]),
             ];
             *count = self

@@ -45,8 +45,10 @@ pub fn backoff_labels(graph: &Graph) -> Option<(u32, u32)> {
             );
         }
         roots.sort_unstable();
-        roots
-            .chunk_by(|a, b| a == b)
-            .any(|same| 4 * same.len() >= 3 * sample.len() && !graph.arcs_of(same[0]).is_empty())
+        roots.chunk_by(|a, b| a == b).any(|same| {
+            4 * same.len() >= 3 * sample.len()
+                && same[0] < states
+                && !graph.arcs_of(same[0]).is_empty()
+        })
     })
 }

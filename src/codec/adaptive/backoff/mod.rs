@@ -19,11 +19,13 @@ mod urn;
 mod weights;
 
 pub use analysis::Analysis;
+pub use detect::backoff_labels;
 
+use super::Streams;
 use super::mode::Mode;
 use super::shape::Shape;
-use super::{Streams, both};
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::threads::both;
 use crate::{Error, Result};
 use arc_order::ArcOrder;
 use trie::{IN_FILE, Trie};

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::super::mode::Mode;
 use super::super::predictor::{NONE, Predictor, hash, magnitude};
 use super::super::sites::{Site, Stream};
-use super::trie::{FINAL, IN_FILE, MAX_LEVELS, State, Trie, TrieArc};
+use super::trie::{FINAL, IN_FILE, MAX_LEVELS, State, Trie, TrieArc, heirs_of};
 use super::urn::Urn;
 use super::{columns, symbols};
 use crate::coding::range::Coder;
@@ -20,6 +20,8 @@ struct Levels<'a, M: Mode> {
     states: u32,
     max_arcs: usize,
     level: u32,
+    /// The heirs of the levels so far, which is less than the encoder's trie knows.
+    heirs: Vec<u32>,
     /// The states that this level's arcs create, of which the encoder needs only the count.
     births: Vec<State>,
     born: u32,
@@ -42,9 +44,19 @@ pub fn code<'a, M: Mode>(
         (trie.labels, trie.backoff_labels) = (labels, backoff_labels);
     }
     let max_arcs = arcs + states as usize;
-    let (births, inherited, extras) = Default::default();
-    let mut levels =
-        Levels { predictor, trie, states, max_arcs, level: 0, births, born: 0, inherited, extras };
+    let (heirs, births, inherited, extras) = Default::default();
+    let mut levels = Levels {
+        predictor,
+        trie,
+        states,
+        max_arcs,
+        level: 0,
+        heirs,
+        births,
+        born: 0,
+        inherited,
+        extras,
+    };
     let mut urn = Urn::default();
     let mut placed = 0;
     while placed < states {
@@ -53,19 +65,19 @@ pub fn code<'a, M: Mode>(
         }
         placed = levels.open_level(placed)?;
         let families = levels.trie.families(levels.level as usize);
-        let counts =
-            columns::code(levels.predictor, &levels.trie, levels.level, &families, max_arcs)?;
+        levels.heirs.resize(
+            levels.trie.offsets[levels.trie.level(levels.level as usize).start as usize] as usize,
+            0,
+        );
+        let counts = columns::code(
+            levels.predictor,
+            &levels.trie,
+            &mut levels.heirs,
+            levels.level,
+            &families,
+            max_arcs,
+        )?;
         let mut rest = &counts[..];
-        if let Cow::Owned(trie) = &mut levels.trie {
-            let inherited = families
-                .iter()
-                .flat_map(|(backoff, _)| trie.arc_range(*backoff))
-                .collect::<Vec<_>>();
-            inherited
-                .into_iter()
-                .zip(&counts)
-                .for_each(|(arc, count)| trie.arcs[arc].heirs += count);
-        }
         for (backoff, members) in families {
             let counts;
             (counts, rest) = rest.split_at(levels.trie.arc_range(backoff).len());
@@ -75,6 +87,10 @@ pub fn code<'a, M: Mode>(
     }
     if levels.born > 0 {
         return Err(too_many());
+    }
+    if let Cow::Owned(trie) = &mut levels.trie {
+        trie.heirs = levels.heirs;
+        trie.heirs.resize(trie.arcs.len(), 0);
     }
     Ok(levels.trie)
 }
@@ -165,8 +181,10 @@ impl<M: Mode> Levels<'_, M> {
             urn.live
         } else {
             // A history that many words precede is followed by many too.
-            let entry = self.trie.arcs.get(self.trie.states[state as usize].entry as usize);
-            let (heirs, lower) = entry.map_or((0, NONE), |entry| (entry.heirs, entry.lower));
+            let entry = self.trie.states[state as usize].entry;
+            let heirs = heirs_of(&self.heirs, entry);
+            let lower =
+                M::if_best(|| self.trie.arcs.get(entry as usize).map_or(NONE, |entry| entry.lower));
             let mean = magnitude(
                 (4 * u64::from(urn.balls - urn.balls.min(rows)) / u64::from(rows)) as u32,
             );
@@ -174,7 +192,7 @@ impl<M: Mode> Levels<'_, M> {
                 hash([magnitude(heirs), urn.live.min(4), mean.min(6), self.level]),
                 hash([magnitude(heirs), magnitude(urn.live), mean, rows.min(4)]),
                 hash([heirs, self.level]),
-                hash([magnitude(heirs), magnitude(self.trie.heirs(lower)), self.level]),
+                hash([magnitude(heirs), magnitude(heirs_of(&self.heirs, lower)), self.level]),
             ];
             // A state with no arcs is rare, so it comes last.
             let actual = (self.inherited.len() as u32).checked_sub(1).unwrap_or(urn.live);
@@ -248,7 +266,7 @@ impl<M: Mode> Levels<'_, M> {
             if symbol != FINAL {
                 let fresh = trie.levels[self.level as usize + 1];
                 let is_latest = u32::from(expected >= trie.levels[self.level as usize]);
-                let heirs = magnitude(trie.heirs(lower));
+                let heirs = magnitude(heirs_of(&self.heirs, lower));
                 let contexts = [
                     hash([self.level, is_latest, was_new, u32::from(offer.is_some())]),
                     hash([self.level, heirs, is_latest, magnitude(degree as u32)]),
@@ -280,7 +298,7 @@ impl<M: Mode> Levels<'_, M> {
                 return Err(Error::corrupt("a state is final twice"));
             }
             if let Cow::Owned(trie) = &mut self.trie {
-                trie.arcs.push(TrieArc { symbol, lower, next, heirs: 0 });
+                trie.arcs.push(TrieArc { symbol, lower, next });
             }
         }
         if let Cow::Owned(trie) = &mut self.trie {

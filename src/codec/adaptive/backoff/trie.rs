@@ -30,9 +30,6 @@ pub struct TrieArc {
     /// The arc with the same symbol in the nearest state down the back-off chain.
     pub lower: u32,
     pub next: u32,
-    /// How many states that back off straight to this arc's have its symbol. In a Kneser-Ney
-    /// model this is the arc's count.
-    pub heirs: u32,
 }
 
 #[derive(Clone)]
@@ -44,8 +41,17 @@ pub struct Trie {
     /// Where each state's arcs begin, for the states that have them yet.
     pub offsets: Vec<u32>,
     pub arcs: Vec<TrieArc>,
+    /// For each arc, how many states that back off straight to its state have its symbol. In a
+    /// Kneser-Ney model this is the arc's count.
+    pub heirs: Vec<u32>,
     /// Where each level's states begin.
     pub levels: Vec<u32>,
+}
+
+/// An arc's entry in `heirs`; [`NONE`] has none.
+#[inline(always)]
+pub fn heirs_of(heirs: &[u32], arc: u32) -> u32 {
+    heirs.get(arc as usize).copied().unwrap_or(0)
 }
 
 impl Trie {
@@ -58,6 +64,7 @@ impl Trie {
             states: Vec::with_capacity(states),
             offsets,
             arcs: Vec::with_capacity(arcs),
+            heirs: Vec::new(),
             levels: vec![0],
         }
     }
@@ -90,11 +97,6 @@ impl Trie {
         let range = self.arc_range(state);
         let is_final = !range.is_empty() && self.arcs[range.start].symbol == FINAL;
         range.start + usize::from(is_final)..range.end
-    }
-
-    #[inline(always)]
-    pub fn heirs(&self, arc: u32) -> u32 {
-        self.arcs.get(arc as usize).map_or(0, |arc| arc.heirs)
     }
 
     /// For a symbol that `state`'s back-off state lacks: the arc further down, if there is one,

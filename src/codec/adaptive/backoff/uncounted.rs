@@ -47,10 +47,10 @@ impl<M: Mode> Weigher<'_, M> {
         let mut previous = NONE;
         for (index, arc) in trie.arcs_of(state).iter().enumerate() {
             let actual = self.point(self.weights.arcs[self.probabilities.len()]);
-            let lower = self.observed.arcs[index].1;
-            let (by_heirs, by_lower) = (hash([state, arc.heirs]), hash([arc.lower, 1, 1]));
+            let (lower, count) = (self.observed.arcs[index].1, self.observed.heirs[index]);
+            let (by_heirs, by_lower) = (hash([state, count]), hash([arc.lower, 1, 1]));
             let candidates = [model.recall.get(by_heirs), previous, model.recall.get(by_lower)];
-            let (heirs, last, stage) = (arc.heirs.min(3), model.outcomes, index.min(2) as u32);
+            let (heirs, last, stage) = (count.min(3), model.outcomes, index.min(2) as u32);
             let choice =
                 self.predictor.choose::<3, _, _>(Site::Weight, candidates, actual, |choice| {
                     let Choice { value, votes, .. } = choice;
@@ -86,7 +86,7 @@ impl<M: Mode> Weigher<'_, M> {
                         [if self.level == 0 { previous } else { floor }, previous, candidates[2]];
                     let contexts = [
                         shape,
-                        hash([magnitude(arc.heirs), shape]),
+                        hash([magnitude(count), shape]),
                         hash([previous]),
                         hash([self.level]),
                     ];
@@ -134,9 +134,9 @@ impl<M: Mode> Weigher<'_, M> {
         let choice = self
             .predictor
             .choose::<1, _, _>(Site::Weight, recalled, actual, |choice| [shape, choice.value]);
-        let near = choice
-            .map(|choice| choice.value)
-            .or_else(|| (guess.value > 0.0).then(|| self.code_near(guess, BACKOFF_REACH, [shape, 0], actual))?);
+        let near = choice.map(|choice| choice.value).or_else(|| {
+            (guess.value > 0.0).then(|| self.code_near(guess, BACKOFF_REACH, [shape, 0], actual))?
+        });
         let code = near.unwrap_or_else(|| {
             let guide = if guess.value > 0.0 { self.grid.nearest(-ln(guess.value)) } else { NONE };
             model.backoff_literals.code(
@@ -152,7 +152,13 @@ impl<M: Mode> Weigher<'_, M> {
     }
 
     /// Codes a grid point as a small step from a guess, if it is one.
-    fn code_near(&mut self, guess: Guess, reach: u32, [context, history]: [u32; 2], actual: u32) -> Option<u32> {
+    fn code_near(
+        &mut self,
+        guess: Guess,
+        reach: u32,
+        [context, history]: [u32; 2],
+        actual: u32,
+    ) -> Option<u32> {
         let (point, _, step) = self.grid.locate(-ln(guess.value));
         let spread = ((step.max(2e-7) * guess.doubt / (guess.value * step)) as u32).min(1 << 20);
         let (miss, scale) = (actual.wrapping_sub(point) as i32, bit_length(spread));

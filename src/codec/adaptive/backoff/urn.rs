@@ -113,7 +113,8 @@ impl Urn {
                 (0..)
                     .zip(&self.columns)
                     .filter(|(_, column)| column.balls > 0)
-                    .map(|(index, _)| index),
+                    .map(|(index, _)| index)
+                    .take(degree as usize),
             );
         } else {
             self.wanted.clear();

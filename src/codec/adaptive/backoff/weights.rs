@@ -157,6 +157,7 @@ impl<M: Mode> Weigher<'_, M> {
             if backoff == NONE { 0.0 } else { chance(weights.backoffs[state as usize]) };
         self.observed.arcs.clear();
         self.observed.heirs.clear();
+        self.observed.heirs.extend(trie.heirs[range.clone()].iter().copied());
         for (arc, &weight) in trie.arcs[range.clone()].iter().zip(&weights.arcs[range]) {
             let mut lower = self.probabilities.get(arc.lower as usize).copied().unwrap_or(0.0);
             if (arc.lower as usize) < offered.start {
@@ -167,7 +168,6 @@ impl<M: Mode> Weigher<'_, M> {
                 }
             }
             self.observed.arcs.push((chance(weight), lower));
-            self.observed.heirs.push(arc.heirs);
         }
     }
 

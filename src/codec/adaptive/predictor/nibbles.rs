@@ -46,19 +46,31 @@ pub struct Nibbles {
 
 impl Nibbles {
     pub fn new(sites: usize) -> Self {
-        Self { by_guide: bytemuck::zeroed_slice_box(sites), by_context: bytemuck::zeroed_slice_box(1 << CONTEXT_BITS) }
+        Self {
+            by_guide: bytemuck::zeroed_slice_box(sites),
+            by_context: bytemuck::zeroed_slice_box(1 << CONTEXT_BITS),
+        }
     }
 
     #[inline]
-    pub fn code<C: Coder>(&mut self, coder: &mut C, site: usize, max: u32, [guide, context]: [u32; 2], value: u32) -> u32 {
+    pub fn code<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        site: usize,
+        max: u32,
+        [guide, context]: [u32; 2],
+        value: u32,
+    ) -> u32 {
         let ByGuide { tallies, shares } = &mut self.by_guide[site];
         let salted = context.wrapping_add(site as u32).wrapping_mul(0x632b_e5ab);
         let mut high = 0u32;
         for level in (0..super::bit_length(max).div_ceil(4).min(8)).rev() {
             let place = (i64::from(guide >> (4 * level)) - i64::from(high << 4)).clamp(-8, 23) + 8;
             let guided = &mut tallies[level as usize][place as usize];
-            let share = &mut shares[level as usize][(place as usize + 7) / 8 + usize::from(place == 31)];
-            let hash = u64::from(salted.wrapping_add(high << 3 | level)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let share =
+                &mut shares[level as usize][(place as usize + 7) / 8 + usize::from(place == 31)];
+            let hash = u64::from(salted.wrapping_add(high << 3 | level))
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let learnt = &mut self.by_context[(hash >> 40) as usize & (self.by_context.len() - 1)];
 
             let weight = ((*share + 0.5) * 32767.0) as i16;
