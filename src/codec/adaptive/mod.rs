@@ -10,6 +10,7 @@ mod frame;
 mod group;
 mod mode;
 mod predictor;
+mod prefetch;
 mod renumber;
 mod shape;
 mod sites;

@@ -8,6 +8,8 @@ pub enum Site {
     Header,
     // The walk.
     Claim,
+    SameLabels,
+    SameTarget,
     More,
     Loop,
     Final,

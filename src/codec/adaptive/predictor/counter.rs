@@ -48,7 +48,7 @@ impl Counter {
 }
 
 /// Where a context's counter is.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Slot {
     index: u32,
     check: u32,

@@ -4,11 +4,13 @@
 //! level takes the first one or two.
 
 mod counter;
+mod hunch;
 mod mixer;
 mod nibbles;
 mod values;
 
 use counter::{Counter, Counters, Slot};
+pub use hunch::Hunch;
 use mixer::{MAX_INPUTS, Mixer};
 use nibbles::Nibbles;
 pub use values::{Choice, NONE};
@@ -60,6 +62,8 @@ struct Meter {
     mark: f64,
 }
 
+/// Aligned so that two of them, on two threads, share no cache line.
+#[repr(align(128))]
 pub struct Predictor<M: Mode> {
     pub coder: M::Coder,
     /// Counters for contexts with few values, which stay in the cache.

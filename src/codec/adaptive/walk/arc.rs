@@ -23,16 +23,21 @@ struct Kin {
 }
 
 impl<M: Mode> Walk<'_, M> {
+    /// Codes an arc, less its labels if they are `known`.
     #[inline(always)]
     pub(super) fn code_arc(
         &mut self,
         here: &mut Here,
         heads: &[Entry; CURSORS],
         is_loop: bool,
+        known: Option<(u32, u32)>,
         arc: Arc,
     ) {
         let place = self.tape.len() as Place;
-        let ilabel = self.code_ilabel(here, heads, is_loop, arc.ilabel);
+        let ilabel = match known {
+            Some((ilabel, _)) => ilabel,
+            None => self.code_ilabel(here, heads, is_loop, arc.ilabel),
+        };
         let sorted = self.plan.sorted;
         here.matches = 0;
         for (index, cursor) in here.cursors[..Self::ACTIVE].iter_mut().enumerate() {
@@ -43,12 +48,21 @@ impl<M: Mode> Walk<'_, M> {
             here.matches |= u32::from(found) << index;
         }
         let same_input = here.matches;
-        let olabel = if self.plan.acceptor {
-            ilabel
-        } else {
-            self.code_olabel(here, is_loop, ilabel, arc.olabel)
-        };
-        let alike = self.arc_by_labels.replace(hash([ilabel, olabel]), place);
+        let mut olabel = ilabel;
+        if !self.plan.acceptor {
+            olabel = match known {
+                Some((_, olabel)) => olabel,
+                None => self.code_olabel(here, is_loop, ilabel, arc.olabel),
+            };
+            for (index, cursor) in here.cursors[..Self::ACTIVE].iter_mut().enumerate() {
+                if here.matches >> index & 1 == 1 && !cursor.refine(&self.tape, (ilabel, olabel)) {
+                    here.matches &= !(1 << index);
+                }
+            }
+        }
+        let is_plain = known.is_some() || is_loop && self.predictor.is_hurried();
+        let alike =
+            if is_plain { NONE } else { self.arc_by_labels.replace(hash([ilabel, olabel]), place) };
         let mut kin =
             Kin { alike: if alike == NONE { 0 } else { alike }, last_in: 0, same_symbol: false };
         let mut entry =

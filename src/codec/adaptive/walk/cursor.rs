@@ -40,6 +40,9 @@ impl Cursor {
     /// From an arc with the right input label, moves to one with both labels, if one is close.
     #[inline(always)]
     pub fn refine(&mut self, tape: &[Entry], labels: (u32, u32)) -> bool {
+        if tape[self.place as usize].olabel == labels.1 {
+            return true;
+        }
         let rest = tape[self.place as usize..].iter().take(WINDOW);
         let mut same_input = rest.take_while(|entry| entry.is_arc() && entry.ilabel == labels.0);
         let ahead = same_input.position(|entry| entry.olabel == labels.1);

@@ -49,7 +49,7 @@ impl<M: Mode> Walk<'_, M> {
                 self.predictor.choose::<4, _, _>(Site::Input, candidates, actual, |choice| {
                     let Choice { value, votes, refused } = choice;
                     [
-                        choice.support() << 9 | here.standing,
+                        choice.support() << 9 | here.standing | here.doubt,
                         hash([value, previous, refused.min(1)]),
                         hash([votes, refused, last, here.previous.kind()]),
                         hash([value, previous, node.symbol, votes]),
@@ -91,11 +91,10 @@ impl<M: Mode> Walk<'_, M> {
         ilabel
     }
 
-    /// Codes the output label, and narrows the matching cursors to those that have it.
     #[inline(always)]
     pub(super) fn code_olabel(
         &mut self,
-        here: &mut Here,
+        here: &Here,
         is_loop: bool,
         ilabel: u32,
         actual: u32,
@@ -129,7 +128,7 @@ impl<M: Mode> Walk<'_, M> {
                 self.predictor.choose::<7, _, _>(Site::Output, candidates, actual, |choice| {
                     let Choice { value, votes, refused } = choice;
                     [
-                        (choice.support() << 9 | here.standing & 0x10f) << 1 | repeats,
+                        (choice.support() << 9 | here.standing & 0x10f) << 1 | repeats | here.doubt,
                         hash([value, ilabel, repeats]),
                         hash([votes, refused, last, here.matches]),
                         hash([value, ilabel, node.symbol]),
@@ -162,12 +161,6 @@ impl<M: Mode> Walk<'_, M> {
         if olabel != 0 && olabel != ilabel {
             self.last_output = olabel;
             self.olabel_by_context.set(by_path, olabel);
-        }
-        for (index, cursor) in here.cursors[..Self::ACTIVE].iter_mut().enumerate() {
-            let differs = (here.matches >> index & 1 == 1) & (heads[index].olabel != olabel);
-            if differs && !cursor.refine(&self.tape, (ilabel, olabel)) {
-                here.matches &= !(1 << index);
-            }
         }
         olabel
     }

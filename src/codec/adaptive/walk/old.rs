@@ -40,7 +40,9 @@ impl<M: Mode> Walk<'_, M> {
         let choice = self.predictor.choose::<6, _, _>(Site::Old, candidates, actual, |choice| {
             let Choice { value, votes, refused } = choice;
             [
-                (choice.support() << 9 | here.standing & 0x10f) << 2 | here.matches & 3,
+                (choice.support() << 9 | here.standing & 0x10f) << 2
+                    | here.matches & 3
+                    | here.doubt,
                 hash([value, labels]),
                 hash([votes, refused, last]),
                 hash([value, labels, node.symbol]),

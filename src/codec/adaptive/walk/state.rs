@@ -1,7 +1,8 @@
 //! One state of the walk: its references, how many arcs it has, and whether it is final.
 
 use super::super::mode::Mode;
-use super::super::predictor::{NONE, hash, magnitude};
+use super::super::predictor::{Hunch, NONE, hash, magnitude};
+use super::super::prefetch::prefetch;
 use super::super::sites::{Site, Stream};
 use super::cursor::Cursor;
 use super::memory::Node;
@@ -21,6 +22,8 @@ pub struct Here {
     /// Two bits for each cursor: how it did on the last arc. Before the first arc, bit 8 is set,
     /// and the rest tell where the references came from.
     pub standing: u32,
+    /// High bits for the first context of a decision: which hunch on this arc has just failed.
+    pub doubt: u32,
     /// A bit for each cursor that stands on an arc with the labels coded so far.
     pub matches: u32,
     /// What the last destination was above its model's; at first, the state above its reference.
@@ -31,6 +34,12 @@ pub struct Here {
 }
 
 impl Here {
+    /// Whether the echo has done better than the link; at first, whether it has reason to.
+    #[inline(always)]
+    pub fn prefers_echo(&self) -> bool {
+        if self.degree == 0 { self.standing & 3 != 0 } else { self.trust(ECHO) > self.trust(LINK) }
+    }
+
     /// How well a cursor did on this state's last arc, from 0 to 3.
     #[inline(always)]
     pub fn trust(&self, cursor: usize) -> u32 {
@@ -70,22 +79,44 @@ impl<M: Mode> Walk<'_, M> {
         let mut here = self.enter(state);
         let already_waiting = self.waiting.len();
         let contexts = loop {
-            let arc = arcs.get(here.degree as usize);
+            let actual = arcs.get(here.degree as usize);
+            let mut arc = actual.copied().unwrap_or_default();
+            arc.next = arc.next.wrapping_add(self.shift);
             let heads = self.heads(&here);
-            self.predictor.charge(Stream::Degree);
-            let contexts = self.step_contexts(&here, &heads, edge);
-            if !self.predictor.flag_in_set(Site::More, here.degree.min(3), contexts, arc.is_some())
-            {
-                break contexts;
+            let leader = if here.prefers_echo() { heads[ECHO] } else { heads[LINK] };
+            let same = actual.is_some()
+                && arc.next != state
+                && (arc.ilabel, arc.olabel) == leader.labels();
+            let hunch = self.hunch_on_labels(&here, &heads, &leader, same);
+            here.doubt =
+                if hunch == Hunch::Failed { 1 << 30 << u32::from(here.prefers_echo()) } else { 0 };
+            let mut is_loop = false;
+            if hunch != Hunch::Held {
+                self.predictor.charge(Stream::Degree);
+                let contexts = self.step_contexts(&here, &heads, edge);
+                if !self.predictor.flag_in_set(
+                    Site::More,
+                    here.degree.min(3),
+                    contexts,
+                    actual.is_some(),
+                ) {
+                    self.predictor.review(hunch, false);
+                    break contexts;
+                }
+                is_loop = self.plan.has_loops
+                    && self.predictor.flag(Site::Loop, contexts, arc.next == state);
             }
             if self.tape.len() > max_items {
                 return Err(Error::corrupt("a frame has more arcs than it says"));
             }
-            let mut arc = arc.copied().unwrap_or_default();
-            arc.next = arc.next.wrapping_add(self.shift);
-            let is_loop =
-                self.plan.has_loops && self.predictor.flag(Site::Loop, contexts, arc.next == state);
-            self.code_arc(&mut here, &heads, is_loop, arc);
+            self.code_arc(
+                &mut here,
+                &heads,
+                is_loop,
+                (hunch == Hunch::Held).then(|| leader.labels()),
+                arc,
+            );
+            self.predictor.review(hunch, !is_loop && here.previous.labels() == leader.labels());
         };
         // A state's first deferred arc is claimed first.
         self.waiting[already_waiting..].reverse();
@@ -93,6 +124,28 @@ impl<M: Mode> Walk<'_, M> {
         let is_final = self.predictor.flag(Site::Final, contexts, final_weight != ZERO);
         self.leave(&here, is_final);
         self.predictor.check()
+    }
+
+    /// The shortcut past all that comes before the destination: the next arc has `leader`'s labels.
+    #[inline(always)]
+    fn hunch_on_labels(
+        &mut self,
+        here: &Here,
+        heads: &[Entry; CURSORS],
+        leader: &Entry,
+        holds: bool,
+    ) -> Hunch {
+        if !self.predictor.is_hurried() || leader.kind() <= kind::LOOP {
+            return Hunch::Absent;
+        }
+        self.predictor.charge(Stream::InputLabel);
+        let [link, echo, ..] = heads;
+        let agree =
+            u32::from(link.ilabel == echo.ilabel) << 1 | u32::from(link.olabel == echo.olabel);
+        let kinds = (link.kind() << 3 | echo.kind()) << 2 | agree;
+        let context = ((kinds << 9 | here.standing) << 2 | here.degree.min(3)) << 1
+            | u32::from(leader.olabel == 0);
+        self.predictor.hunch(Site::SameLabels, context, holds)
     }
 
     /// The contexts for what comes next in a state.
@@ -104,7 +157,7 @@ impl<M: Mode> Walk<'_, M> {
             .fold(edge, |kinds, head| kinds << 3 | head.kind().min(kind::OLD));
         let progress = here.degree.min(3) << 3 | previous.kind();
         let first = if !self.plan.scattered {
-            (kinds << 9 | here.standing) << 5 | progress
+            (kinds << 9 | here.standing) << 5 | progress | here.doubt
         } else if self.plan.sorted && self.plan.max_ilabel > 1 {
             magnitude(self.plan.max_ilabel.wrapping_sub(previous.ilabel).wrapping_add(2))
         } else {
@@ -130,6 +183,27 @@ impl<M: Mode> Walk<'_, M> {
         }
     }
 
+    #[inline(always)]
+    fn reference_of(&self, node: &Node) -> u32 {
+        self.tape
+            .get(!node.link as usize)
+            .map_or(node.link.wrapping_sub(1), |deferred| deferred.next)
+    }
+
+    /// Fetches, in two steps, the arcs that the next states' links will point at.
+    #[inline(always)]
+    fn prefetch_references(&self, state: u32) {
+        let index_of = |state| {
+            self.nodes
+                .get(state)
+                .map_or(usize::MAX, |node| node.link.wrapping_sub(1 + self.first_state) as usize)
+        };
+        prefetch(&self.starts, index_of(state + 2));
+        if let Some(&start) = self.starts.get(index_of(state + 1)) {
+            prefetch(&self.tape, start as usize);
+        }
+    }
+
     /// Finds the state's node and its references.
     #[inline(always)]
     fn enter(&mut self, state: u32) -> Here {
@@ -137,10 +211,8 @@ impl<M: Mode> Walk<'_, M> {
             Some(node) => *node,
             None => self.claim(state),
         };
-        let mut reference = match self.tape.get(!node.link as usize) {
-            Some(deferred) => deferred.next,
-            None => node.link.wrapping_sub(1),
-        };
+        self.prefetch_references(state);
+        let mut reference = self.reference_of(&node);
         let mut link = self.cursor_on(reference);
         let mut origin = if link.place == 0 { 0 } else { 4 + node.link_run() };
         for length in [3, 2, 1].into_iter().filter(|&length| M::BEST || length != 2) {
@@ -168,6 +240,7 @@ impl<M: Mode> Walk<'_, M> {
             previous: Entry::marker(kind::NOTHING),
             cursors,
             standing: 256 | origin << 4 | node.arrival() << 2 | if mirrors { 2 } else { echo_held },
+            doubt: 0,
             matches: 0,
             offset: state.wrapping_sub(reference),
             base: self.frontier,

@@ -47,6 +47,11 @@ impl Entry {
     }
 
     #[inline(always)]
+    pub fn labels(&self) -> (u32, u32) {
+        (self.ilabel, self.olabel)
+    }
+
+    #[inline(always)]
     pub fn is_arc(&self) -> bool {
         self.kind() >= kind::LOOP
     }

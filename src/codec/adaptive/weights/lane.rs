@@ -2,6 +2,7 @@
 
 use super::super::mode::Mode;
 use super::super::predictor::{Choice, NONE, Predictor, bit_length, hash};
+use super::super::prefetch::prefetch;
 use super::super::sites::Site;
 use super::super::walk::{Hint, Recall, kind};
 use super::grid::{Grid, Spacing, ZERO_CODE};
@@ -90,6 +91,12 @@ impl Lane {
             by_labels: Recall::new(items, 16),
             outcomes: 0,
         }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, hint: &Hint) {
+        prefetch(&self.codes, hint.model as usize);
+        prefetch(&self.codes, hint.sibling as usize);
     }
 
     /// Codes the weights of one state, whose entries begin at `first_place`.

@@ -18,6 +18,9 @@ use crate::graph::{Graph, WeightKind, Weights, ZERO};
 use lane::Lane;
 use strings::Strings;
 
+/// How many entries ahead the weights that hints point at are fetched.
+const LOOKAHEAD: usize = 8;
+
 pub struct WeightModel {
     kind: WeightKind,
     lanes: Vec<Lane>,
@@ -76,8 +79,11 @@ impl WeightModel {
 
     /// Codes the weights of a batch of whole states.
     pub fn code_batch<M: Mode>(&mut self, predictor: &mut Predictor<M>, hints: &[Hint]) {
+        let first_place = self.place;
         for state in hints.split_inclusive(|hint| u32::from(hint.kind) < kind::LOOP) {
+            let upcoming = hints.get(self.place - first_place + LOOKAHEAD..).unwrap_or_default();
             for lane in &mut self.lanes {
+                upcoming.iter().take(state.len()).for_each(|hint| lane.prefetch(hint));
                 lane.code_state(predictor, self.place, state);
             }
             self.place += state.len();
