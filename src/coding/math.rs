@@ -1,6 +1,6 @@
 //! `exp` and `ln` from IEEE 754's basic operations alone, so every platform gets the same bits.
 
-use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
+use std::f64::consts::{LN_2, LOG2_E};
 
 /// e^x to about 12 digits. `x` is clamped to ±700, and NaN counts as -700.
 #[inline]
@@ -22,18 +22,34 @@ pub const fn exp(x: f64) -> f64 {
     (low + r4 * (middle + r4 * high)) * f64::from_bits((exponent as u64) << 52)
 }
 
+/// For 129 evenly spaced points from 1 to 2: the reciprocal, and the logarithm.
+static POINTS: [(f64, f64); 129] = {
+    let mut points = [(0.0, 0.0); 129];
+    let mut index = 0;
+    while index < points.len() {
+        let point = 1.0 + index as f64 / 128.0;
+        let z = (point - 1.0) / (point + 1.0);
+        let (mut sum, mut term) = (0.0, 41);
+        while term > 0 {
+            sum = sum * z * z + 2.0 / term as f64;
+            term -= 2;
+        }
+        points[index] = (1.0 / point, z * sum);
+        index += 1;
+    }
+    points
+};
+
 /// The natural logarithm to about 12 digits. Anything below 1e-300, and NaN, counts as 1e-300.
 #[inline]
 pub const fn ln(x: f64) -> f64 {
+    const FRACTION: u64 = (1 << 52) - 1;
     let bits = if x > 1e-300 { x } else { 1e-300 }.to_bits();
-    let exponent = (bits.wrapping_sub((SQRT_2 / 2.0).to_bits()) as i64) >> 52;
-    let mantissa = f64::from_bits(bits.wrapping_sub((exponent << 52) as u64));
-    let z = (mantissa - 1.0) / (mantissa + 1.0);
-    let z2 = z * z;
-    let z4 = z2 * z2;
-    let low = (2.0 + z2 * (2.0 / 3.0)) + z4 * (2.0 / 5.0 + z2 * (2.0 / 7.0));
-    let high = (2.0 / 9.0 + z2 * (2.0 / 11.0)) + z4 * (2.0 / 13.0);
-    exponent as f64 * LN_2 + z * (low + z4 * z4 * high)
+    let (reciprocal, logarithm) = POINTS[(((bits & FRACTION) + (1 << 44)) >> 45) as usize];
+    let r = f64::from_bits(bits & FRACTION | 1f64.to_bits()) * reciprocal - 1.0;
+    let r2 = r * r;
+    let series = r + r2 * ((-0.5 + r * (1.0 / 3.0)) + r2 * (-0.25 + r * 0.2));
+    (((bits >> 52) as i32 - 1023) as f64 * LN_2 + logarithm) + series
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::super::predictor::NONE;
+use super::super::prefetch::prefetch;
 use super::arc_order::ArcOrder;
 use super::detect;
 use super::trie::{FINAL, IN_FILE, MAX_LEVELS, State, Trie, TrieArc};
@@ -141,9 +142,28 @@ impl<'a> Builder<'a> {
         });
         self.births.clear();
         self.birth_numbers.clear();
+        let surprises = self.surprises;
         for state in trie.level(level) {
+            self.prefetch_ahead_of(state as usize);
             self.read_row(state);
             self.add_row(state);
+        }
+        self.analysis.trie.surprising_levels |= u64::from(self.surprises > surprises) << level;
+    }
+
+    /// Fetches, a step at a time, what the coming states will read from all over the graph.
+    #[inline(always)]
+    fn prefetch_ahead_of(&self, state: usize) {
+        let Some([.., near, _, _, middle, _, _, far]) =
+            self.analysis.numbers.get(state..state + 10)
+        else {
+            return;
+        };
+        prefetch(&self.graph.offsets, *far as usize);
+        prefetch(&self.graph.finals, *far as usize);
+        prefetch(&self.graph.arcs, self.graph.offsets[*middle as usize] as usize);
+        for arc in self.graph.arcs_of(*near as usize).iter().take(2) {
+            prefetch(&self.sources, arc.next as usize);
         }
     }
 
@@ -184,8 +204,17 @@ impl<'a> Builder<'a> {
         let backoff = trie.states[state as usize].backoff;
         let mut candidates = trie.arc_range(backoff);
         for &(symbol, _, arc) in &self.row {
-            candidates.start +=
-                trie.arcs[candidates.clone()].partition_point(|lower| lower.symbol < symbol);
+            // The unigram state has every symbol, so there the search can be skipped.
+            let offered = &trie.arcs[candidates.clone()];
+            let guess =
+                offered.first().map_or(0, |first| symbol.saturating_sub(first.symbol) as usize);
+            let is_right = offered.get(guess).is_some_and(|arc| arc.symbol == symbol)
+                && (guess == 0 || offered[guess - 1].symbol < symbol);
+            candidates.start += if is_right {
+                guess
+            } else {
+                offered.partition_point(|lower| lower.symbol < symbol)
+            };
             let (lower, expected) =
                 if !candidates.is_empty() && trie.arcs[candidates.start].symbol == symbol {
                     let lower = candidates.start;

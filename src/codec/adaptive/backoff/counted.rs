@@ -2,6 +2,7 @@
 
 use super::super::mode::Mode;
 use super::super::predictor::{NONE, bit_length, hash, magnitude};
+use super::super::prefetch::prefetch;
 use super::super::sites::Site;
 use super::super::weights::grid::bits_of;
 use super::discounts::Discounts;
@@ -31,11 +32,18 @@ impl<M: Mode> Weigher<'_, M> {
         }
         let surplus = &mut self.flow.surplus;
         let heirs = &self.observed.heirs;
+        let first = trie.arc_range(state).start;
         let own = (state - level.start) as usize;
         self.counts.resize(arcs.len(), 1);
         let mut previous = 0;
         for (index, (arc, count)) in arcs.iter().zip(&mut self.counts).enumerate() {
             let target = arc.next.wrapping_sub(level.start) as usize;
+            prefetch(
+                surplus,
+                trie.arcs
+                    .get(first + index + 8)
+                    .map_or(0, |later| later.next.wrapping_sub(level.start) as usize),
+            );
             let size = |balance: i32| if balance < 0 { 0 } else { 1 + magnitude(balance as u32) };
             let (owed, left) = (size(surplus[own].saturating_neg()), (arcs.len() - index) as u32);
             let wanted = surplus.get(target).map_or(NONE, |&surplus| size(surplus));

@@ -23,6 +23,7 @@ pub use detect::backoff_labels;
 
 use super::Streams;
 use super::mode::Mode;
+use super::prefetch::prefetch;
 use super::shape::Shape;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use crate::threads::both;
@@ -94,7 +95,9 @@ fn lay_out(
     graph.arcs.reserve_exact(arcs);
     let number_of = |next: u32| numbers.get(next as usize).copied().unwrap_or(next & !IN_FILE);
     let mut row = Vec::new();
-    for &state in states {
+    for (number, &state) in states.iter().enumerate() {
+        trie.prefetch(&states[number..], numbers);
+        prefetch(&trie.states, states.get(number + 8).map_or(0, |&later| later as usize));
         let (range, first) = (trie.true_arc_range(state), graph.arcs.len());
         graph.arcs.extend(trie.arcs[range.clone()].iter().zip(range.start as u32..).map(
             |(arc, weight)| {

@@ -107,7 +107,13 @@ impl Numbering<'_> {
             match arcs.get(self.queue.1) {
                 Some(arc) if self.is_free(arc.next) => return Some(arc.next),
                 Some(_) => self.queue.1 += 1,
-                None => self.queue = (self.queue.0 + 1, 0),
+                None => {
+                    self.queue = (self.queue.0 + 1, 0);
+                    self.trie.prefetch(
+                        self.order.get(self.queue.0..).unwrap_or_default(),
+                        &self.numbers,
+                    );
+                }
             }
         }
         None

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::super::mode::Mode;
 use super::super::predictor::{NONE, Predictor, hash, magnitude};
+use super::super::prefetch::prefetch;
 use super::super::sites::{Site, Stream};
 use super::trie::{FINAL, IN_FILE, MAX_LEVELS, State, Trie, TrieArc, heirs_of};
 use super::urn::Urn;
@@ -20,6 +21,8 @@ struct Levels<'a, M: Mode> {
     states: u32,
     max_arcs: usize,
     level: u32,
+    /// Whether this level has extra symbols or stray destinations.
+    is_surprising: bool,
     /// The heirs of the levels so far, which is less than the encoder's trie knows.
     heirs: Vec<u32>,
     /// The states that this level's arcs create, of which the encoder needs only the count.
@@ -51,6 +54,7 @@ pub fn code<'a, M: Mode>(
         states,
         max_arcs,
         level: 0,
+        is_surprising: true,
         heirs,
         births,
         born: 0,
@@ -103,6 +107,8 @@ impl<M: Mode> Levels<'_, M> {
     /// Codes the states of the level that no arc created, and returns how many states there now are.
     fn open_level(&mut self, placed: u32) -> Result<u32> {
         self.predictor.charge(Stream::Destination);
+        let is_surprising = self.trie.surprising_levels >> self.level & 1;
+        self.is_surprising = self.predictor.coder.raw(1, is_surprising as u32) == 1;
         let members = if M::DECODING { 0..0 } else { self.trie.level(self.level as usize) };
         let members = members.map(|state| self.trie.states[state as usize]);
         let orphans: Vec<u32> =
@@ -143,6 +149,9 @@ impl<M: Mode> Levels<'_, M> {
             urn.fill(counts);
         }
         for state in members.clone() {
+            if let Some(later) = self.trie.states.get(state as usize + 8) {
+                prefetch(&self.heirs, later.entry as usize);
+            }
             self.inherited.clear();
             self.extras.clear();
             if !M::DECODING {
@@ -154,7 +163,9 @@ impl<M: Mode> Levels<'_, M> {
                 self.inherited
                     .extend((0..).zip(counts).filter(|&(_, &count)| count > 0).map(|(arc, _)| arc));
             }
-            self.code_extras()?;
+            if self.is_surprising {
+                self.code_extras()?;
+            }
             self.code_targets(state, offered.start)?;
         }
         self.predictor.check()
@@ -289,7 +300,9 @@ impl<M: Mode> Levels<'_, M> {
                             parent: state,
                         });
                     }
-                } else if self.predictor.flag(Site::Stray, [self.level], next != expected) {
+                } else if self.is_surprising
+                    && self.predictor.flag(Site::Stray, [self.level], next != expected)
+                {
                     next = self.predictor.coder.uniform(self.states, next & !IN_FILE) | IN_FILE;
                 } else {
                     next = expected;

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::super::predictor::NONE;
+use super::super::prefetch::prefetch;
 
 pub const FINAL: u32 = 0;
 
@@ -46,6 +47,9 @@ pub struct Trie {
     pub heirs: Vec<u32>,
     /// Where each level's states begin.
     pub levels: Vec<u32>,
+    /// For the encoder, a bit for each level in which the back-off state fails to explain some
+    /// arc's symbol or destination.
+    pub surprising_levels: u64,
 }
 
 /// An arc's entry in `heirs`; [`NONE`] has none.
@@ -66,6 +70,7 @@ impl Trie {
             arcs: Vec::with_capacity(arcs),
             heirs: Vec::new(),
             levels: vec![0],
+            surprising_levels: 1,
         }
     }
 
@@ -80,10 +85,10 @@ impl Trie {
     /// Where a state's arcs are; [`NONE`] has none.
     #[inline(always)]
     pub fn arc_range(&self, state: u32) -> Range<usize> {
-        match self.offsets.get(state as usize..) {
-            Some([start, end, ..]) => *start as usize..*end as usize,
-            _ => 0..0,
+        if state == NONE {
+            return 0..0;
         }
+        self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize
     }
 
     #[inline(always)]
@@ -97,6 +102,16 @@ impl Trie {
         let range = self.arc_range(state);
         let is_final = !range.is_empty() && self.arcs[range.start].symbol == FINAL;
         range.start + usize::from(is_final)..range.end
+    }
+
+    /// Fetches, a step at a time, the arcs of `upcoming` states and their destinations' `numbers`.
+    #[inline(always)]
+    pub fn prefetch(&self, upcoming: &[u32], numbers: &[u32]) {
+        if let Some(&[.., near, _, _, middle, _, _, far]) = upcoming.first_chunk::<10>() {
+            prefetch(&self.offsets, far as usize);
+            prefetch(&self.arcs, self.offsets[middle as usize] as usize);
+            self.arcs_of(near).iter().take(2).for_each(|arc| prefetch(numbers, arc.next as usize));
+        }
     }
 
     /// For a symbol that `state`'s back-off state lacks: the arc further down, if there is one,

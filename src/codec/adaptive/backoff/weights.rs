@@ -59,13 +59,7 @@ pub fn code<'a, M: Mode>(
     let blank =
         || TrieWeights { arcs: vec![0; trie.arcs.len()], backoffs: vec![0; trie.states.len()] };
     let weights = actual.map_or_else(|| Cow::Owned(blank()), Cow::Borrowed);
-    let mut grid = Grid::FLOAT;
-    if !M::DECODING {
-        grid = grid_fit::fit(&weights.arcs);
-        let on_grid = |&bits: &u32| grid.miss(bits, grid.code_of(bits, 0.0), 0.0) == 0;
-        grid.exact = weights.arcs.iter().chain(&weights.backoffs).all(on_grid);
-    }
-    let grid = grid.code(predictor);
+    let grid = if M::DECODING { Grid::FLOAT } else { grid_fit::fit(&weights.arcs) }.code(predictor);
     let mut weigher = Weigher {
         predictor,
         trie,
@@ -87,7 +81,15 @@ pub fn code<'a, M: Mode>(
 
 impl<M: Mode> Weigher<'_, M> {
     fn code_level(&mut self) -> Result<()> {
-        let tolerance = self.tolerance();
+        let (tolerance, states) = (self.tolerance(), self.trie.level(self.level as usize));
+        let arcs = self.trie.offsets[states.start as usize] as usize
+            ..self.trie.offsets[states.end as usize] as usize;
+        let mut weights = self.weights.arcs[arcs]
+            .iter()
+            .chain(&self.weights.backoffs[states.start as usize..states.end as usize]);
+        let exact =
+            !M::DECODING && weights.all(|&bits| self.grid.miss(bits, self.point(bits), 0.0) == 0);
+        self.grid.exact = self.predictor.coder.raw(1, exact.into()) == 1;
         let fitted = if M::DECODING { None } else { discount_fit::fit(&self.sample(), tolerance) };
         let coder = &mut self.predictor.coder;
         let discounts = (coder.raw(1, fitted.is_some().into()) == 1).then(|| {
@@ -98,7 +100,7 @@ impl<M: Mode> Weigher<'_, M> {
             )
         });
         self.flow = Flow::default();
-        for state in self.trie.level(self.level as usize) {
+        for state in states {
             self.observe(state);
             let Some(discounts) = &discounts else {
                 self.code_uncounted(state);
@@ -157,8 +159,9 @@ impl<M: Mode> Weigher<'_, M> {
             if backoff == NONE { 0.0 } else { chance(weights.backoffs[state as usize]) };
         self.observed.arcs.clear();
         self.observed.heirs.clear();
-        self.observed.heirs.extend(trie.heirs[range.clone()].iter().copied());
-        for (arc, &weight) in trie.arcs[range.clone()].iter().zip(&weights.arcs[range]) {
+        for index in range {
+            let (arc, weight) = (trie.arcs[index], weights.arcs[index]);
+            self.observed.heirs.push(trie.heirs[index]);
             let mut lower = self.probabilities.get(arc.lower as usize).copied().unwrap_or(0.0);
             if (arc.lower as usize) < offered.start {
                 let mut passed = backoff;

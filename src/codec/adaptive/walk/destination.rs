@@ -103,12 +103,7 @@ impl<M: Mode> Walk<'_, M> {
     #[inline(always)]
     fn code_deferral(&mut self, contexts: [u32; 6], actual: u32) -> bool {
         self.predictor.charge(Stream::Numbering);
-        let index = actual.wrapping_sub(self.first_state) as usize;
-        self.predictor.flag(
-            Site::Deferred,
-            contexts,
-            !M::DECODING && self.deferred.get(index) == Some(&true),
-        )
+        self.predictor.flag(Site::Deferred, contexts, self.is_deferred(actual))
     }
 
     #[inline(always)]

@@ -116,8 +116,9 @@ pub fn code<M: Mode>(
     emit: &mut dyn FnMut(Vec<Hint>),
 ) -> Result<Vec<Entry>> {
     let mut plan = Plan::of(graphs);
+    let may_nest = !plan.breadth_first && !plan.scattered;
     let (mut deferred, mut reached) = (Vec::new(), 0);
-    for (states, count) in graphs.iter().map(nesting::deferred_states) {
+    for (states, count) in graphs.iter().filter(|_| may_nest).map(nesting::deferred_states) {
         deferred.extend(states);
         reached += count;
     }

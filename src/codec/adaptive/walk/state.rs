@@ -248,13 +248,21 @@ impl<M: Mode> Walk<'_, M> {
         }
     }
 
+    /// Only the encoder knows.
+    #[inline(always)]
+    pub(super) fn is_deferred(&self, state: u32) -> bool {
+        !M::DECODING
+            && self.deferred.get(state.wrapping_sub(self.first_state) as usize) == Some(&true)
+    }
+
     /// Makes the node of a state that no arc has named, which may own the top deferred arc.
     #[inline]
     fn claim(&mut self, state: u32) -> Node {
         self.predictor.charge(Stream::Numbering);
-        let owns = !M::DECODING && self.deferred[(state - self.first_state) as usize];
         let mut node = Node::default();
-        if !self.waiting.is_empty() && self.predictor.flag(Site::Claim, [0], owns) {
+        if !self.waiting.is_empty()
+            && self.predictor.flag(Site::Claim, [0], self.is_deferred(state))
+        {
             node = self.waiting.pop().unwrap_or_default();
             self.tape[node.last_in as usize].next = state;
         }

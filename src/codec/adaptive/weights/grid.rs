@@ -107,7 +107,7 @@ impl Grid {
     pub fn locate(&self, weight: f64) -> (u32, f64, f64) {
         if let Spacing::Step(step) = self.spacing {
             let step = step * self.scale();
-            let steps = weight / step;
+            let steps = weight * (1.0 / step);
             return (round(steps) as u32 ^ ZERO_CODE, steps - f64::from(round(steps)), step);
         }
         let code = self.nearest(weight);

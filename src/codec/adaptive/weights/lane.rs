@@ -155,8 +155,10 @@ impl Lane {
         let (model, sibling) = (code_at(hint.model), code_at(hint.sibling));
         let labels = hash([hint.ilabel, hint.olabel, self.number]);
         let is_first = row.previous == NONE;
-        let shifted = [(model, row.previous_model), (sibling, row.previous_sibling)]
-            .map(|(from, previous_from)| self.shift(from, previous_from, row.previous));
+        let shifted = [
+            self.shift(model, row.previous_model, row.previous),
+            self.shift(sibling, row.previous_sibling, row.previous),
+        ];
         let candidates = [
             model,
             sibling,
