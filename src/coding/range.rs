@@ -1,6 +1,9 @@
 //! The range coder, behind one trait so that a model is written once for both directions.
 
+use std::f64::consts::LOG2_E;
 use std::hint::select_unpredictable;
+
+use super::math::ln;
 
 /// One direction of the range coder. Each call takes the value when encoding, ignores it when
 /// decoding, and returns it in both.
@@ -35,7 +38,7 @@ pub trait Coder {
         false
     }
 
-    /// The information coded so far. For reports only: it uses the platform's logarithm.
+    /// The information coded so far, for reports.
     fn bits_used(&self) -> f64;
 }
 
@@ -137,7 +140,7 @@ impl Coder for Encoder {
     }
 
     fn bits_used(&self) -> f64 {
-        8.0 * (self.bytes.len() + 8) as f64 - (self.range as f64).log2()
+        8.0 * (self.bytes.len() + 8) as f64 - ln(self.range as f64) * LOG2_E
     }
 
     #[inline]
@@ -228,7 +231,7 @@ impl Coder for Decoder<'_> {
     }
 
     fn bits_used(&self) -> f64 {
-        8.0 * self.position as f64 - (self.range as f64).log2()
+        8.0 * self.position as f64 - ln(self.range as f64) * LOG2_E
     }
 
     #[inline]

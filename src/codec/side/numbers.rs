@@ -39,13 +39,19 @@ impl Flag {
 const MODELLED_BITS: u32 = 2;
 
 /// Any 64-bit number: its length in bits, in unary, and then the bits below its leading 1.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Number {
+    /// Made on first use: a small file uses few of its numbers, and each page of memory counts.
+    flags: Option<Box<NumberFlags>>,
+}
+
+#[derive(Clone)]
+struct NumberFlags {
     is_longer: [Flag; 64],
     high_bits: [[Flag; 1 << MODELLED_BITS]; 65],
 }
 
-impl Default for Number {
+impl Default for NumberFlags {
     fn default() -> Self {
         // Most lengths that are reached at all are passed, so that large numbers start out cheap.
         let is_longer =
@@ -56,16 +62,17 @@ impl Default for Number {
 
 impl Number {
     pub fn code(&mut self, coder: &mut impl Coder, value: u64) -> u64 {
+        let flags = self.flags.get_or_insert_default();
         let given_len = u64::BITS - value.leading_zeros();
         let mut len = 0;
-        while len < u64::BITS && self.is_longer[len as usize].code(coder, given_len > len) {
+        while len < u64::BITS && flags.is_longer[len as usize].code(coder, given_len > len) {
             len += 1;
         }
         let Some(mut left) = len.checked_sub(1) else { return 0 };
         let mut result = 1;
         for _ in 0..left.min(MODELLED_BITS) {
             left -= 1;
-            let flag = &mut self.high_bits[len as usize][result as usize];
+            let flag = &mut flags.high_bits[len as usize][result as usize];
             result = result << 1 | u64::from(flag.code(coder, value >> left & 1 == 1));
         }
         while left > 0 {

@@ -69,7 +69,8 @@ pub struct Predictor<M: Mode> {
     /// Counters for contexts with few values, which stay in the cache.
     dense: Counters<false>,
     sparse: Counters<true>,
-    mixers: Box<[[Mixer; SETS_PER_SITE]]>,
+    /// Made on first use: for a small FST, touching memory is most of the work.
+    mixers: [Option<Box<[Mixer; SETS_PER_SITE]>>; Site::COUNT],
     nibbles: Option<Nibbles>,
     meter: Option<Box<Meter>>,
 }
@@ -84,7 +85,7 @@ impl<M: Mode> Predictor<M> {
             coder,
             dense: Counters::new((bits + if M::BEST { 4 } else { 2 }).min(dense)),
             sparse: Counters::new(sparse),
-            mixers: bytemuck::zeroed_slice_box(Site::COUNT),
+            mixers: [const { None }; Site::COUNT],
             nibbles: (!M::BEST && items >= HURRIED_ITEMS).then(|| Nibbles::new(Site::COUNT)),
             meter: None,
         }
@@ -140,7 +141,10 @@ impl<M: Mode> Predictor<M> {
         bit: bool,
     ) -> bool {
         let slot = self.slot::<1>(site, 0, contexts[0]);
-        if N == 1 || !M::BEST && !site.mixes_by_default() || self.is_sure(slot) {
+        if N == 1
+            || !M::BEST && (!site.mixes_by_default() || self.is_hurried())
+            || self.is_sure(slot)
+        {
             self.single(slot, bit)
         } else if M::BEST {
             self.mix_contexts(site, set, &contexts, bit)
@@ -201,7 +205,8 @@ impl<M: Mode> Predictor<M> {
             counters[input] =
                 if input < DENSE { self.dense.get(slot) } else { self.sparse.get(slot) };
         }
-        let mixer = &mut self.mixers[site as usize][set as usize % SETS_PER_SITE];
+        let mixers = self.mixers[site as usize].get_or_insert_with(bytemuck::zeroed_box);
+        let mixer = &mut mixers[set as usize % SETS_PER_SITE];
         let bit = mixer.mix(M::BEST, &counters, |probability| self.coder.bit(probability, bit));
         for (input, &slot) in slots.iter().enumerate() {
             if input < DENSE {

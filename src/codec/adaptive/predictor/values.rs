@@ -62,7 +62,7 @@ impl<M: Mode> Predictor<M> {
     pub fn number<const N: usize>(&mut self, site: Site, contexts: [u32; N], value: u32) -> u32 {
         if M::BEST && N > 1 {
             self.number_from::<N>(site, &contexts, value)
-        } else if site.mixes_by_default() && N > 1 {
+        } else if site.mixes_by_default() && N > 1 && !self.is_hurried() {
             self.number_from::<2>(site, &contexts, value)
         } else {
             let [slot] = self.slots(site, &contexts);

@@ -2,7 +2,9 @@
 
 use super::super::mode::Mode;
 use super::super::predictor::{NONE, hash};
+use super::super::prefetch::prefetch;
 use super::cursor::Cursor;
+use super::labels::{SELF_LOOP, follower};
 use super::memory::Node;
 use super::state::Here;
 use super::tape::{Entry, Place, kind};
@@ -38,6 +40,8 @@ impl<M: Mode> Walk<'_, M> {
             Some((ilabel, _)) => ilabel,
             None => self.code_ilabel(here, heads, is_loop, arc.ilabel),
         };
+        self.label_by_context.prefetch(follower(here.node.symbol, ilabel));
+        self.arrivals.prefetch(ilabel);
         let sorted = self.plan.sorted;
         here.matches = 0;
         for (index, cursor) in here.cursors[..Self::ACTIVE].iter_mut().enumerate() {
@@ -101,6 +105,9 @@ impl<M: Mode> Walk<'_, M> {
             ..Node::default()
         };
         if entry.kind() == kind::DEFERRED {
+            self.label_by_context.prefetch(follower(symbol, NONE));
+            self.label_by_context.prefetch(follower(symbol, SELF_LOOP));
+            prefetch(&self.starts, link.wrapping_sub(1 + self.first_state) as usize);
             self.waiting.push(node);
         } else {
             self.discover(entry.next, node);

@@ -1,6 +1,7 @@
 //! What the walk remembers of states and of contexts.
 
 use super::super::predictor::{NONE, bit_length, hash};
+use super::super::prefetch::prefetch;
 use super::tape::Place;
 
 /// What is known of a state from the arcs that have reached it.
@@ -97,6 +98,11 @@ impl Recall {
         Self { entries: vec![[0; 2]; 1 << bits], shift: 32 - bits }
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, context: u32) {
+        prefetch(&self.entries, (context >> self.shift) as usize);
+    }
+
     /// `context` must come from [`hash`].
     #[inline(always)]
     pub fn get(&self, context: u32) -> u32 {
@@ -136,6 +142,11 @@ impl Arrivals {
     #[inline(always)]
     pub fn of(&self, symbol: u32) -> &[u32] {
         &self.lists[self.index(symbol)]
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, symbol: u32) {
+        prefetch(&self.lists, self.index(symbol));
     }
 
     /// Adds a state, and returns its rank.

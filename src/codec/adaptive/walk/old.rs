@@ -74,15 +74,13 @@ impl<M: Mode> Walk<'_, M> {
         let listed = !M::DECODING && list.get(rank as usize) == Some(&actual);
         let next = if !list.is_empty() && self.predictor.flag(Site::Listed, contexts, listed) {
             // The list is nearly in order, and a search that goes astray costs only bits.
-            let (mut near, mut end) = (0, list.len());
-            while near < end {
-                let middle = (near + end) / 2;
-                (near, end) = if list[middle] < self.last_old_literal {
-                    (middle + 1, end)
-                } else {
-                    (near, middle)
-                };
+            let (mut near, mut size) = (0, list.len());
+            while size > 1 {
+                let half = size / 2;
+                near += usize::from(list[near + half] < self.last_old_literal) * half;
+                size -= half;
             }
+            near += usize::from(list[near] < self.last_old_literal);
             let labels = hash([entry.ilabel, entry.olabel]);
             let inputs = [
                 near as u32,

@@ -5,6 +5,7 @@ use super::super::predictor::{Hunch, NONE, hash, magnitude};
 use super::super::prefetch::prefetch;
 use super::super::sites::{Site, Stream};
 use super::cursor::Cursor;
+use super::labels::{SELF_LOOP, follower};
 use super::memory::Node;
 use super::tape::{Entry, Place, kind};
 use super::{CURSORS, ECHO, Hint, LINK, PARENT, PREVIOUS, Walk};
@@ -190,7 +191,7 @@ impl<M: Mode> Walk<'_, M> {
             .map_or(node.link.wrapping_sub(1), |deferred| deferred.next)
     }
 
-    /// Fetches, in two steps, the arcs that the next states' links will point at.
+    /// Fetches, in two steps, what the next states will begin by reading.
     #[inline(always)]
     fn prefetch_references(&self, state: u32) {
         let index_of = |state| {
@@ -199,6 +200,10 @@ impl<M: Mode> Walk<'_, M> {
                 .map_or(usize::MAX, |node| node.link.wrapping_sub(1 + self.first_state) as usize)
         };
         prefetch(&self.starts, index_of(state + 2));
+        if let Some(node) = self.nodes.get(state + 1) {
+            self.label_by_context.prefetch(follower(node.symbol, NONE));
+            self.label_by_context.prefetch(follower(node.symbol, SELF_LOOP));
+        }
         if let Some(&start) = self.starts.get(index_of(state + 1)) {
             prefetch(&self.tape, start as usize);
         }

@@ -1,7 +1,7 @@
 //! The model of one float an arc: the whole weight, or one part of a wider one.
 
 use super::super::mode::Mode;
-use super::super::predictor::{Choice, NONE, Predictor, bit_length, hash};
+use super::super::predictor::{Choice, Hunch, NONE, Predictor, bit_length, hash};
 use super::super::prefetch::prefetch;
 use super::super::sites::Site;
 use super::super::walk::{Hint, Recall, kind};
@@ -153,8 +153,26 @@ impl Lane {
         let actual = self.codes[place];
         let code_at = |at: u32| if at == 0 { NONE } else { self.codes[at as usize] };
         let (model, sibling) = (code_at(hint.model), code_at(hint.sibling));
-        let labels = hash([hint.ilabel, hint.olabel, self.number]);
         let is_first = row.previous == NONE;
+        let position = u32::from(is_first) | u32::from(is_last) << 1 | self.number << 2;
+        let likeness = u32::from(hint.likeness) << 3 | u32::from(hint.kind);
+        let (mut hunch, usual) = (Hunch::Absent, if model == NONE { ZERO_CODE } else { model });
+        if predictor.is_hurried() {
+            let signs = u32::from(usual == ZERO_CODE) << 2
+                | u32::from(usual == sibling) << 1
+                | u32::from(row.previous == row.previous_model);
+            hunch = predictor.hunch(
+                Site::SameWeight,
+                (position << 9 | likeness) << 3 | signs,
+                actual == usual,
+            );
+            if hunch == Hunch::Held {
+                (row.previous, row.previous_model, row.previous_sibling) = (usual, model, sibling);
+                return usual;
+            }
+        }
+        let doubt = u32::from(hunch == Hunch::Failed);
+        let labels = hash([hint.ilabel, hint.olabel, self.number]);
         let shifted = [
             self.shift(model, row.previous_model, row.previous),
             self.shift(sibling, row.previous_sibling, row.previous),
@@ -168,13 +186,11 @@ impl Lane {
             row.previous,
             M::if_best(|| self.by_labels.get(labels)),
         ];
-        let position = u32::from(is_first) | u32::from(is_last) << 1 | self.number << 2;
-        let likeness = u32::from(hint.likeness) << 3 | u32::from(hint.kind);
         let (last, previous) = (self.outcomes, row.previous);
         let choice = predictor.choose::<6, _, _>(Site::Weight, candidates, actual, |choice| {
             let Choice { value, votes, refused } = choice;
             [
-                hash([choice.support(), position, likeness & !0x60]),
+                hash([choice.support(), position, likeness & !0x60, doubt]),
                 hash([votes, position, likeness, last & 15]),
                 hash([votes, refused, last, position]),
                 hash([value, labels, position]),
@@ -204,6 +220,7 @@ impl Lane {
                     })
             }
         };
+        predictor.review(hunch, code == usual);
         self.outcomes = (last << 4 | outcome) & 0xfff;
         if M::BEST {
             self.by_labels.set(labels, code);
