@@ -140,7 +140,7 @@ impl<'a> CompressOptions<'a> {
         self
     }
 
-    /// Sets the states plus arcs in a frame. For tests and benchmarks: not a stable part of the API.
+    /// Sets the states plus arcs in a frame. For tests and benchmarks: no stable part of the API.
     #[doc(hidden)]
     pub fn frame_items(mut self, items: usize) -> Self {
         self.settings.frame_items = Some(items.clamp(1, MAX_FRAME_ITEMS));

@@ -62,7 +62,7 @@ pub fn read(bytes: &[u8], options: &TextOptions) -> Result<(Graph, Vec<u64>)> {
     ))
 }
 
-/// A header has no column that is a number. Where commas or tabs divide them, names may hold spaces.
+/// A header has no column that is a number. Between commas or tabs, names may hold spaces.
 fn is_header(line: &[u8]) -> bool {
     let divider =
         b",;\t".iter().find(|divider| line.trim_ascii().contains(divider)).unwrap_or(&b' ');

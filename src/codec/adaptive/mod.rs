@@ -7,6 +7,7 @@
 mod backoff;
 mod budget;
 mod frame;
+mod framing;
 mod group;
 mod mode;
 mod predictor;
@@ -19,6 +20,7 @@ mod tests;
 mod walk;
 mod weights;
 
+pub use framing::{backoff_frame_items, begins_backoff_model, frame_items, threads_per_frame};
 pub use renumber::renumber;
 
 use super::{Coded, Level, StreamCost};
@@ -31,27 +33,6 @@ use budget::Budget;
 use mode::{Mode, With};
 use predictor::Predictor;
 use sites::Stream;
-
-/// How many states plus arcs the encoder puts in a frame. A larger one codes smaller, and takes
-/// about 50 bytes of memory for each.
-pub fn frame_items(level: Level) -> usize {
-    if level == Level::Best { 5 << 20 } else { 3 << 20 }
-}
-
-/// How many threads one frame should get before another is begun.
-pub fn threads_per_frame(level: Level) -> usize {
-    if level == Level::Best { 2 } else { 1 }
-}
-
-/// The same as [`frame_items`] for a back-off model, which loses most of its gain if it is cut.
-pub fn backoff_frame_items(level: Level) -> usize {
-    if level == Level::Best { MAX_FRAME_ITEMS } else { MAX_FRAME_ITEMS / 2 }
-}
-
-/// Whether a run of states looks like the beginning of a back-off model.
-pub fn begins_backoff_model(run: &Graph) -> bool {
-    backoff::backoff_labels(run).is_some()
-}
 
 /// A frame's two streams. There is none for weights if they are all One or Zero, or not at hand.
 struct Streams<M: Mode> {
@@ -69,13 +50,14 @@ impl<M: Mode> Streams<M> {
 
 /// Codes a frame's graphs, which share their statistics. The bytes don't depend on `threads`.
 pub fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
+    let hurried = framing::should_hurry(frame::size(graphs), level);
     match level {
-        Level::Default => encode_at::<false>(graphs, threads),
-        Level::Best => encode_at::<true>(graphs, threads),
+        Level::Default => encode_at::<false>(graphs, hurried, threads),
+        Level::Best => encode_at::<true>(graphs, hurried, threads),
     }
 }
 
-fn encode_at<const BEST: bool>(graphs: &[Graph], threads: usize) -> Coded {
+fn encode_at<const BEST: bool>(graphs: &[Graph], hurried: bool, threads: usize) -> Coded {
     if graphs.is_empty() {
         return Coded::default();
     }
@@ -84,7 +66,7 @@ fn encode_at<const BEST: bool>(graphs: &[Graph], threads: usize) -> Coded {
         let mut weights = graph.arcs.iter().map(|arc| &arc.weight).chain(&graph.finals);
         weights.any(|&weight| weight != ONE && weight != ZERO)
     });
-    let predictor = || Predictor::<With<Encoder, BEST>>::new(Encoder::default(), size);
+    let predictor = || Predictor::<With<Encoder, BEST>>::new(Encoder::default(), size, hurried);
     let weights = is_weighted.then(predictor);
     let mut streams =
         Streams { structure: predictor(), weights, weight_budget: Budget::for_encoder(), threads };
@@ -94,7 +76,7 @@ fn encode_at<const BEST: bool>(graphs: &[Graph], threads: usize) -> Coded {
         .and_then(|()| frame::code(&mut streams, size, graphs))
         .expect("only a decoder finds its input corrupt");
     let mut structure = Vec::new();
-    varint::write(&mut structure, size as u64);
+    varint::write(&mut structure, 2 * size as u64 + u64::from(hurried));
     structure.extend(budget.pad(streams.structure.coder.finish()));
     let weights = streams.weights.map(|weights| streams.weight_budget.pad(weights.coder.finish()));
     Coded { structure, weights: weights.unwrap_or_default() }
@@ -120,13 +102,8 @@ pub fn measure(
     let (graphs, mut bits) = decode_either(structure, weights, level, 1, true)?;
     bits[Stream::Shape as usize] += 8.0 * structure.len() as f64 - bits.iter().sum::<f64>();
     let costs = Stream::NAMES.into_iter().zip(bits).chain([("weight", 8.0 * weights.len() as f64)]);
-    Ok((
-        graphs,
-        costs
-            .filter(|&(_, bits)| bits > 0.0)
-            .map(|(name, bits)| StreamCost { name, bits })
-            .collect(),
-    ))
+    let costs = costs.filter(|&(_, bits)| bits > 0.0).map(|(name, bits)| StreamCost { name, bits });
+    Ok((graphs, costs.collect()))
 }
 
 /// The graphs, and if they were metered the bits of each stream.
@@ -151,14 +128,15 @@ fn decode_at<const BEST: bool>(
     threads: usize,
     metered: bool,
 ) -> Result<Decoded> {
-    let size = if structure.is_empty() { 0 } else { varint::read(&mut structure)? };
+    let head = if structure.is_empty() { 0 } else { varint::read(&mut structure)? };
+    let (size, hurried) = (head / 2, head % 2 == 1);
     // Graphs count toward the size, so it can be up to twice the limit on states and arcs.
     if size > 2 * MAX_FRAME_ITEMS as u64 {
         return Err(Error::corrupt("a frame has more states and arcs than any may have"));
     }
     let size = size as usize;
     Budget::for_stream(structure).spend(size)?;
-    let predictor = |stream| Predictor::<With<_, BEST>>::new(Decoder::new(stream), size);
+    let predictor = |stream| Predictor::<With<_, BEST>>::new(Decoder::new(stream), size, hurried);
     let mut streams = Streams {
         structure: predictor(structure),
         weights: (!weights.is_empty()).then(|| predictor(weights)),

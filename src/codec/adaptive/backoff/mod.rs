@@ -11,6 +11,7 @@ mod detect;
 mod discount_fit;
 mod discounts;
 mod numbering;
+mod row;
 mod structure;
 mod symbols;
 mod trie;

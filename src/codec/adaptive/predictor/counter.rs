@@ -8,15 +8,22 @@ use std::hint::select_unpredictable;
 pub struct Counter(u32);
 
 /// By count: the share of the error that an update removes, out of 32768, and the count's step.
-static RATES: [(i32, u32); 256] = {
+type Rates = [(i32, u32); 256];
+
+/// Rates that slow down until the count reaches `limit`.
+const fn rates(limit: usize) -> Rates {
     let mut rates = [(0, 0); 256];
     let mut count = 0;
     while count < 256 {
-        rates[count] = (65536 / (2 * count as i32 + 3), (count < 255) as u32);
+        rates[count] = (65536 / (2 * count as i32 + 3), (count < limit) as u32);
         count += 1;
     }
     rates
-};
+}
+
+/// What follows a broad context is steady; what follows a narrow one drifts along the file.
+static STEADY: Rates = rates(255);
+static DRIFTING: Rates = rates(40);
 
 impl Counter {
     /// The chance of a set bit out of 65536, from 1 to 65535.
@@ -37,8 +44,8 @@ impl Counter {
     }
 
     #[inline(always)]
-    fn updated(self, bit: bool) -> Self {
-        let (rate, count_step) = RATES[usize::from(self.count())];
+    fn updated(self, rates: &Rates, bit: bool) -> Self {
+        let (rate, count_step) = rates[usize::from(self.count())];
         let centred = self.0 as i32 >> 16;
         // Rounding toward the target lets a slow counter get all the way there.
         let (target, rounding) = (i32::from(bit) * 65534 - 32767, i32::from(bit) * 32767);
@@ -82,6 +89,8 @@ pub struct Counters<const CHECKED: bool> {
 }
 
 impl<const CHECKED: bool> Counters<CHECKED> {
+    const RATES: &Rates = if CHECKED { &DRIFTING } else { &STEADY };
+
     pub fn new(bits: u32) -> Self {
         let size = 1 << bits.max(MIN_BITS);
         Self { counters: vec![0; size].into(), mask: size as u32 - 1 }
@@ -103,7 +112,7 @@ impl<const CHECKED: bool> Counters<CHECKED> {
 
     #[inline(always)]
     pub fn learn(&mut self, slot: Slot, counter: Counter, bit: bool) {
-        self.counters[slot.index as usize] = counter.updated(bit).0;
+        self.counters[slot.index as usize] = counter.updated(Self::RATES, bit).0;
     }
 
     /// Gives `code` the slot's probability and learns the bit that it returns, on two paths that
@@ -113,10 +122,10 @@ impl<const CHECKED: bool> Counters<CHECKED> {
         let stored = &mut self.counters[slot.index as usize];
         let counter = Counter(*stored);
         if code(counter.probability()) {
-            *stored = counter.updated(true).0;
+            *stored = counter.updated(Self::RATES, true).0;
             true
         } else {
-            *stored = counter.updated(false).0;
+            *stored = counter.updated(Self::RATES, false).0;
             false
         }
     }

@@ -15,7 +15,7 @@ pub enum Hunch {
 }
 
 impl<M: Mode> Predictor<M> {
-    /// Whether this frame is large enough that the default level gives up bits for speed.
+    /// Whether this frame gives up bits for speed.
     #[inline(always)]
     pub fn is_hurried(&self) -> bool {
         !M::BEST && self.nibbles.is_some()

@@ -5,6 +5,11 @@ use crate::coding::logistic::{squash, stretch};
 
 pub const MAX_INPUTS: usize = 7;
 
+/// Learning rates, for errors out of 65536.
+const QUICK_RATE: f32 = 0.012 / 65536.0;
+const SETTLED_RATE: f32 = 0.01 / 65536.0;
+const EARLY_EXTRA_RATE: f32 = 0.05 / 65536.0;
+
 /// One set of weights: for each input, one for each of four levels of its counter's experience.
 /// They are kept as offsets from the first guess, so that a new set is all zeros.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -13,7 +18,7 @@ pub struct Mixer {
     weights: [[f32; 4]; MAX_INPUTS],
     /// How much of the extra learning rate of a new set has worn off.
     worn: f32,
-    unused: [f32; 3],
+    padding: [f32; 3],
 }
 
 static EXPERIENCE: [u8; 256] = {
@@ -28,7 +33,7 @@ static EXPERIENCE: [u8; 256] = {
 
 impl Mixer {
     /// Gives `code` the probability from a weighted sum of the counters' log-odds, then moves
-    /// each weight to lessen the error on the bit that it returns. A `THOROUGH` mixer weighs by
+    /// each weight to lessen the error on the bit that it returns. A `thorough` mixer weighs by
     /// experience and starts out learning fast.
     #[inline(always)]
     pub fn mix<const N: usize>(
@@ -37,7 +42,7 @@ impl Mixer {
         counters: &[Counter; N],
         code: impl FnOnce(u16) -> bool,
     ) -> bool {
-        let first_guess = 1.7 / (N as f32 + 1.0);
+        let first_guess = 2.0 / (N as f32 + 1.0);
         let mut inputs = [(0.0, 0); N];
         let mut sum = -0.0;
         for (input, counter) in counters.iter().enumerate() {
@@ -49,12 +54,11 @@ impl Mixer {
         }
         let probability = squash(sum);
         let bit = code(probability);
-        let mut rate = 0.012 / 65536.0;
+        let mut rate = QUICK_RATE;
         if thorough {
-            const EXTRA: f32 = 0.04 / 65536.0;
-            let extra = EXTRA - self.worn;
-            self.worn += extra * (1.0 / 512.0);
-            rate = 0.006 / 65536.0 + extra;
+            let extra = EARLY_EXTRA_RATE - self.worn;
+            self.worn += extra * (1.0 / 2048.0);
+            rate = SETTLED_RATE + extra;
         }
         let step = ((i32::from(bit) << 16) - i32::from(probability)) as f32 * rate;
         for (weights, (log_odds, experience)) in self.weights.iter_mut().zip(inputs) {

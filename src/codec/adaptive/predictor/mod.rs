@@ -5,12 +5,14 @@
 
 mod counter;
 mod hunch;
+mod meter;
 mod mixer;
 mod nibbles;
 mod values;
 
 use counter::{Counter, Counters, Slot};
 pub use hunch::Hunch;
+use meter::Meter;
 use mixer::{MAX_INPUTS, Mixer};
 use nibbles::Nibbles;
 pub use values::{Choice, NONE};
@@ -26,9 +28,6 @@ const SETS_PER_SITE: usize = 32;
 /// A first context that is this close to certain, out of 65536, decides alone.
 const SURE_BEST: u16 = 96;
 const SURE_DEFAULT: u16 = 1024;
-
-/// From this many states and arcs on, the default level codes literals by [`Nibbles`].
-const HURRIED_ITEMS: usize = 1 << 18;
 
 /// Combines up to five numbers into one context.
 #[inline(always)]
@@ -54,14 +53,6 @@ pub fn magnitude(value: u32) -> u32 {
     2 * shift + (value >> shift)
 }
 
-/// The bits spent on each stream.
-#[derive(Default)]
-struct Meter {
-    bits: [f64; Stream::NAMES.len()],
-    current: usize,
-    mark: f64,
-}
-
 /// Aligned so that two of them, on two threads, share no cache line.
 #[repr(align(128))]
 pub struct Predictor<M: Mode> {
@@ -77,7 +68,7 @@ pub struct Predictor<M: Mode> {
 
 impl<M: Mode> Predictor<M> {
     /// A predictor with tables sized for a frame of so many states and arcs.
-    pub fn new(coder: M::Coder, items: usize) -> Self {
+    pub fn new(coder: M::Coder, items: usize, hurried: bool) -> Self {
         let bits = bit_length(items as u32);
         let (dense, sparse) =
             if M::BEST { (18, (bits + 5).min(22)) } else { (16, (bits + 2).min(19)) };
@@ -86,37 +77,9 @@ impl<M: Mode> Predictor<M> {
             dense: Counters::new((bits + if M::BEST { 4 } else { 2 }).min(dense)),
             sparse: Counters::new(sparse),
             mixers: [const { None }; Site::COUNT],
-            nibbles: (!M::BEST && items >= HURRIED_ITEMS).then(|| Nibbles::new(Site::COUNT)),
+            nibbles: (!M::BEST && hurried).then(|| Nibbles::new(Site::COUNT)),
             meter: None,
         }
-    }
-
-    /// Starts to count the bits of each stream.
-    pub fn start_meter(&mut self) {
-        self.meter = Some(Box::default());
-    }
-
-    /// Names the stream that the next bits belong to.
-    #[inline(always)]
-    pub fn charge(&mut self, stream: Stream) {
-        if M::DECODING && self.meter.is_some() {
-            self.settle(stream);
-        }
-    }
-
-    #[cold]
-    fn settle(&mut self, next: Stream) {
-        if let Some(meter) = &mut self.meter {
-            let used = self.coder.bits_used();
-            meter.bits[meter.current] += used - meter.mark;
-            (meter.current, meter.mark) = (next as usize, used);
-        }
-    }
-
-    /// The bits of each stream so far, in the order of [`Stream::NAMES`].
-    pub fn costs(&mut self) -> [f64; Stream::NAMES.len()] {
-        self.settle(Stream::Shape);
-        self.meter.as_ref().map(|meter| meter.bits).unwrap_or_default()
     }
 
     /// Fails once a decoder has run out of input.

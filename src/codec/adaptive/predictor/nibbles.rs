@@ -46,7 +46,7 @@ impl Nibbles {
         Self { by_guide: bytemuck::zeroed_slice_box(sites), by_context: bytemuck::zeroed_box() }
     }
 
-    /// Codes `value` by the sum of two tallies: the guide's, and the context's with the nibbles so far.
+    /// Codes `value` by the sum of two tallies: the guide's, and the context's.
     #[inline(never)]
     pub fn code<C: Coder>(
         &mut self,

@@ -56,6 +56,14 @@ impl<M: Mode> Predictor<M> {
         None
     }
 
+    /// Codes a number that stands once, so that there is nothing to learn from.
+    pub fn field(&mut self, value: u32) -> u32 {
+        match self.coder.uniform(33, bit_length(value)) {
+            0 => 0,
+            length => 1 << (length - 1) | self.coder.raw(length - 1, value),
+        }
+    }
+
     /// Codes a number that is usually small: its bit length in unary, two more bits under the
     /// contexts, and the rest as they are.
     #[inline(always)]
@@ -226,14 +234,4 @@ fn place_of(guide: u32, middle: u32, position: u32) -> u32 {
     };
     let eighths = (i64::from(guide) - i64::from(middle)) << 2 >> position;
     PLACES[(eighths.clamp(-64, 64) + 64) as usize].into()
-}
-
-impl<M: Mode> Predictor<M> {
-    /// Codes a number that stands once, so that there is nothing to learn from.
-    pub fn field(&mut self, value: u32) -> u32 {
-        match self.coder.uniform(33, bit_length(value)) {
-            0 => 0,
-            length => 1 << (length - 1) | self.coder.raw(length - 1, value),
-        }
-    }
 }

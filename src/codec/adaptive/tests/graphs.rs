@@ -181,8 +181,7 @@ pub fn decoder_graph(rng: &mut Rng, states: usize) -> Graph {
 /// The paper's G1 with one label, and A1 with ten.
 pub fn erdos_renyi(rng: &mut Rng, labels: u32) -> Graph {
     graph_of((0..1000).map(|_| {
-        let arcs = (0..1000)
-            .filter_map(|next| (rng.u8(..100) == 0).then(|| arc(rng.u32(1..=labels), 0.0, next)));
-        (ZERO, arcs.collect())
+        let targets: Vec<u32> = (0..1000).filter(|_| rng.u8(..100) == 0).collect();
+        (ZERO, targets.into_iter().map(|next| arc(rng.u32(1..=labels), 0.0, next)).collect())
     }))
 }

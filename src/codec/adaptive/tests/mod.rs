@@ -3,7 +3,7 @@ mod graphs;
 use fastrand::Rng;
 
 use super::backoff::Analysis;
-use super::{decode, encode, measure, renumber};
+use super::{decode, encode, encode_at, measure, renumber};
 use crate::codec::Level;
 use crate::graph::{Graph, ONE, ZERO};
 use crate::openfst::{into_graphs, runs};
@@ -57,6 +57,8 @@ fn any_frame_comes_back_at_both_levels() {
     for seed in 0..400 {
         println!("seed {seed}");
         let graphs = mixed_frame(&mut Rng::with_seed(seed));
+        let hurried = encode_at::<false>(&graphs, true, 1);
+        assert!(decode(&hurried.structure, &hurried.weights, Level::Default, 1).unwrap() == graphs);
         for level in LEVELS {
             sizes(&graphs, level);
         }
@@ -91,7 +93,12 @@ fn damaged_streams_fail_or_decode_within_their_budget() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let level = LEVELS[seed as usize % 2];
-        let coded = encode(&mixed_frame(rng), level, 1);
+        let graphs = mixed_frame(rng);
+        let coded = if seed % 4 == 0 {
+            encode_at::<false>(&graphs, true, 1)
+        } else {
+            encode(&graphs, level, 1)
+        };
         for _ in 0..20 {
             let mut streams = [coded.structure.clone(), coded.weights.clone()];
             let stream = &mut streams[usize::from(!coded.weights.is_empty() && rng.bool())];

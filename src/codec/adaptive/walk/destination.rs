@@ -3,8 +3,8 @@
 use super::super::mode::Mode;
 use super::super::predictor::{Choice, Hunch, NONE, bit_length, hash};
 use super::super::sites::{Site, Stream};
+use super::here::Here;
 use super::labels::record;
-use super::state::Here;
 use super::tape::{Entry, Place, kind};
 use super::{CURSORS, ECHO, LINK, Walk};
 

@@ -3,7 +3,7 @@
 use super::super::mode::Mode;
 use super::super::predictor::{Choice, Hunch, NONE, hash};
 use super::super::sites::{Site, Stream};
-use super::state::Here;
+use super::here::Here;
 use super::tape::{Entry, kind};
 use super::{CURSORS, LINK, Walk};
 

@@ -4,11 +4,13 @@
 mod arc;
 mod cursor;
 mod destination;
+mod here;
 mod labels;
 mod memory;
 mod nesting;
 mod old;
 mod plan;
+mod references;
 mod state;
 mod tape;
 

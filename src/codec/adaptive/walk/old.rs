@@ -3,8 +3,8 @@
 use super::super::mode::Mode;
 use super::super::predictor::{Choice, NONE, hash};
 use super::super::sites::Site;
+use super::here::Here;
 use super::labels::record;
-use super::state::Here;
 use super::tape::{Entry, kind};
 use super::{CURSORS, ECHO, LINK, PARENT, PREVIOUS, Walk, symbol_of};
 

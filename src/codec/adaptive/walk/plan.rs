@@ -17,7 +17,8 @@ pub struct Plan {
     pub has_loops: bool,
     /// Each state's arcs are in order of input label.
     pub sorted: bool,
-    /// Nearly all arcs are in order of destination, or of label and then that, and the numbers follow no traversal.
+    /// Nearly all arcs are in order of destination, or of label and then that, and the numbers
+    /// follow no traversal.
     pub scattered: bool,
     /// An arc to an old state often has the symbol that first reached it.
     pub by_arrival: bool,

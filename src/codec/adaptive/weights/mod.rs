@@ -6,6 +6,7 @@ pub mod grid_fit;
 mod lane;
 pub mod literal;
 mod parts;
+mod point;
 mod self_loops;
 mod strings;
 
