@@ -1,6 +1,6 @@
 //! How large the encoder makes frames. None of this is part of the format.
 
-use super::backoff;
+use super::{backoff, frame};
 use crate::codec::Level;
 use crate::graph::{Graph, MAX_FRAME_ITEMS};
 
@@ -25,7 +25,15 @@ pub fn begins_backoff_model(run: &Graph) -> bool {
     backoff::backoff_labels(run).is_some()
 }
 
-/// Whether to give up bits for speed on a frame of this size. A small one is soon done anyway.
-pub fn should_hurry(size: usize, level: Level) -> bool {
-    level == Level::Default && size >= 1 << 18
+/// Whether to give up bits for speed. A small frame is soon done anyway, and a plain graph would
+/// give up a quarter of them, since its gaps need the finer literal.
+pub fn should_hurry(graphs: &[Graph], level: Level) -> bool {
+    level == Level::Default && frame::size(graphs) >= 1 << 18 && !graphs.iter().all(is_plain)
+}
+
+/// Whether a sample of the arcs all have the same labels.
+fn is_plain(graph: &Graph) -> bool {
+    let mut labels =
+        graph.arcs.iter().step_by(graph.arcs.len() / 256 + 1).map(|arc| (arc.ilabel, arc.olabel));
+    labels.next().is_none_or(|first| labels.all(|other| other == first))
 }

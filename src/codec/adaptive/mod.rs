@@ -50,7 +50,7 @@ impl<M: Mode> Streams<M> {
 
 /// Codes a frame's graphs, which share their statistics. The bytes don't depend on `threads`.
 pub fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
-    let hurried = framing::should_hurry(frame::size(graphs), level);
+    let hurried = framing::should_hurry(graphs, level);
     match level {
         Level::Default => encode_at::<false>(graphs, hurried, threads),
         Level::Best => encode_at::<true>(graphs, hurried, threads),

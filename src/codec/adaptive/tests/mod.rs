@@ -132,6 +132,16 @@ fn the_papers_random_models_are_within_six_percent_of_their_entropy() {
 }
 
 #[test]
+fn a_large_plain_graph_is_as_close_to_its_entropy() {
+    let rng = &mut Rng::with_seed(9);
+    let mut row =
+        || (0..5000).filter(|_| rng.u8(..80) == 0).map(|next| arc(1, 0.0, next)).collect();
+    let graph = graph_of((0..5000).map(|_| (ZERO, row())));
+    let entropy = 25e6 * (80f64.log2() + 79.0 * (80.0 / 79f64).log2()) / 80.0 / 8.0;
+    assert!(sizes(&[graph], Level::Default).0 as f64 <= 1.06 * entropy);
+}
+
+#[test]
 fn kneser_ney_weights_cost_about_a_bit_and_arpa_numbering_nothing() {
     let graph = kneser_ney(&mut Rng::with_seed(3), 3000, 3, 0);
     let arcs = graph.arcs.len() as f64;
