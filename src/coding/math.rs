@@ -1,5 +1,8 @@
 //! `exp` and `ln` from IEEE 754's basic operations alone, so every platform gets the same bits.
 
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("fstlza needs IEEE 754 arithmetic, which the x87 unit doesn't give");
+
 use std::f64::consts::{LN_2, LOG2_E};
 
 /// e^x to about 12 digits. `x` is clamped to ±700, and NaN counts as -700.
