@@ -7,6 +7,7 @@ mod cli_files;
 mod common;
 mod damage;
 mod formats;
+mod frozen;
 mod fstz;
 mod malformed;
 mod model;

@@ -1,0 +1,56 @@
+//! Files of each released format still decode, and today's encoder is as good as it was.
+
+use fstlza::{CompressOptions, DecompressOptions};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::common::*;
+
+/// The rows of a table in `testdata`, less its heading.
+fn rows<const N: usize>(name: &str) -> Vec<[String; N]> {
+    let text = String::from_utf8(read_testdata(name)).unwrap();
+    let row =
+        |line: &str| line.split('\t').map(String::from).collect::<Vec<_>>().try_into().unwrap();
+    text.lines().skip(1).map(row).collect()
+}
+
+fn thaw(name: &str) -> Vec<u8> {
+    let weights = std::fs::read(testdata(&format!("{name}.weights"))).ok();
+    let mut options = DecompressOptions::new();
+    if let Some(weights) = &weights {
+        options = options.weights_file(&weights[..]);
+    }
+    decompress(&read_testdata(name), options).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+#[test]
+fn each_file_of_version_1_decodes_to_its_checksum() {
+    let rows = rows("frozen/v1.tsv");
+    for [name, file_hash, len, hash] in &rows {
+        let name = format!("frozen/v1/{name}");
+        let frozen = format!("{:016x}", xxh3_64(&read_testdata(&name)));
+        assert_eq!(&frozen, file_hash, "{name} must never be regenerated");
+        let original = thaw(&name);
+        assert_eq!(
+            (&original.len().to_string(), &format!("{:016x}", xxh3_64(&original))),
+            (len, hash),
+            "{name}"
+        );
+    }
+    let files = std::fs::read_dir(testdata("frozen/v1")).unwrap();
+    let listed =
+        files.filter(|file| file.as_ref().unwrap().path().extension() != Some("weights".as_ref()));
+    assert_eq!(listed.count(), rows.len());
+}
+
+/// A frozen file stands for its original here.
+#[test]
+fn no_file_compresses_more_than_two_percent_larger_than_it_did() {
+    for [name, default, best] in rows("sizes.tsv") {
+        let original = if name.starts_with("frozen/") { thaw(&name) } else { read_testdata(&name) };
+        for (is_best, recorded) in [(false, default), (true, best)] {
+            let size = compress(&original, CompressOptions::new().best(is_best)).unwrap().len();
+            let limit = recorded.parse::<usize>().unwrap() * 102 / 100;
+            assert!(size <= limit, "{name} takes {size} bytes, and took {recorded}");
+        }
+    }
+}
