@@ -50,6 +50,7 @@ use rustfst::prelude::{ExpandedFst, VectorFst};
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]
+#[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/api.md")]
 struct Manual;
 
