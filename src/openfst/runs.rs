@@ -25,6 +25,24 @@ pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
     runs
 }
 
+/// Cuts a whole graph where half its items are behind, unless one state has most of them. Each
+/// run comes with whether it is the last.
+pub fn halve(mut graph: Graph) -> impl Iterator<Item = (Graph, bool)> {
+    let (states, half) = (graph.num_states(), graph.items() / 2);
+    let middle = (1..states).find(|&state| state + graph.offsets[state] as usize >= half);
+    let second = middle.map(|middle| {
+        let mut run = Graph::new(graph.weights.kind());
+        (run.first_state, run.start) = (middle as u32, graph.start);
+        run.arcs.reserve_exact(graph.arcs.len() - graph.offsets[middle] as usize);
+        copy_states(&graph, middle..states, &mut run);
+        graph.arcs.truncate(graph.offsets[middle] as usize);
+        graph.offsets.truncate(middle + 1);
+        graph.finals.truncate(middle);
+        (run, true)
+    });
+    [(graph, second.is_none())].into_iter().chain(second)
+}
+
 /// Appends a run to the states before it.
 pub fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     if (run.first_state as usize, run.weights.kind()) != (whole.num_states(), whole.weights.kind())

@@ -7,7 +7,7 @@ use std::io;
 use super::formats::Restorer;
 use super::framer::Framer;
 use super::parallel::map_in_order;
-use super::{Segments, changes, frame, whole_models};
+use super::{Segments, changes, frame, recut};
 use crate::api::{Settings, Summary};
 use crate::codec::adaptive;
 use crate::container::{self, Summer};
@@ -26,7 +26,7 @@ pub fn encode(
     let sources = RefCell::new(VecDeque::new());
     let segments = match codec.variant() {
         None if settings.has_fixed_frames() => segments,
-        None => whole_models::keep_whole(segments, codec.level()),
+        None => recut::for_adaptive_codec(segments, codec.level()),
         Some(variant) => {
             let sources = &sources;
             changes::reorder(each_within_a_frame(segments), usize::MAX, move |graph| {

@@ -14,7 +14,7 @@ mod info;
 mod input;
 mod label_order;
 mod parallel;
-mod whole_models;
+mod recut;
 
 pub use compare::verify_against;
 pub use compress::{compress_bytes, compress_fst};

@@ -15,6 +15,12 @@ pub fn backoff_frame_items(level: Level) -> usize {
     if level == Level::Best { MAX_FRAME_ITEMS } else { MAX_FRAME_ITEMS / 2 }
 }
 
+/// Whether an FST that fits one frame should be cut in two all the same, so that two cores can
+/// share its structure. That costs about an eighth in size, which only the default level will pay.
+pub fn is_worth_halving(graph: &Graph, level: Level) -> bool {
+    level == Level::Default && graph.items() >= 1 << 20 && !begins_backoff_model(graph)
+}
+
 /// How many threads one frame should get before another is begun.
 pub fn threads_per_frame(level: Level) -> usize {
     if level == Level::Best { 2 } else { 1 }

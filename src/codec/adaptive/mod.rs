@@ -20,7 +20,9 @@ mod tests;
 mod walk;
 mod weights;
 
-pub use framing::{backoff_frame_items, begins_backoff_model, frame_items, threads_per_frame};
+pub use framing::{
+    backoff_frame_items, begins_backoff_model, frame_items, is_worth_halving, threads_per_frame,
+};
 pub use renumber::renumber;
 
 use super::{Coded, Level, StreamCost};

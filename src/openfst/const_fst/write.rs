@@ -14,7 +14,7 @@ use crate::openfst::input::Input;
 use crate::openfst::output::{ALIGNMENT, Output, gap, put_zeros};
 
 /// The most bytes of arcs that wait in memory.
-const SPOOL_MEMORY: usize = 1 << 24;
+const SPOOL_MEMORY: usize = 1 << 25;
 
 pub(in crate::openfst) struct ConstWriter {
     records: Records,

@@ -1,5 +1,7 @@
-//! Keeps a back-off model in one frame, larger than others may be, since its states are coded
-//! from the ones that they back off to.
+//! Cuts FSTs into runs where the adaptive codec wants them cut, rather than where the reader did.
+//!
+//! A back-off model stays whole, in a frame larger than others may be, since its states are coded
+//! from the ones that they back off to. A large FST that would be one frame becomes two.
 
 use std::collections::VecDeque;
 
@@ -8,8 +10,7 @@ use crate::Result;
 use crate::codec::{Level, adaptive};
 use crate::openfst::{Segment, runs};
 
-/// Joins the runs of each back-off model that is within the level's limit.
-pub fn keep_whole(mut segments: Segments, level: Level) -> Segments {
+pub fn for_adaptive_codec(mut segments: Segments, level: Level) -> Segments {
     let mut held = VecDeque::new();
     let mut has_residue = false;
     Box::new(std::iter::from_fn(move || {
@@ -20,11 +21,21 @@ pub fn keep_whole(mut segments: Segments, level: Level) -> Segments {
         // A residue describes the run after it as it was cut.
         let is_free =
             !std::mem::replace(&mut has_residue, matches!(segment, Ok(Segment::Residue(_))));
-        let mut room = match &segment {
-            Ok(Segment::States { graph, last: false })
+        let mut room = match segment {
+            Ok(Segment::States { ref graph, last: false })
                 if is_free && adaptive::begins_backoff_model(graph) =>
             {
                 adaptive::backoff_frame_items(level).saturating_sub(graph.items())
+            }
+            Ok(Segment::States { graph, last: true })
+                if is_free
+                    && graph.first_state == 0
+                    && adaptive::is_worth_halving(&graph, level) =>
+            {
+                held.extend(
+                    runs::halve(graph).map(|(graph, last)| Ok(Segment::States { graph, last })),
+                );
+                return held.pop_front();
             }
             _ => return Some(segment),
         };
@@ -72,7 +83,7 @@ mod tests {
     }
 
     fn kept(segments: &[Segment]) -> Vec<Segment> {
-        keep_whole(Box::new(segments.iter().cloned().map(Ok)), Level::Default)
+        for_adaptive_codec(Box::new(segments.iter().cloned().map(Ok)), Level::Default)
             .map(Result::unwrap)
             .collect()
     }
@@ -86,5 +97,16 @@ mod tests {
         assert_eq!(kept(&cut), cut);
         let ring = runs::split(model(|state| state), 150);
         assert_eq!(kept(&ring), ring);
+    }
+
+    #[test]
+    fn halves_a_large_fst_that_is_no_backoff_model() {
+        let mut graph = Graph::new(WeightKind::Float);
+        for next in 0..1 << 19 {
+            graph.arcs.push(Arc { next, ..Arc::default() });
+            graph.end_state(ZERO);
+        }
+        let halves = kept(&[Segment::States { graph: graph.clone(), last: true }]);
+        assert!(halves == runs::split(graph, 1 << 19));
     }
 }
