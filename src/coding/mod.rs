@@ -2,6 +2,7 @@
 
 pub mod difference;
 pub mod elias;
+pub mod fenwick;
 pub mod logistic;
 pub mod math;
 pub mod range;

@@ -1,10 +1,12 @@
 //! The states and arcs of an FST, as every layer passes them on.
 
+mod order;
 mod reweight;
 mod weights;
 
 use std::ops::Range;
 
+pub use order::{BreadthFirst, inverse};
 pub use weights::{ONE, WeightKind, Weights, ZERO};
 
 /// The most states an FST may have: OpenFst numbers them with an `i32`.
@@ -68,6 +70,12 @@ impl Graph {
     /// States plus arcs: the measure of a frame's size.
     pub fn items(&self) -> usize {
         self.num_states() + self.arcs.len()
+    }
+
+    /// Whether any weight has other bits than One's or Zero's.
+    pub fn has_weights(&self) -> bool {
+        let mut weights = self.arcs.iter().map(|arc| &arc.weight).chain(&self.finals);
+        weights.any(|&weight| weight != ONE && weight != ZERO)
     }
 
     /// Where the arcs of the run's `index`th state are in `arcs`.

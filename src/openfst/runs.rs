@@ -1,5 +1,7 @@
 //! Between a whole graph and runs of its states.
 
+use std::ops::Range;
+
 use super::Segment;
 use crate::graph::{Arc, Graph, WeightKind};
 use crate::{Error, Result};
@@ -15,10 +17,7 @@ pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
     for end in 1..=graph.num_states() {
         let last = end == graph.num_states();
         if last || items_before(end + 1) - items_before(first) > max_items {
-            let mut run = Graph::new(graph.weights.kind());
-            (run.first_state, run.start) = (first as u32, graph.start);
-            copy_states(&graph, first..end, &mut run);
-            runs.push(Segment::States { graph: run, last });
+            runs.push(Segment::States { graph: run_of(&graph, first..end), last });
             first = end;
         }
     }
@@ -31,10 +30,7 @@ pub fn halve(mut graph: Graph) -> impl Iterator<Item = (Graph, bool)> {
     let (states, half) = (graph.num_states(), graph.items() / 2);
     let middle = (1..states).find(|&state| state + graph.offsets[state] as usize >= half);
     let second = middle.map(|middle| {
-        let mut run = Graph::new(graph.weights.kind());
-        (run.first_state, run.start) = (middle as u32, graph.start);
-        run.arcs.reserve_exact(graph.arcs.len() - graph.offsets[middle] as usize);
-        copy_states(&graph, middle..states, &mut run);
+        let run = run_of(&graph, middle..states);
         graph.arcs.truncate(graph.offsets[middle] as usize);
         graph.offsets.truncate(middle + 1);
         graph.finals.truncate(middle);
@@ -68,7 +64,15 @@ pub fn is_whole(graph: &Graph) -> bool {
     graph.first_state == 0 && highest.is_none_or(|state| (state as usize) < graph.num_states())
 }
 
-fn copy_states(from: &Graph, states: std::ops::Range<usize>, to: &mut Graph) {
+fn run_of(graph: &Graph, states: Range<usize>) -> Graph {
+    let mut run = Graph::new(graph.weights.kind());
+    (run.first_state, run.start) = (states.start as u32, graph.start);
+    run.arcs.reserve_exact((graph.offsets[states.end] - graph.offsets[states.start]) as usize);
+    copy_states(graph, states, &mut run);
+    run
+}
+
+fn copy_states(from: &Graph, states: Range<usize>, to: &mut Graph) {
     for state in states {
         if from.weights.kind() == WeightKind::Float {
             to.arcs.extend_from_slice(from.arcs_of(state));

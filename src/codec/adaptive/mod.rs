@@ -28,7 +28,7 @@ pub use renumber::renumber;
 use super::{Coded, Level, StreamCost};
 use crate::coding::range::{Decoder, Encoder};
 use crate::coding::varint;
-use crate::graph::{Graph, MAX_FRAME_ITEMS, ONE, ZERO};
+use crate::graph::{Graph, MAX_FRAME_ITEMS};
 use crate::threads::MIN_PARALLEL_ITEMS;
 use crate::{Error, Result};
 use budget::Budget;
@@ -64,10 +64,7 @@ fn encode_at<const BEST: bool>(graphs: &[Graph], hurried: bool, threads: usize) 
         return Coded::default();
     }
     let size = frame::size(graphs);
-    let is_weighted = graphs.iter().any(|graph| {
-        let mut weights = graph.arcs.iter().map(|arc| &arc.weight).chain(&graph.finals);
-        weights.any(|&weight| weight != ONE && weight != ZERO)
-    });
+    let is_weighted = graphs.iter().any(Graph::has_weights);
     let predictor = || Predictor::<With<Encoder, BEST>>::new(Encoder::default(), size, hurried);
     let weights = is_weighted.then(predictor);
     let mut streams =

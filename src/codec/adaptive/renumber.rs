@@ -3,7 +3,7 @@
 use super::backoff::Analysis;
 use super::encode;
 use crate::codec::Level;
-use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS};
+use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, inverse};
 
 /// The isomorphic copy of a whole FST that codes smallest, if any beats it as it stands. An FST
 /// that is sorted by input or output label stays so. One too large for any frame is left as it is.
@@ -24,8 +24,8 @@ pub fn renumber(graph: &Graph, level: Level, threads: usize) -> Option<Graph> {
 
 fn candidates(graph: &Graph) -> impl Iterator<Item = Graph> {
     let sorted = with_sorted_arcs(graph);
-    let orders = [Traversal::BreadthFirst, Traversal::DepthFirst];
-    let traversed = move |graph: &Graph| orders.map(|order| renumbered(graph, &order.run(graph)));
+    let orders = [Graph::breadth_first_order, Graph::depth_first_order];
+    let traversed = move |graph: &Graph| orders.map(|order| renumbered(graph, &order(graph)));
     let from_sorted =
         sorted.into_iter().flat_map(move |sorted| traversed(&sorted).into_iter().chain([sorted]));
     let by_trie = Analysis::of(graph).map(|analysis| renumbered(graph, &analysis.numbers));
@@ -49,43 +49,9 @@ fn with_sorted_arcs(graph: &Graph) -> Option<Graph> {
     (sorted.arcs != graph.arcs).then_some(sorted)
 }
 
-#[derive(Clone, Copy)]
-enum Traversal {
-    BreadthFirst,
-    DepthFirst,
-}
-
-impl Traversal {
-    /// All states in the order of their visit: from the start, then from each one left.
-    fn run(self, graph: &Graph) -> Vec<u32> {
-        let mut order = Vec::with_capacity(graph.num_states());
-        let mut visited = vec![false; graph.num_states()];
-        let mut pending = std::collections::VecDeque::new();
-        for root in graph.start.into_iter().chain(0..graph.num_states() as u32) {
-            pending.push_back(root);
-            while let Some(state) = pending.pop_front() {
-                if std::mem::replace(&mut visited[state as usize], true) {
-                    continue;
-                }
-                order.push(state);
-                let targets = graph.arcs_of(state as usize).iter().map(|arc| arc.next);
-                let targets = targets.filter(|&next| !visited[next as usize]);
-                match self {
-                    Self::BreadthFirst => pending.extend(targets),
-                    Self::DepthFirst => targets.rev().for_each(|next| pending.push_front(next)),
-                }
-            }
-        }
-        order
-    }
-}
-
 /// The graph whose state `n` is `graph`'s state `order[n]`.
 pub fn renumbered(graph: &Graph, order: &[u32]) -> Graph {
-    let mut numbers = vec![0; order.len()];
-    for (number, &state) in (0..).zip(order) {
-        numbers[state as usize] = number;
-    }
+    let numbers = inverse(order);
     let mut copy = Graph::new(graph.weights.kind());
     copy.weights = graph.weights.clone();
     copy.start = graph.start.map(|start| numbers[start as usize]);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Arc, Graph};
+use crate::graph::{Arc, Graph, inverse};
 use crate::{Error, Result};
 
 /// The paper's (a, q'), which sorts by destination and then by label.
@@ -64,46 +64,6 @@ impl Alphabet {
     }
 }
 
-/// A breadth-first visit of every state. When the queue runs dry, the lowest state not yet seen
-/// is the next root, so unreachable states and a missing start need nothing special.
-pub struct BreadthFirst {
-    queue: Vec<u32>,
-    visited: usize,
-    seen: Vec<bool>,
-    next_root: usize,
-}
-
-impl BreadthFirst {
-    pub fn new(states: usize, start: Option<u32>) -> Self {
-        let mut visit =
-            Self { queue: Vec::new(), visited: 0, seen: vec![false; states], next_root: 0 };
-        start.into_iter().for_each(|state| visit.discover(state));
-        visit
-    }
-
-    #[inline]
-    pub fn discover(&mut self, state: u32) {
-        if !std::mem::replace(&mut self.seen[state as usize], true) {
-            self.queue.push(state);
-        }
-    }
-
-    #[inline]
-    pub fn next_state(&mut self) -> Option<u32> {
-        if self.visited == self.queue.len() {
-            self.next_root += self.seen[self.next_root..].iter().position(|seen| !seen)?;
-            self.discover(self.next_root as u32);
-        }
-        self.visited += 1;
-        Some(self.queue[self.visited - 1])
-    }
-
-    /// The states in the order of their visit.
-    pub fn into_order(self) -> Vec<u32> {
-        self.queue
-    }
-}
-
 /// LZA_S's view of an FST: renumbered breadth-first, each state's arcs split into new and old.
 pub struct Renumbered<'a> {
     graph: &'a Graph,
@@ -116,11 +76,7 @@ pub struct Renumbered<'a> {
 
 impl<'a> Renumbered<'a> {
     pub fn new(graph: &'a Graph, labels: &'a [u32]) -> Self {
-        let mut visit = BreadthFirst::new(graph.num_states(), graph.start);
-        while let Some(state) = visit.next_state() {
-            graph.arcs_of(state as usize).iter().for_each(|arc| visit.discover(arc.next));
-        }
-        let order = visit.into_order();
+        let order = graph.breadth_first_order();
         Self { graph, labels, numbers: inverse(&order), order, discovered: Discovered::default() }
     }
 
@@ -168,13 +124,4 @@ impl Discovered {
     pub fn left_of(&self, states: usize) -> usize {
         states.saturating_sub(self.0 as usize)
     }
-}
-
-/// Where each number stands in a permutation.
-pub fn inverse(order: &[u32]) -> Vec<u32> {
-    let mut positions = vec![0; order.len()];
-    for (position, &value) in order.iter().enumerate() {
-        positions[value as usize] = position as u32;
-    }
-    positions
 }

@@ -12,7 +12,7 @@ mod transitions;
 use self::automaton::Alphabet;
 use super::{Coded, StreamCost};
 use crate::coding::elias::{BitReader, BitWriter};
-use crate::graph::{Graph, MAX_FRAME_ITEMS, ONE, ZERO};
+use crate::graph::{Graph, MAX_FRAME_ITEMS};
 use crate::{Error, Result};
 
 /// Which of the paper's algorithms, and so what a decoded graph is. Either way it has the same
@@ -45,7 +45,7 @@ pub fn encode(graphs: &[Graph], variant: Variant) -> Result<Coded> {
              the adaptive codec holds more"
         )));
     }
-    let weighted = graphs.iter().flat_map(tables::weights_of).any(|w| w != ONE && w != ZERO);
+    let weighted = graphs.iter().any(Graph::has_weights);
     let (mut bits, mut weights) = (BitWriter::default(), Vec::new());
     bits.delta(graphs.len() as u32);
     for graph in graphs {

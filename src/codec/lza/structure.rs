@@ -1,12 +1,10 @@
 //! Whole automata: the visit of all states, for LZA and for LZA_S.
 
 use super::Variant;
-use super::automaton::{
-    Alphabet, BreadthFirst, Discovered, Renumbered, Transition, Weighted, inverse,
-};
+use super::automaton::{Alphabet, Discovered, Renumbered, Transition, Weighted};
 use super::transitions::{NewLabels, SortedTransitions};
 use crate::coding::elias::{BitReader, BitWriter};
-use crate::graph::{Graph, ONE, ZERO};
+use crate::graph::{BreadthFirst, Graph, ONE, ZERO, inverse};
 use crate::{Error, Result};
 
 /// Writes the arcs of every state, and returns the graph with its states and arcs as a decoder

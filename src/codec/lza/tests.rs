@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::automaton::Transition;
 use super::transitions::SortedTransitions;
 use super::*;
-use crate::graph::{Arc, WeightKind};
+use crate::graph::{Arc, ONE, WeightKind, ZERO, inverse};
 
 const KINDS: [WeightKind; 4] =
     [WeightKind::Float, WeightKind::Double, WeightKind::Words(2), WeightKind::CompactLattice];
@@ -45,7 +45,7 @@ type State = (Vec<u8>, Vec<(u32, u32, u32, Vec<u8>)>);
 
 /// Each state's final weight and sorted arcs, with the states renumbered by `order`.
 fn contents(graph: &Graph, order: &[u32]) -> Vec<State> {
-    let numbers = automaton::inverse(order);
+    let numbers = inverse(order);
     let bytes = |weight| graph.weights.get(weight).to_vec();
     let state = |&state: &u32| {
         let arcs = graph.arcs_of(state as usize).iter();

@@ -3,6 +3,7 @@
 use super::Budget;
 use super::numbers::{Flag, Number};
 use crate::Result;
+use crate::coding::fenwick::Fenwick;
 use crate::coding::range::Coder;
 
 /// A key is near the last if at most this many unused ones lie between them.
@@ -57,20 +58,17 @@ impl KeyModel {
     }
 }
 
-/// The numbers below a table's length that no key has taken yet, in a Fenwick tree.
+/// The numbers below a table's length that no key has taken yet.
 struct Unused {
     is_unused: Vec<bool>,
-    /// Entry `i`, from 1, counts the `lowest_bit(i)` numbers below `i`.
-    sums: Vec<u32>,
-}
-
-fn lowest_bit(index: usize) -> usize {
-    index & index.wrapping_neg()
+    sums: Fenwick,
 }
 
 impl Unused {
     fn new(len: usize) -> Self {
-        Self { is_unused: vec![true; len], sums: (0..=len).map(|i| lowest_bit(i) as u32).collect() }
+        let mut sums = Fenwick::default();
+        sums.refill(std::iter::repeat_n(1, len));
+        Self { is_unused: vec![true; len], sums }
     }
 
     fn contains(&self, key: i64) -> bool {
@@ -80,33 +78,17 @@ impl Unused {
     fn remove(&mut self, key: i64) {
         if self.contains(key) {
             self.is_unused[key as usize] = false;
-            let mut index = key as usize + 1;
-            while let Some(sum) = self.sums.get_mut(index) {
-                *sum -= 1;
-                index += lowest_bit(index);
-            }
+            self.sums.decrement(key as usize);
         }
     }
 
     /// How many unused numbers are below `key`.
     fn rank(&self, key: i64) -> i64 {
-        let (mut index, mut rank) = (key.clamp(0, self.is_unused.len() as i64) as usize, 0);
-        while index > 0 {
-            rank += i64::from(self.sums[index]);
-            index -= lowest_bit(index);
-        }
-        rank
+        self.sums.sum_before(key.clamp(0, self.is_unused.len() as i64) as usize).into()
     }
 
     /// The unused number that has `rank` others below it.
-    fn select(&self, mut rank: i64) -> i64 {
-        let mut index = 0;
-        for step in (0..=self.sums.len().ilog2()).rev().map(|bit| 1 << bit) {
-            if let Some(&sum) = self.sums.get(index + step).filter(|&&sum| i64::from(sum) <= rank) {
-                rank -= i64::from(sum);
-                index += step;
-            }
-        }
-        index as i64
+    fn select(&self, rank: i64) -> i64 {
+        if rank < 0 { 0 } else { self.sums.find(u32::try_from(rank).unwrap_or(u32::MAX)).0 as i64 }
     }
 }

@@ -5,6 +5,7 @@ use super::super::predictor::{NONE, Predictor};
 use super::super::sites::{Site, Stream};
 use super::trie::{IN_FILE, Trie};
 use crate::coding::range::Coder;
+use crate::graph::inverse;
 use crate::{Error, Result};
 
 /// The next state in the trie's order, as in a LOUDS layout.
@@ -39,8 +40,7 @@ pub fn code<M: Mode>(
 ) -> Result<(Vec<u32>, Vec<u32>)> {
     predictor.charge(Stream::Numbering);
     let states = trie.states.len();
-    let mut wanted = vec![0; actual.len()];
-    (0..).zip(actual).for_each(|(state, &number)| wanted[number as usize] = state);
+    let wanted = inverse(actual);
     let mut numbering = Numbering {
         trie,
         order: Vec::with_capacity(states),

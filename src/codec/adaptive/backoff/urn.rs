@@ -6,6 +6,7 @@
 use super::super::mode::Mode;
 use super::super::predictor::{Predictor, hash};
 use super::super::sites::Site;
+use crate::coding::fenwick::Fenwick;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
 
@@ -23,8 +24,8 @@ struct Column {
 #[derive(Default)]
 pub struct Urn {
     columns: Vec<Column>,
-    /// A Fenwick tree over the columns' balls.
-    sums: Vec<u32>,
+    /// The running sums of the columns' balls.
+    sums: Fenwick,
     /// For the encoder: each arc's column.
     column_of: Vec<u32>,
     pub balls: u32,
@@ -54,45 +55,11 @@ impl Urn {
         self.columns.retain(|column| column.balls > 0);
         self.columns.sort_by_key(|column| std::cmp::Reverse(column.balls));
         (self.live, self.sorted_balls) = (self.columns.len() as u32, self.balls);
-        self.sums.clear();
-        self.sums.resize(self.columns.len() + 1, 0);
+        self.sums.refill(self.columns.iter().map(|column| column.balls));
         for (index, column) in self.columns.iter_mut().enumerate() {
             column.sorted_balls = column.balls;
             self.column_of[column.arc as usize] = index as u32;
-            let node = index + 1;
-            self.sums[node] += column.balls;
-            let sum = self.sums[node];
-            if let Some(parent) = self.sums.get_mut(node + (1 << node.trailing_zeros())) {
-                *parent += sum;
-            }
         }
-    }
-
-    #[inline(always)]
-    fn balls_before(&self, mut column: usize) -> u32 {
-        let mut sum = 0;
-        while column > 0 {
-            sum += self.sums[column];
-            column &= column - 1;
-        }
-        sum
-    }
-
-    /// The column that holds the `ball`th ball, and the balls before it.
-    #[inline(always)]
-    fn find(&self, ball: u32) -> (usize, u32) {
-        let (mut column, mut before) = (0, 0);
-        let mut step = 1 << self.columns.len().ilog2();
-        while step > 0 {
-            let through = before + self.sums.get(column + step).copied().unwrap_or(self.balls);
-            (column, before) = std::hint::select_unpredictable(
-                through <= ball,
-                (column + step, through),
-                (column, before),
-            );
-            step /= 2;
-        }
-        (column, before)
     }
 
     /// Codes the `degree` arcs that one state takes, at most [`Self::live`], with `rows` states
@@ -128,11 +95,7 @@ impl Urn {
             let column = &mut self.columns[index as usize];
             column.balls -= 1;
             self.live -= u32::from(column.balls == 0);
-            let mut node = index as usize + 1;
-            while let Some(sum) = self.sums.get_mut(node) {
-                *sum -= 1;
-                node += 1 << node.trailing_zeros();
-            }
+            self.sums.decrement(index as usize);
         }
         self.balls -= degree;
         if M::DECODING {
@@ -199,7 +162,7 @@ impl Urn {
         left: u32,
         wanted: usize,
     ) -> (usize, u32) {
-        let mut found = (wanted, if M::DECODING { 0 } else { self.balls_before(wanted) });
+        let mut found = (wanted, if M::DECODING { 0 } else { self.sums.sum_before(wanted) });
         let mut start = self.balls - ahead;
         let mut width = if left == 1 { ahead } else { ahead.div_ceil(left + 2) };
         let mut skipped = 0;
@@ -217,7 +180,7 @@ impl Urn {
         }
         width = width.min(self.balls - start);
         if M::DECODING {
-            found = self.find(start + predictor.coder.peek(width));
+            found = self.sums.find(start + predictor.coder.peek(width));
         }
         let from = found.1.max(start);
         let to = (found.1 + self.columns[found.0].balls).min(start + width);
