@@ -26,24 +26,31 @@
 //! need no buffer. After an error, a writer may have been given part of the output.
 #![warn(missing_docs)]
 
-mod api;
+mod bridge;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod codec;
 mod coding;
 mod container;
 mod error;
 mod graph;
 mod openfst;
+mod options;
 mod pipeline;
+mod reports;
+mod segment;
 mod text;
 mod threads;
 
 use std::io::{self, Read, Write};
 
-pub use api::{
-    Codec, CompressOptions, DecompressOptions, FstInfo, Info, InputFormat, OutputFormat,
-    StreamInfo, Summary, TextOptions, Weight,
-};
+pub use bridge::Weight;
 pub use error::{Error, Result};
+pub use options::{
+    Codec, CompressOptions, DecompressOptions, InputFormat, OutputFormat, TextOptions,
+};
+pub use reports::{FstInfo, Info, StreamInfo, Summary};
 /// The release of rustfst whose types this crate takes and gives.
 pub use rustfst;
 use rustfst::prelude::{ExpandedFst, VectorFst};
@@ -79,7 +86,7 @@ pub fn compress_to<W: Weight>(
     output: impl Write,
     options: CompressOptions,
 ) -> Result<Summary> {
-    pipeline::compress_fst(api::rustfst::import(fst)?, output, options)
+    pipeline::compress_fst(bridge::import(fst)?, output, options)
 }
 
 /// Decodes a compressed file that holds one FST, of whatever type, with the arc type of `W`.
@@ -114,7 +121,7 @@ pub fn decompress_from<W: Weight>(
     // Text, and old files of fstcompress, don't know their arc type.
     options.text.arc_type.get_or_insert_with(|| W::ARC_TYPE.into());
     let with_symbols = !options.skip_symbols;
-    api::rustfst::export(&pipeline::decompress_fst(input, options)?, with_symbols)
+    bridge::export(&pipeline::decompress_fst(input, options)?, with_symbols)
 }
 
 /// Compresses a binary FST, an archive of them or a text FST, gzipped or not.

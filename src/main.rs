@@ -1,9 +1,9 @@
 //! The `fstlza` command.
 
 #[cfg(target_os = "linux")]
-mod allocator;
-mod cli;
+#[global_allocator]
+static ALLOCATOR: fstlza::cli::Allocator = fstlza::cli::Allocator;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    fstlza::cli::main()
 }

@@ -1,11 +1,31 @@
-//! Two jobs side by side.
+//! How many threads there are, and two jobs side by side.
 
+use std::num::NonZero;
 use std::panic::resume_unwind;
 use std::sync::Mutex;
 use std::thread::{self, ScopedJoinHandle};
 
 /// Below this many states and arcs, work is done before a second thread would have started.
 pub const MIN_PARALLEL_ITEMS: usize = 1 << 13;
+
+/// Each thread holds a frame, so the default stops here to keep memory bounded on large machines.
+const MAX_DEFAULT_THREADS: usize = 8;
+
+/// A number of threads, where 0 asks for the default.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Threads(pub usize);
+
+impl Threads {
+    pub const ONE: Self = Self(1);
+
+    /// Asking the system reads several files, which shows in the time that a small input takes.
+    pub fn count(self) -> usize {
+        match self.0 {
+            0 => thread::available_parallelism().map_or(1, NonZero::get).min(MAX_DEFAULT_THREADS),
+            count => count,
+        }
+    }
+}
 
 /// Runs two jobs: at once if `parallel` and the system has a thread to give, and else in order.
 pub fn both<A, B: Send>(

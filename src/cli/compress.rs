@@ -3,14 +3,13 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
-use clap::ValueHint;
-use fstlza::{CompressOptions, InputFormat, Summary};
-
 use super::files::Output;
 use super::flags::{self, Weights, with_suffix};
 use super::print::{self, count};
 use super::{Usage, progress};
+use crate::{CompressOptions, InputFormat, Summary};
+use anyhow::ensure;
+use clap::ValueHint;
 
 const EXAMPLES: &str = "\
 Without a flag marked (changes), decompress gives back the very same bytes.
@@ -104,7 +103,7 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
         options = options.weights_file(weights);
     }
     let summary = progress::read_with(&mut input, quiet, |input| {
-        fstlza::compress_stream(input, &mut output, options)
+        crate::compress_stream(input, &mut output, options)
     })?;
     let names = format!("{} -> {}", input.name(), output.name());
     // The main file last: where it is, so are its weights.
@@ -127,10 +126,10 @@ impl Args {
     fn options<'a>(&self) -> CompressOptions<'a> {
         let mut options = CompressOptions::new()
             .codec(match self.codec {
-                Codec::Adaptive => fstlza::Codec::Adaptive,
-                Codec::Lza => fstlza::Codec::Lza,
-                Codec::LzaS => fstlza::Codec::LzaS,
-                Codec::Fstz => fstlza::Codec::Fstz,
+                Codec::Adaptive => crate::Codec::Adaptive,
+                Codec::Lza => crate::Codec::Lza,
+                Codec::LzaS => crate::Codec::LzaS,
+                Codec::Fstz => crate::Codec::Fstz,
             })
             .best(self.best)
             .renumber(self.renumber)

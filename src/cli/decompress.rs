@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::ValueHint;
-use fstlza::{DecompressOptions, OutputFormat};
-
 use super::files::Output;
 use super::flags::{self, Weights};
 use super::print::{self, count};
 use super::{Usage, progress};
+use crate::{DecompressOptions, OutputFormat};
+use clap::ValueHint;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,7 +75,7 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
         });
     }
     let summary = progress::read_with(&mut input, quiet, |input| {
-        fstlza::decompress_stream(input, &mut output, options)
+        crate::decompress_stream(input, &mut output, options)
     })?;
     let names = format!("{} -> {}", input.name(), output.name());
     output.commit()?;

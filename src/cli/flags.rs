@@ -114,8 +114,8 @@ pub struct Text {
 
 impl Text {
     /// The options, and the symbol table files that were read for them, beside `main`.
-    pub fn load(&self, main: &Input) -> anyhow::Result<(fstlza::TextOptions, Vec<Input>)> {
-        let mut options = fstlza::TextOptions::new().acceptor(self.acceptor);
+    pub fn load(&self, main: &Input) -> anyhow::Result<(crate::TextOptions, Vec<Input>)> {
+        let mut options = crate::TextOptions::new().acceptor(self.acceptor);
         if let Some(arc_type) = &self.arc_type {
             options = options.arc_type(arc_type);
         }

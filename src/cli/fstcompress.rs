@@ -4,11 +4,10 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 
-use flate2::write::GzEncoder;
-use fstlza::{Codec, CompressOptions, DecompressOptions, TextOptions};
-
 use super::Usage;
 use super::files::{Input, Output};
+use crate::{Codec, CompressOptions, DecompressOptions, TextOptions};
+use flate2::write::GzEncoder;
 
 const HELP: &str = "\
 Compresses an FST to OpenFst's compressed format, or decompresses it, as fstcompress does.
@@ -103,20 +102,20 @@ pub fn run(args: &[OsString]) -> anyhow::Result<()> {
     Ok(output.commit()?)
 }
 
-fn convert(args: &Args, input: &mut Input, output: &mut Output) -> fstlza::Result<()> {
+fn convert(args: &Args, input: &mut Input, output: &mut Output) -> crate::Result<()> {
     let options = CompressOptions::new().codec(Codec::Fstz);
     if args.decode {
         let text = args.arc_type.iter().fold(TextOptions::new(), TextOptions::arc_type);
-        fstlza::decompress_stream(input, output, DecompressOptions::new().text(text))?;
+        crate::decompress_stream(input, output, DecompressOptions::new().text(text))?;
     } else if args.gzip {
         // An encoder writes when it is dropped, so it must not exist if the FST is refused.
         let mut compressed = Vec::new();
-        fstlza::compress_stream(input, &mut compressed, options)?;
+        crate::compress_stream(input, &mut compressed, options)?;
         let mut gzip = GzEncoder::new(output, flate2::Compression::default());
         gzip.write_all(&compressed)?;
         gzip.finish()?;
     } else {
-        fstlza::compress_stream(input, output, options)?;
+        crate::compress_stream(input, output, options)?;
     }
     Ok(())
 }

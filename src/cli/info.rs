@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::ValueHint;
-use fstlza::{Codec, FstInfo, Info};
-use serde_json::json;
-
 use super::files::Input;
 use super::print::{self, count};
 use super::progress;
+use crate::{Codec, FstInfo, Info};
+use clap::ValueHint;
+use serde_json::json;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,7 +32,7 @@ pub struct Args {
 
 pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     let mut input = Input::open(Some(&args.file))?;
-    let info = progress::read_with(&mut input, quiet, |input| fstlza::info(input))?;
+    let info = progress::read_with(&mut input, quiet, |input| crate::info(input))?;
     let text = if args.json { to_json(&info) } else { to_tables(&info) };
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
@@ -146,7 +145,6 @@ fn codec_name(codec: Codec) -> &'static str {
         Codec::Lza => "lza",
         Codec::LzaS => "lza-s",
         Codec::Fstz => "fstz",
-        _ => "unknown",
     }
 }
 

@@ -1,5 +1,7 @@
 //! The command line: one file a command, over the library's public API.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod completions;
 mod compress;
 mod decompress;
@@ -16,6 +18,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+#[cfg(target_os = "linux")]
+pub use allocator::Allocator;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
@@ -59,6 +63,7 @@ enum Command {
     Completions(completions::Args),
 }
 
+/// Runs the command.
 pub fn main() -> ExitCode {
     let args: Vec<OsString> = std::env::args_os().collect();
     // fstcompress's flags follow OpenFst's rules, so clap must not see them.

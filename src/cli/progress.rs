@@ -16,7 +16,7 @@ const TICK: Duration = Duration::from_millis(100);
 pub fn read_with<T>(
     input: &mut Input,
     quiet: bool,
-    work: impl FnOnce(&mut dyn Read) -> fstlza::Result<T>,
+    work: impl FnOnce(&mut dyn Read) -> crate::Result<T>,
 ) -> anyhow::Result<T> {
     let result = if quiet || !io::stderr().is_terminal() { work(input) } else { show(input, work) };
     result.map_err(|error| input.blame(error))

@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::ValueHint;
-use fstlza::DecompressOptions;
-
 use super::files::Input;
 use super::print::{self, count};
 use super::{flags, progress};
+use crate::DecompressOptions;
+use clap::ValueHint;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,8 +48,8 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     }
     let compared = original.as_ref().map(|original| format!(", the same as {}", original.name()));
     let summary = progress::read_with(&mut input, quiet, |input| match original {
-        Some(original) => fstlza::verify_against(input, original, options),
-        None => fstlza::verify(input, options),
+        Some(original) => crate::verify_against(input, original, options),
+        None => crate::verify(input, options),
     })?;
     print::summary(quiet, || {
         let bytes = count(summary.original_bytes);

@@ -4,15 +4,7 @@ pub mod adaptive;
 pub mod lza;
 pub mod side;
 
-/// A frame's graphs, coded. The two parts are apart so that weights can go to a side file.
-#[derive(Debug, Default)]
-pub struct Coded {
-    /// All but the weights' values. It does tell which weights are Zero, so without `weights`
-    /// it decodes to the same graphs with every other weight One.
-    pub structure: Vec<u8>,
-    /// Empty when every weight is One or Zero.
-    pub weights: Vec<u8>,
-}
+pub use crate::container::Coded;
 
 /// What one kind of information costs in a frame.
 #[derive(Clone, Copy, Debug)]

@@ -8,7 +8,6 @@ pub use checksum::{Checksum, Summer};
 pub use reader::Reader;
 pub use writer::Writer;
 
-use crate::codec::Coded;
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89LZA";
@@ -65,6 +64,16 @@ impl CodecId {
             .find(|&codec| codec as u8 == id)
             .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
     }
+}
+
+/// A frame's graphs, coded. The two parts are apart so that weights can go to a side file.
+#[derive(Debug, Default)]
+pub struct Coded {
+    /// All but the weights' values. It does tell which weights are Zero, so without `weights`
+    /// it decodes to the same graphs with every other weight One.
+    pub structure: Vec<u8>,
+    /// Empty when every weight is One or Zero.
+    pub weights: Vec<u8>,
 }
 
 /// Some consecutive segments of the input, coded without regard to any others.

@@ -2,8 +2,9 @@
 
 use std::io::{BufReader, Read};
 
-use super::{CHECK, Checksum, CodecId, Flags, Frame, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION};
-use crate::codec::Coded;
+use super::{
+    CHECK, Checksum, CodecId, Coded, Flags, Frame, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION,
+};
 use crate::coding::varint;
 use crate::{Error, Result};
 

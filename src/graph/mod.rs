@@ -1,12 +1,15 @@
 //! The states and arcs of an FST, as every layer passes them on.
 
 mod order;
+pub mod properties;
 mod reweight;
+mod symbols;
 mod weights;
 
 use std::ops::Range;
 
 pub use order::{BreadthFirst, inverse};
+pub use symbols::{SharedSymbols, SymbolTable, WordList};
 pub use weights::{ONE, WeightKind, Weights, ZERO};
 
 /// The most states an FST may have: OpenFst numbers them with an `i32`.

@@ -6,7 +6,7 @@ use std::io::Read;
 use super::header::MAGIC as FST_MAGIC;
 use super::input::{Input, unsigned, word_at};
 use super::output::put_string;
-use super::{Archive, Segment};
+use crate::segment::{Archive, Segment};
 use crate::{Error, Result};
 
 /// How much of a file `sniff` wants to see.

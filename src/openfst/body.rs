@@ -3,15 +3,14 @@
 use std::collections::VecDeque;
 use std::io::Read;
 
-use super::arc_type::ArcType;
 use super::arcs::{self, Destinations};
 use super::compact::Compact;
 use super::const_fst::ConstReader;
 use super::input::Input;
-use super::segment::ITEM_BYTES;
-use super::{Header, Layout, Segment, ngram, runs, vector};
+use super::{ngram, vector};
 use crate::Result;
 use crate::graph::{Graph, WeightKind};
+use crate::segment::{ArcType, Header, ITEM_BYTES, Layout, Segment, runs};
 
 /// A run of states as it is being read.
 pub(super) struct Run {

@@ -3,15 +3,12 @@
 
 use std::io::Read;
 
-use super::Header;
-use super::arc_type::ArcType;
 use super::arcs::Destinations;
-use super::header::Compactor;
 use super::input::{Input, unsigned, word_at};
 use super::output::{gap, put_zeros};
-use super::segment::MAX_TABLE_LEN;
 use crate::Result;
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ONE, ZERO};
+use crate::segment::{ArcType, Compactor, Header, MAX_TABLE_LEN};
 
 /// The labels and the destination of the element that holds a final weight.
 const NONE: u32 = u32::MAX;

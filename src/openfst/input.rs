@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Read};
 
-use super::segment::MAX_TABLE_LEN;
+use crate::segment::MAX_TABLE_LEN;
 use crate::{Error, Result};
 
 /// The buffer starts small, for small files, and doubles up to this size while reads fill it.

@@ -10,9 +10,9 @@ use std::ops::Range;
 
 use super::arcs;
 use super::input::{Input, unsigned, word_at};
-use super::segment::MAX_TABLE_LEN;
 use crate::Result;
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ZERO};
+use crate::segment::MAX_TABLE_LEN;
 
 /// The counts of states, futures and final states that the body begins with.
 const COUNTS_LEN: usize = 24;

@@ -6,10 +6,10 @@ use std::io::Read;
 use super::archive::{Next, Wrappers};
 use super::body::{Begun, Body};
 use super::input::Input;
-use super::segment::ITEM_BYTES;
-use super::{Header, Segment, SharedSymbols, SymbolTable, lookahead};
+use super::lookahead;
 use crate::Result;
-use crate::graph::MAX_FRAME_ITEMS;
+use crate::graph::{MAX_FRAME_ITEMS, SharedSymbols, SymbolTable};
+use crate::segment::{Header, ITEM_BYTES, Segment};
 
 /// How many symbol tables are kept, to be shared with later ones that equal them.
 const RECENT_TABLES: usize = 4;

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use super::arc_type::ArcType;
 use super::compact::Compact;
 use super::const_fst::ConstWriter;
 use super::output::Output;
-use super::{Archive, Header, Layout, Segment, archive, lookahead, ngram, runs, vector};
+use super::{archive, lookahead, ngram, vector};
 use crate::graph::{Graph, WeightKind};
+use crate::segment::{ArcType, Archive, Fst, Header, Layout, Segment, runs};
 use crate::{Error, Result};
 
 /// Turns segments back into a file. It buffers its output.
@@ -89,6 +89,15 @@ impl<W: Write> Writer<W> {
             return Err(Error::corrupt("an FST lacks its last states"));
         }
         Ok(self.output.finish()?)
+    }
+}
+
+impl Fst {
+    /// Writes it in the layout that its header names.
+    pub fn write(self, output: impl Write) -> Result<()> {
+        let mut writer = Writer::new(output);
+        self.into_segments(usize::MAX).iter().try_for_each(|segment| writer.write(segment))?;
+        writer.finish().map(drop)
     }
 }
 

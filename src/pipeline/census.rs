@@ -1,7 +1,7 @@
 //! Counts what passes through the pipeline, for the summary.
 
-use crate::api::Summary;
-use crate::openfst::Segment;
+use crate::reports::Summary;
+use crate::segment::Segment;
 
 impl Summary {
     pub(super) fn count(&mut self, segment: &Segment) {

@@ -2,8 +2,8 @@
 
 use super::Segments;
 use crate::Result;
-use crate::graph::{Graph, WeightKind};
-use crate::openfst::{Change, Gathered, Gatherer, Header, Segment, properties};
+use crate::graph::{Graph, WeightKind, properties};
+use crate::segment::{Change, Gathered, Gatherer, Header, Segment};
 
 pub fn strip(segment: &mut Segment) -> Result<()> {
     reweight(segment, properties::after_stripping, Graph::strip_weights)

@@ -4,7 +4,8 @@ use std::io::{self, Read, Write};
 
 use super::decompress_bytes;
 use super::input::Sniffed;
-use crate::api::{DecompressOptions, Summary};
+use crate::options::DecompressOptions;
+use crate::reports::Summary;
 use crate::{Error, Result};
 
 pub fn verify_against(

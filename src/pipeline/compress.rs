@@ -5,11 +5,12 @@ use std::io::{Read, Write};
 use super::encode::encode;
 use super::input::Sniffed;
 use super::{Segments, changes, formats, fstz};
-use crate::api::{Codec, CompressOptions, InputFormat, Settings, Summary};
-use crate::codec::{adaptive, lza};
+use crate::codec::adaptive;
 use crate::container::{self, Flags, Summer};
-use crate::openfst::{Fst, Segment};
-use crate::{Error, Result};
+use crate::options::{Codec, CompressOptions, InputFormat, Settings};
+use crate::reports::Summary;
+use crate::segment::{Fst, Segment};
+use crate::{Error, Result, openfst};
 
 pub fn compress_bytes(
     input: impl Read,
@@ -20,7 +21,7 @@ pub fn compress_bytes(
     let settings = &options.settings;
     let summer = Summer::default();
     let input = Sniffed::new(input)?.tapped(&summer);
-    if input.prefix().starts_with(&container::MAGIC) || lza::fstz::is_fstz(input.prefix()) {
+    if input.prefix().starts_with(&container::MAGIC) || openfst::fstz::is_fstz(input.prefix()) {
         return Err(Error::invalid_fst(0, "the file is already compressed"));
     }
     let segments = formats::read(input, settings, settings.frame_items())?;

@@ -4,13 +4,15 @@ use std::io::{self, Read, Write};
 
 use super::formats::{self, Restorer};
 use super::input::Sniffed;
-use super::parallel::{Step, Threads, map_in_order};
+use super::parallel::{Step, map_in_order};
 use super::{changes, frame, fstz};
-use crate::api::{DecompressOptions, Summary};
-use crate::codec::{adaptive, lza};
+use crate::codec::adaptive;
 use crate::container::{self, Frame, Summer};
-use crate::openfst::{Fst, Segment};
-use crate::{Error, Result};
+use crate::options::DecompressOptions;
+use crate::reports::Summary;
+use crate::segment::{Fst, Segment};
+use crate::threads::Threads;
+use crate::{Error, Result, openfst};
 
 /// A compressed file, told by its content.
 pub enum Source<'a> {
@@ -25,7 +27,7 @@ impl<'a> Source<'a> {
         arc_type: Option<&str>,
     ) -> Result<Self> {
         let input = Sniffed::new(input)?;
-        if !lza::fstz::is_fstz(input.prefix()) {
+        if !openfst::fstz::is_fstz(input.prefix()) {
             let reader = container::Reader::new(input.into_reader(), weights_file)?;
             return Ok(Self::Container(Box::new(reader)));
         }

@@ -8,11 +8,12 @@ use super::formats::Restorer;
 use super::framer::Framer;
 use super::parallel::map_in_order;
 use super::{Segments, changes, frame, recut};
-use crate::api::{Settings, Summary};
 use crate::codec::adaptive;
 use crate::container::{self, Summer};
 use crate::graph::MAX_FRAME_ITEMS;
-use crate::openfst::Segment;
+use crate::options::Settings;
+use crate::reports::Summary;
+use crate::segment::Segment;
 use crate::{Error, Result};
 
 /// `input` sums the bytes that `segments` are read from, if they are to come back unchanged.

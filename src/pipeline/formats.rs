@@ -5,9 +5,10 @@ use std::io::{Read, Write};
 use super::Segments;
 use super::input::Sniffed;
 use crate::Result;
-use crate::api::{Codec, InputFormat, OutputFormat, Settings, TextOptions};
 use crate::container::Flags;
-use crate::openfst::{self, Fst, Segment};
+use crate::openfst::{self};
+use crate::options::{Codec, InputFormat, OutputFormat, Settings, TextOptions};
+use crate::segment::{Fst, Segment};
 use crate::text::{self, Changes, Document};
 
 /// The segments of an input, in runs of at most `max_items`.

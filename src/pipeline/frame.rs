@@ -1,14 +1,13 @@
 //! One frame's segments to its streams and back, by the codec that it names.
 
 use super::label_order::LabelOrder;
-use super::parallel::Threads;
 use crate::codec::lza::{self, Variant};
 use crate::codec::{Coded, Level, StreamCost, adaptive, side};
 use crate::coding::varint;
 use crate::container::{CodecId, Frame};
 use crate::graph::Graph;
-use crate::openfst::{self, Segment, Tally};
-use crate::threads::{MIN_PARALLEL_ITEMS, both};
+use crate::segment::{Segment, Tally, into_graphs};
+use crate::threads::{MIN_PARALLEL_ITEMS, Threads, both};
 use crate::{Error, Result};
 
 /// A frame of fewer bytes is not worth asking the system for its number of cores.
@@ -57,7 +56,7 @@ pub fn encode(
         };
         both(true, encode_side, encode_graphs)
     } else {
-        (encode_side(), adaptive::encode(&openfst::into_graphs(segments), level, threads))
+        (encode_side(), adaptive::encode(&into_graphs(segments), level, threads))
     };
     Ok(Frame { codec, side, graphs })
 }

@@ -2,7 +2,7 @@
 
 use super::parallel::Step;
 use crate::Result;
-use crate::openfst::{Segment, Tally};
+use crate::segment::{Segment, Tally};
 
 pub struct Framer<I> {
     segments: I,

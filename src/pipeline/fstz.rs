@@ -7,10 +7,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::encode::verification_failed;
 use super::{Segments, formats};
-use crate::api::{Settings, Summary};
-use crate::codec::lza::fstz;
-use crate::graph::{Graph, ONE};
-use crate::openfst::{Fst, Segment, properties};
+use crate::graph::{Graph, ONE, properties};
+use crate::openfst::fstz;
+use crate::options::Settings;
+use crate::reports::Summary;
+use crate::segment::{Fst, Segment};
 use crate::{Error, Result};
 
 pub fn encode(segments: Segments, mut output: impl Write, settings: &Settings) -> Result<Summary> {

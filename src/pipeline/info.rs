@@ -4,12 +4,13 @@ use std::io::{self, Read};
 
 use super::decompress::{Source, each_frame};
 use super::frame;
-use super::parallel::Threads;
 use crate::Result;
-use crate::api::{Codec, FstInfo, Info, StreamInfo};
 use crate::codec::StreamCost;
 use crate::container::{self, CodecId, Flags, Frame};
-use crate::openfst::{Header, Segment};
+use crate::options::Codec;
+use crate::reports::{FstInfo, Info, StreamInfo};
+use crate::segment::{Header, Segment};
+use crate::threads::Threads;
 
 pub fn info(input: impl Read) -> Result<Info> {
     let mut survey = Survey::default();

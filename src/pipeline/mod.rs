@@ -15,15 +15,15 @@ mod input;
 mod label_order;
 mod parallel;
 mod recut;
+mod settings;
 
 pub use compare::verify_against;
 pub use compress::{compress_bytes, compress_fst};
 pub use decompress::{decompress_bytes, decompress_fst};
 pub use info::info;
-pub use parallel::Threads;
 
 use crate::Result;
-use crate::openfst::Segment;
+use crate::segment::Segment;
 
 /// A file's segments, made as they are asked for.
 type Segments<'a> = Box<dyn Iterator<Item = Result<Segment>> + 'a>;

@@ -1,30 +1,10 @@
 //! Works on frames in parallel, and hands on the results in order.
 
 use std::collections::VecDeque;
-use std::num::NonZero;
 use std::thread;
 
 use crate::Result;
-use crate::threads::join;
-
-/// Each thread holds a frame, so the default stops here to keep memory bounded on large machines.
-const MAX_DEFAULT_THREADS: usize = 8;
-
-/// A number of threads, where 0 asks for the default.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Threads(pub usize);
-
-impl Threads {
-    pub const ONE: Self = Self(1);
-
-    /// Asking the system reads several files, which shows in the time that a small input takes.
-    pub fn count(self) -> usize {
-        match self.0 {
-            0 => thread::available_parallelism().map_or(1, NonZero::get).min(MAX_DEFAULT_THREADS),
-            count => count,
-        }
-    }
-}
+use crate::threads::{Threads, join};
 
 /// A job, or its result, and whether it is the last.
 pub type Step<T> = (T, bool);

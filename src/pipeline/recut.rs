@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::Segments;
 use crate::Result;
 use crate::codec::{Level, adaptive};
-use crate::openfst::{Segment, runs};
+use crate::segment::{Segment, runs};
 
 pub fn for_adaptive_codec(mut segments: Segments, level: Level) -> Segments {
     let mut held = VecDeque::new();
@@ -59,7 +59,7 @@ pub fn for_adaptive_codec(mut segments: Segments, level: Level) -> Segments {
 }
 
 fn join(segments: impl Iterator<Item = Result<Segment>>) -> Result<Segment> {
-    let mut graphs = crate::openfst::into_graphs(segments.collect::<Result<_>>()?).into_iter();
+    let mut graphs = crate::segment::into_graphs(segments.collect::<Result<_>>()?).into_iter();
     let mut graph = graphs.next().expect("a model has a first run");
     graphs.try_for_each(|run| runs::join(&mut graph, &run))?;
     Ok(Segment::States { graph, last: true })

@@ -1,11 +1,12 @@
 //! Text to a binary FST, as `fstcompile` does it.
 
-use super::TextOptions;
 use super::encoding::Encoding;
 use super::lines::Text;
 use super::parse::Parsed;
 use super::states::Numbering;
-use crate::openfst::{Fst, SharedSymbols, properties};
+use crate::graph::{SharedSymbols, properties};
+use crate::options::TextOptions;
+use crate::segment::Fst;
 use crate::{Error, Result};
 
 /// The vector FST that `fstcompile` writes. Symbols that had no table, which it would refuse,

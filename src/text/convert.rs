@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use super::layout::{Content, Document, Labels};
-use super::options::ARC_TYPES;
 use super::parse::Form;
-use super::{TextOptions, compile, edges, print};
-use crate::openfst::Fst;
+use super::{compile, edges, print};
+use crate::options::{ARC_TYPES, TextOptions};
+use crate::segment::Fst;
 use crate::{Error, Result};
 
 impl Document {

@@ -7,9 +7,10 @@ use super::lines::{Text, is_blank, quote};
 use super::output::Output;
 use super::states::Numbering;
 use super::style::Decimal;
-use super::{TextOptions, number, rows};
+use super::{number, rows};
 use crate::Result;
 use crate::graph::{Arc, Graph, ONE};
+use crate::options::TextOptions;
 
 const LABEL: u32 = 1;
 

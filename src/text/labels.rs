@@ -8,10 +8,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::lines::quote;
+use super::number;
 use super::rows::Rows;
-use super::{TextOptions, number};
 use crate::Result;
-use crate::openfst::{SymbolTable, WordList};
+use crate::graph::{SymbolTable, WordList};
+use crate::options::TextOptions;
 
 const MAX_LABEL: u64 = i32::MAX as u64;
 

@@ -4,11 +4,12 @@ use memchr::memmem;
 
 use super::labels::{self, Side};
 use super::lines::{Split, Text, furthest, quote};
+use super::number;
 use super::rows::{Row, Rows};
 use super::states::Numbering;
-use super::{TextOptions, number};
 use crate::Result;
 use crate::graph::{Arc, Graph, ONE, WeightKind, Weights};
+use crate::options::TextOptions;
 
 /// How arcs are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

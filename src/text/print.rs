@@ -4,12 +4,12 @@ use std::io::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::TextOptions;
 use super::encoding::Encoding;
 use super::output::Output;
 use super::style::Style;
-use crate::graph::{ONE, WeightKind, ZERO};
-use crate::openfst::{Fst, SymbolTable, properties};
+use crate::graph::{ONE, SymbolTable, WeightKind, ZERO, properties};
+use crate::options::TextOptions;
+use crate::segment::Fst;
 use crate::{Error, Result};
 
 /// The tables in `options` take the place of the FST's own.

@@ -4,10 +4,25 @@ use super::encoding::Encoding;
 use super::lines::{Fields, Split, Text, quote};
 use super::number;
 use crate::Result;
-use crate::openfst::SymbolTable;
+use crate::graph::SymbolTable;
+use crate::options::TextOptions;
+
+impl TextOptions {
+    /// Reads the symbol table for input labels from the content of its text file.
+    pub fn input_symbols(mut self, table: impl AsRef<[u8]>) -> Result<Self> {
+        self.isymbols = Some(read_symbols(table.as_ref())?.into());
+        Ok(self)
+    }
+
+    /// Reads the symbol table for output labels from the content of its text file.
+    pub fn output_symbols(mut self, table: impl AsRef<[u8]>) -> Result<Self> {
+        self.osymbols = Some(read_symbols(table.as_ref())?.into());
+        Ok(self)
+    }
+}
 
 /// Reads the file of `--isymbols` or `--osymbols`.
-pub fn read_symbols(bytes: &[u8]) -> Result<SymbolTable> {
+fn read_symbols(bytes: &[u8]) -> Result<SymbolTable> {
     let (_, bytes) = Encoding::remove(bytes)?;
     table(Text::new(&bytes)?)
 }

@@ -9,6 +9,7 @@ mod damage;
 mod formats;
 mod frozen;
 mod fstz;
+mod layers;
 mod malformed;
 mod model;
 mod round_trip;

@@ -58,9 +58,9 @@ impl Input {
     }
 
     /// Puts this file's name to an error about its content. I/O errors already name their file.
-    pub fn blame(&self, error: fstlza::Error) -> anyhow::Error {
+    pub fn blame(&self, error: crate::Error) -> anyhow::Error {
         match error {
-            fstlza::Error::Io(error) => error.into(),
+            crate::Error::Io(error) => error.into(),
             other => anyhow::Error::new(other).context(self.name.clone()),
         }
     }

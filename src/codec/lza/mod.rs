@@ -1,13 +1,12 @@
-//! The paper's algorithms, LZA and LZA_S, in our container and in OpenFst's own file format.
+//! The paper's algorithms, LZA and LZA_S.
 
-mod automaton;
-mod dictionary;
-pub mod fstz;
-mod structure;
+pub mod automaton;
+pub mod dictionary;
+pub mod structure;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod transitions;
+pub mod transitions;
 
 use self::automaton::Alphabet;
 use super::{Coded, StreamCost};

@@ -7,8 +7,8 @@ use super::{Budget, Models, blob};
 use crate::codec::StreamCost;
 use crate::coding::range::{Coder, Decoder};
 use crate::coding::varint;
-use crate::graph::Graph;
-use crate::openfst::{Archive, Header, Reachable, Segment, SharedSymbols, TextLayout, WordList};
+use crate::graph::{Graph, SharedSymbols, WordList};
+use crate::segment::{Archive, Header, Reachable, Segment, TextLayout};
 use crate::{Error, Result};
 
 /// Puts the segments back around `graphs`, which are those that `encode` saw, weights apart.

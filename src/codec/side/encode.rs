@@ -10,7 +10,7 @@ use crate::codec::Level;
 use crate::coding::range::Encoder;
 use crate::coding::varint;
 use crate::graph::Graph;
-use crate::openfst::Segment;
+use crate::segment::Segment;
 
 /// Codes `segments`, given the structure of their graphs but not the weights' values.
 pub fn encode(segments: &[Segment], level: Level) -> Vec<u8> {

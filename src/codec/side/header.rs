@@ -6,7 +6,7 @@ use super::words::WordModel;
 use crate::Result;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
-use crate::openfst::Header;
+use crate::segment::Header;
 
 /// Names that cost a few bits. The order is part of the format.
 const FST_TYPES: &[&str] = &[

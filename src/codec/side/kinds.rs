@@ -2,7 +2,7 @@
 
 use super::numbers::Flag;
 use crate::coding::range::Coder;
-use crate::openfst::{Archive, Header, Segment};
+use crate::segment::{Archive, Header, Segment};
 use crate::{Error, Result};
 
 /// A segment less its content. The order is part of the format.

@@ -5,7 +5,7 @@ use super::numbers::{Expected, Flag, Number};
 use crate::Result;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
-use crate::openfst::{Interval, IntervalSets, Reachable};
+use crate::segment::{Interval, IntervalSets, Reachable};
 
 #[derive(Default)]
 pub(super) struct ReachableModel {

@@ -7,7 +7,7 @@ use super::keys::KeyModel;
 use super::numbers::{Expected, Flag, Number};
 use super::words::{WordModel, successors};
 use crate::coding::range::Coder;
-use crate::openfst::{SharedSymbols, SymbolTable};
+use crate::graph::{SharedSymbols, SymbolTable};
 use crate::{Error, Result};
 
 /// How many of the latest tables predict the order of a new one's symbols.
@@ -18,7 +18,7 @@ const PREDICTING_TABLES: usize = 2;
 pub(super) struct Matches<'a> {
     by_address: FxHashMap<*const SymbolTable, usize>,
     by_content: FxHashMap<&'a SymbolTable, usize>,
-    by_symbols: FxHashMap<&'a crate::openfst::WordList, usize>,
+    by_symbols: FxHashMap<&'a crate::graph::WordList, usize>,
 }
 
 impl<'a> Matches<'a> {

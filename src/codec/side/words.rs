@@ -7,7 +7,7 @@ use super::mixer::{Effort, Mixer, hash};
 use super::numbers::{Flag, Number};
 use crate::Result;
 use crate::coding::range::Coder;
-use crate::openfst::WordList;
+use crate::graph::WordList;
 
 /// The most bytes that a word takes over from the one before it.
 const MAX_SHARED: usize = u8::MAX as usize;

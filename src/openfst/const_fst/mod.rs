@@ -13,10 +13,9 @@ use std::ops::Range;
 pub(super) use read::ConstReader;
 pub(super) use write::ConstWriter;
 
-use super::Header;
-use super::arc_type::ArcType;
 use super::output::ALIGNMENT;
 use crate::graph::Arc;
+use crate::segment::{ArcType, Header};
 
 /// Where the records begin in a residue.
 const GAPS_LEN: usize = 2 * ALIGNMENT;

@@ -6,12 +6,11 @@ use tempfile::SpooledTempFile;
 
 use super::{GAPS_LEN, Records, in_spool};
 use crate::graph::WeightKind;
-use crate::openfst::Header;
-use crate::openfst::arc_type::ArcType;
 use crate::openfst::arcs::{self, BATCH, Destinations};
 use crate::openfst::body::Run;
 use crate::openfst::input::{Input, unsigned, word_at};
 use crate::openfst::output::{ALIGNMENT, gap};
+use crate::segment::{ArcType, Header};
 use crate::{Error, Result};
 
 const TABLE: &str = "the table of states";

@@ -7,11 +7,10 @@ use tempfile::SpooledTempFile;
 use super::{GAPS_LEN, Records, in_spool};
 use crate::Result;
 use crate::graph::{Graph, WeightKind};
-use crate::openfst::Header;
-use crate::openfst::arc_type::ArcType;
 use crate::openfst::arcs::{self, BATCH};
 use crate::openfst::input::Input;
 use crate::openfst::output::{ALIGNMENT, Output, gap, put_zeros};
+use crate::segment::{ArcType, Header};
 
 /// The most bytes of arcs that wait in memory.
 const SPOOL_MEMORY: usize = 1 << 25;

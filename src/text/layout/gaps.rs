@@ -6,7 +6,7 @@ use std::io::Write;
 use rustc_hash::FxHashMap;
 
 use super::sparse::{SparseReader, SparseWriter};
-use crate::openfst::WordList;
+use crate::graph::WordList;
 use crate::text::lines::{MAX_COLUMNS, Text};
 use crate::text::output::Output;
 use crate::{Error, Result};

@@ -1,7 +1,7 @@
 //! The layout's first stream, which says what kind of text it is.
 
+use crate::options::ARC_TYPES;
 use crate::text::encoding::Encoding;
-use crate::text::options::ARC_TYPES;
 use crate::text::parse::Form;
 use crate::{Error, Result};
 

@@ -18,7 +18,7 @@ pub use read::{read, read_edges};
 pub use write::Document;
 
 use super::parse::Form;
-use crate::openfst::TextLayout;
+use crate::segment::TextLayout;
 use crate::{Error, Result};
 
 /// Indexes into [`TextLayout::streams`].

@@ -8,14 +8,15 @@ use super::order::{OrderWriter, Queue};
 use super::sparse::counting;
 use super::spellings::{self, Key, SpellingWriter};
 use super::{list, stream};
-use crate::graph::Graph;
-use crate::openfst::{Segment, SymbolTable, TextLayout, WordList, runs};
+use crate::graph::{Graph, SymbolTable, WordList};
+use crate::options::TextOptions;
+use crate::segment::{Segment, TextLayout, runs};
 use crate::text::encoding::Encoding;
 use crate::text::lines::{Fields, MAX_COLUMNS, Split, Text, furthest, is_blank};
 use crate::text::parse::{Parsed, weight_token};
 use crate::text::rows::Row;
 use crate::text::states::Numbering;
-use crate::text::{TextOptions, edges, number, symbols};
+use crate::text::{edges, number, symbols};
 use crate::{Error, Result};
 
 /// The segments of FSTs or of a symbol table in text: the layout, then the graphs in runs of at

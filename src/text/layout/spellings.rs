@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::sparse::{SparseReader, SparseWriter, fold, unfold};
 use crate::coding::varint;
-use crate::graph::{Graph, WeightKind};
-use crate::openfst::WordList;
+use crate::graph::{Graph, WeightKind, WordList};
 use crate::text::style::{Decimal, Style};
 use crate::{Error, Result};
 

@@ -1,6 +1,6 @@
 use super::*;
-use crate::openfst::Segment;
-use crate::text::TextOptions;
+use crate::options::TextOptions;
+use crate::segment::Segment;
 
 const TEXT: &str = "\u{feff}9 2 a 7 0.25\n2 9  b 007 1E3\n\n4\t9 <eps> 0 0.6931471805599453\n\
                     9 4 a 1 .25\n4 Infinity\n2 1\n2 0\n--\n0 1 b 3 2.500\r\n1";

@@ -6,7 +6,7 @@ use super::backoff::Analysis;
 use super::{decode, encode, encode_at, measure, renumber};
 use crate::codec::Level;
 use crate::graph::{Graph, ONE, ZERO};
-use crate::openfst::{into_graphs, runs};
+use crate::segment::{into_graphs, runs};
 use graphs::*;
 
 const LEVELS: [Level; 2] = [Level::Default, Level::Best];

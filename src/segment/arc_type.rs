@@ -6,7 +6,7 @@ use crate::graph::WeightKind;
 const MAX_WIDTH: usize = 4 * u8::MAX as usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ArcType {
+pub struct ArcType {
     pub kind: WeightKind,
     /// One and Zero are what `graph` takes them for, and every float is a cost.
     pub costs: bool,

@@ -3,10 +3,20 @@
 //! An FST is a `Header`, a `Symbols` for each table that the header announces, and either
 //! `States` up to one marked `last`, or `Unmodelled` bytes. Other segments stand between FSTs.
 
-use rustc_hash::FxHashSet;
+mod arc_type;
+mod fst;
+mod header;
+mod lookahead;
+pub mod runs;
+mod tally;
 
-use super::{Header, Layout, Reachable, SharedSymbols, SymbolTable, WordList};
-use crate::graph::Graph;
+pub use arc_type::ArcType;
+pub use fst::{Fst, Gathered, Gatherer};
+pub use header::{Compactor, Header, Layout};
+pub use lookahead::{Interval, IntervalSets, Reachable};
+pub use tally::{ITEM_BYTES, MAX_TABLE_LEN, Tally};
+
+use crate::graph::{Graph, SharedSymbols, WordList};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -107,46 +117,4 @@ pub fn into_graphs(segments: Vec<Segment>) -> Vec<Graph> {
         _ => None,
     };
     segments.into_iter().filter_map(graph).collect()
-}
-
-/// The bytes of memory that an arc takes, and so the worth of one item.
-pub(super) const ITEM_BYTES: usize = 16;
-
-/// The most bytes in a symbol table or a lookahead table, each of which is held whole.
-pub(super) const MAX_TABLE_LEN: u64 = 1 << 30;
-
-/// Measures a frame as it fills, in states plus arcs or their worth in memory.
-#[derive(Debug, Default)]
-pub struct Tally {
-    /// The addresses of the tables counted: a shared one takes memory once.
-    tables: FxHashSet<usize>,
-}
-
-impl Tally {
-    /// What `segment` adds to the frame, which must keep it. Use a new tally for each frame.
-    pub fn items(&mut self, segment: &Segment) -> usize {
-        let bytes = match segment {
-            Segment::States { graph, .. } => {
-                graph.items() * ITEM_BYTES + graph.weights.stored_len()
-            }
-            Segment::Bytes(bytes)
-            | Segment::Unmodelled(bytes)
-            | Segment::Key(bytes)
-            | Segment::Residue(bytes) => bytes.len(),
-            Segment::Symbols(table) => {
-                let address = std::ptr::from_ref::<SymbolTable>(table).addr();
-                if self.tables.insert(address) { table.file_len() } else { 0 }
-            }
-            Segment::Reachable(table) => table.file_len(),
-            Segment::Text(text) => {
-                let words = text.words.iter().map(|words| words.text_len() + 8 * words.len());
-                text.streams.iter().map(Vec::len).chain(words).sum()
-            }
-            Segment::Header(header) | Segment::Wrapper(header) => {
-                header.fst_type.len() + header.arc_type.len()
-            }
-            Segment::Archive(_) | Segment::ArchiveEnd => 0,
-        };
-        (size_of::<Segment>() + bytes) / ITEM_BYTES
-    }
 }

@@ -7,8 +7,8 @@ use crate::codec::lza::automaton::{Alphabet, Renumbered};
 use crate::codec::lza::transitions::{NewLabels, SortedTransitions};
 use crate::coding::difference::{self, Differences};
 use crate::coding::elias::BitWriter;
-use crate::graph::{Graph, ONE, ZERO};
-use crate::openfst::{Fst, properties};
+use crate::graph::{Graph, ONE, ZERO, properties};
+use crate::segment::Fst;
 use crate::{Error, Result};
 
 /// OpenFst's "no label", which its decoder turns into epsilon.

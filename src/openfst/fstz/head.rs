@@ -4,8 +4,8 @@ use byteorder::{LittleEndian, ReadBytesExt};
 
 use super::MAGIC;
 use crate::codec::lza::automaton::Alphabet;
-use crate::graph::WeightKind;
-use crate::openfst::{Header, SharedSymbols, SymbolTable};
+use crate::graph::{SharedSymbols, SymbolTable, WeightKind};
+use crate::segment::Header;
 use crate::{Error, Result};
 
 const TABLE_MAGIC: u32 = 2_128_178_506;

@@ -54,7 +54,7 @@ pub fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn not_a_sequel() -> Error {
+pub fn not_a_sequel() -> Error {
     Error::corrupt("a run of states doesn't continue its FST")
 }
 

@@ -9,13 +9,11 @@ use std::alloc::{GlobalAlloc, Layout, System};
 /// Two huge pages, so that a block holds at least one wherever it begins.
 const LARGE: usize = 4 << 20;
 
-struct HugePages;
-
-#[global_allocator]
-static ALLOCATOR: HugePages = HugePages;
+/// For the binary to install: a library leaves the choice to its caller.
+pub struct Allocator;
 
 // SAFETY: every call is passed to `System` as it came, and `advise` changes no memory.
-unsafe impl GlobalAlloc for HugePages {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         advise(unsafe { System.alloc(layout) }, layout.size())
     }

@@ -1,9 +1,7 @@
 //! One whole FST in memory.
 
-use std::io::Write;
-
-use super::{Header, Layout, Segment, SharedSymbols, Writer, properties, runs};
-use crate::graph::Graph;
+use super::{Header, Layout, Segment, runs};
+use crate::graph::{Graph, SharedSymbols, properties};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -78,13 +76,6 @@ impl Fst {
         segments.extend([isymbols, osymbols].into_iter().flatten().map(Segment::Symbols));
         segments.extend(runs::split(graph, max_items));
         segments
-    }
-
-    /// Writes it in the layout that its header names.
-    pub fn write(self, output: impl Write) -> Result<()> {
-        let mut writer = Writer::new(output);
-        self.into_segments(usize::MAX).iter().try_for_each(|segment| writer.write(segment))?;
-        writer.finish().map(drop)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the library tells of its work, and of a file.
 
-use super::Codec;
+use crate::options::Codec;
 
 /// What a call compressed, decompressed or verified.
 #[derive(Clone, Debug, Default, PartialEq)]

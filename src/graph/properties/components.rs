@@ -7,7 +7,7 @@ const UNSEEN: u32 = 0;
 /// open state's, so that it never lowers a link.
 const CLOSED: u32 = 1 << 31;
 
-pub(in crate::openfst) struct Components {
+pub struct Components {
     /// The order of discovery from 1, lowered to the lowest link; then `CLOSED` and the root.
     marks: Vec<u32>,
     /// The states, component by component, each after all those that it leads to.

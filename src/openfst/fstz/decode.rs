@@ -7,8 +7,8 @@ use crate::codec::lza::structure::{push_arcs, push_new_arcs};
 use crate::codec::lza::transitions::SortedTransitions;
 use crate::coding::difference::Differences;
 use crate::coding::elias::BitReader;
-use crate::graph::{Graph, MAX_FRAME_ITEMS, MAX_STATES, ONE, ZERO};
-use crate::openfst::{Fst, Header, properties};
+use crate::graph::{Graph, MAX_FRAME_ITEMS, MAX_STATES, ONE, ZERO, properties};
+use crate::segment::{Fst, Header};
 use crate::{Error, Result};
 
 /// A file has room for this many arcs a bit, beyond [`MAX_FRAME_ITEMS`]. Phrases can hold more,

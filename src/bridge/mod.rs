@@ -1,14 +1,15 @@
 //! Between rustfst's FSTs and ours.
 
+mod symbols;
+
 use rustfst::fst_properties::FstProperties;
 use rustfst::prelude::{
     AllocableFst, ExpandedFst, Fst as _, LogWeight, MutableFst, Semiring, Tr, TropicalWeight, Trs,
     VectorFst,
 };
 
-use super::symbols;
-use crate::graph::{self, Arc, Graph, MAX_FRAME_ITEMS, MAX_STATES, WeightKind, ZERO};
-use crate::openfst::{Fst, properties};
+use crate::graph::{self, Arc, Graph, MAX_FRAME_ITEMS, MAX_STATES, WeightKind, ZERO, properties};
+use crate::segment::Fst;
 use crate::{Error, Result};
 
 /// The weights that rustfst and OpenFst's files have in common: [`TropicalWeight`] and

@@ -4,10 +4,8 @@ use std::fmt;
 use std::io::Write;
 
 use super::TextOptions;
-use crate::codec::adaptive;
-use crate::container::CodecId;
 use crate::graph::MAX_FRAME_ITEMS;
-use crate::pipeline::Threads;
+use crate::threads::Threads;
 use crate::{Error, Result};
 
 /// How states and arcs are coded.
@@ -68,7 +66,7 @@ pub struct Settings {
     pub text: TextOptions,
     pub threads: Threads,
     pub verify: bool,
-    frame_items: Option<usize>,
+    pub frame_items: Option<usize>,
 }
 
 impl<'a> CompressOptions<'a> {
@@ -176,30 +174,5 @@ impl fmt::Debug for CompressOptions<'_> {
             .field("settings", &self.settings)
             .field("weights_file", &self.weights_file.is_some())
             .finish()
-    }
-}
-
-impl Settings {
-    /// The codec in our container; fstz is LZA_S outside it.
-    pub fn codec_id(&self) -> CodecId {
-        match self.codec {
-            Codec::Adaptive if self.best => CodecId::AdaptiveBest,
-            Codec::Adaptive => CodecId::Adaptive,
-            Codec::Lza => CodecId::Lza,
-            Codec::LzaS | Codec::Fstz => CodecId::LzaS,
-        }
-    }
-
-    pub fn has_fixed_frames(&self) -> bool {
-        self.frame_items.is_some()
-    }
-
-    pub fn frame_items(&self) -> usize {
-        self.frame_items.unwrap_or_else(|| adaptive::frame_items(self.codec_id().level()))
-    }
-
-    /// The other codecs that take `renumber` always do it, in their own way.
-    pub fn tries_renumbering(&self) -> bool {
-        self.renumber && self.codec == Codec::Adaptive
     }
 }

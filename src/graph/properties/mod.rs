@@ -4,7 +4,7 @@
 mod components;
 
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
-pub(super) use components::Components;
+pub use components::Components;
 
 pub const EXPANDED: u64 = 1;
 pub const MUTABLE: u64 = 2;
@@ -124,7 +124,10 @@ fn is_weighted(graph: &Graph, weight: u32) -> bool {
 pub fn is_minus_zero(graph: &Graph, weight: u32) -> bool {
     let bytes = graph.weights.get(weight);
     let float_len = if graph.weights.kind() == WeightKind::Double { 8 } else { 4 };
-    let is_zero = |float: &[u8]| super::input::unsigned(float) << (65 - 8 * float_len) == 0;
+    let is_zero = |float: &[u8]| match float {
+        [low @ .., high] => high << 1 == 0 && low.iter().all(|&byte| byte == 0),
+        [] => true,
+    };
     bytes.chunks(float_len).all(is_zero)
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::openfst::{SharedSymbols, SymbolTable};
+use crate::graph::{SharedSymbols, SymbolTable};
 use crate::{Error, Result};
 
 /// The most unused keys to fill: enough for a table that is keyed by Unicode code points.

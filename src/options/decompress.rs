@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Read;
 
 use super::TextOptions;
-use crate::pipeline::Threads;
+use crate::threads::Threads;
 
 /// What [`decompress_stream`](crate::decompress_stream) can convert a single FST to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

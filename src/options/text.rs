@@ -1,8 +1,6 @@
 //! OpenFst's flags for text.
 
-use super::symbols::read_symbols;
-use crate::graph::WeightKind;
-use crate::openfst::SharedSymbols;
+use crate::graph::{SharedSymbols, WeightKind};
 use crate::{Error, Result};
 
 /// How text FSTs are read and printed: the flags of `fstcompile` and `fstprint`.
@@ -32,18 +30,6 @@ impl TextOptions {
         self
     }
 
-    /// Reads the symbol table for input labels from the content of its text file.
-    pub fn input_symbols(mut self, table: impl AsRef<[u8]>) -> Result<Self> {
-        self.isymbols = Some(read_symbols(table.as_ref())?.into());
-        Ok(self)
-    }
-
-    /// Reads the symbol table for output labels from the content of its text file.
-    pub fn output_symbols(mut self, table: impl AsRef<[u8]>) -> Result<Self> {
-        self.osymbols = Some(read_symbols(table.as_ref())?.into());
-        Ok(self)
-    }
-
     /// Sets the arc type: `standard`, `log` or `log64`.
     pub fn arc_type(mut self, arc_type: impl Into<String>) -> Self {
         self.arc_type = Some(arc_type.into());
@@ -51,17 +37,17 @@ impl TextOptions {
     }
 
     /// The arc type's place in [`ARC_TYPES`].
-    pub(super) fn arc_type_index(&self) -> Result<usize> {
+    pub(crate) fn arc_type_index(&self) -> Result<usize> {
         let name = self.arc_type.as_deref().unwrap_or(ARC_TYPES[0].0);
         ARC_TYPES.iter().position(|&(known, _)| known == name).ok_or_else(|| {
             Error::InvalidOptions(format!("the arc type {name:?} is not standard, log or log64"))
         })
     }
 
-    pub(super) fn arc_type_and_kind(&self) -> Result<(&'static str, WeightKind)> {
+    pub(crate) fn arc_type_and_kind(&self) -> Result<(&'static str, WeightKind)> {
         self.arc_type_index().map(|index| ARC_TYPES[index])
     }
 }
 
-pub(super) const ARC_TYPES: [(&str, WeightKind); 3] =
+pub const ARC_TYPES: [(&str, WeightKind); 3] =
     [("standard", WeightKind::Float), ("log", WeightKind::Float), ("log64", WeightKind::Double)];
