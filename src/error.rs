@@ -64,6 +64,22 @@ pub enum Error {
     /// The input is past one of the documented limits.
     #[error("{0}")]
     TooLarge(String),
+
+    /// The output or the memory would pass the limit that the options set.
+    #[error("{0}")]
+    OverLimit(String),
+
+    /// The system has no room for a large buffer.
+    #[error("{0}")]
+    OutOfMemory(String),
+
+    /// The archive has no entry with the key that was asked for. The message lists near ones.
+    #[error("{0}")]
+    NoSuchKey(String),
+
+    /// [`Progress::cancel`](crate::Progress::cancel) was called.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 /// A reader of ours can report a fault of its input only inside an `io::Error`: take it out.

@@ -35,22 +35,30 @@ mod coding;
 mod container;
 mod error;
 mod graph;
+mod memory;
 mod openfst;
 mod options;
+mod packed;
 mod pipeline;
+mod progress;
 mod reports;
 mod segment;
+mod tar;
 mod text;
 mod threads;
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 
-pub use bridge::Weight;
+pub use bridge::*;
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use memory::is_allocation_fallible;
 pub use options::{
     Codec, CompressOptions, DecompressOptions, InputFormat, OutputFormat, TextOptions,
 };
-pub use reports::{FstInfo, Info, StreamInfo, Summary};
+pub use packed::*;
+pub use progress::Progress;
+pub use reports::{FileKind, FstInfo, Info, Listing, StreamInfo, Summary};
 /// The release of rustfst whose types this crate takes and gives.
 pub use rustfst;
 use rustfst::prelude::{ExpandedFst, VectorFst};
@@ -119,12 +127,13 @@ pub fn decompress_from<W: Weight>(
     mut options: DecompressOptions,
 ) -> Result<VectorFst<W>> {
     // Text, and old files of fstcompress, don't know their arc type.
-    options.text.arc_type.get_or_insert_with(|| W::ARC_TYPE.into());
+    options.usual_arc_type = Some(W::ARC_TYPE);
     let with_symbols = !options.skip_symbols;
     bridge::export(&pipeline::decompress_fst(input, options)?, with_symbols)
 }
 
-/// Compresses a binary FST, an archive of them or a text FST, gzipped or not.
+/// Compresses a binary or text FST, an archive or a tar of them, an ARPA model or an edge list.
+/// Of gzip, xz, zstd and bzip2, it takes what is inside.
 ///
 /// ```
 /// let original = std::fs::read("testdata/numbers.fst")?;
@@ -165,7 +174,37 @@ pub fn decompress_stream(
 /// # Ok::<(), fstlza::Error>(())
 /// ```
 pub fn info(input: impl Read) -> Result<Info> {
-    pipeline::info(input)
+    info_with(input, DecompressOptions::new())
+}
+
+/// Like [`info`], with the threads, limits and progress of `options`.
+pub fn info_with(input: impl Read, options: DecompressOptions) -> Result<Info> {
+    pipeline::info(input, options)
+}
+
+/// Gives a compressed file's sizes and codec at once, by seeking from frame to frame. It checks
+/// little: see [`verify`]. Where seeking fails, as in a pipe, it reads instead.
+///
+/// ```
+/// # let mut compressed = Vec::new();
+/// # let original = std::fs::read("testdata/numbers.fst")?;
+/// # fstlza::compress_stream(original.as_slice(), &mut compressed, Default::default())?;
+/// let listing = fstlza::list(std::io::Cursor::new(&compressed))?;
+/// assert_eq!(listing.original_bytes, Some(original.len() as u64));
+/// # Ok::<(), fstlza::Error>(())
+/// ```
+pub fn list(input: impl Read + Seek) -> Result<Listing> {
+    pipeline::list(input)
+}
+
+/// Like [`list`], for a compressed file that other data follows. No byte past its end is read.
+pub fn list_first(input: impl Read + Seek) -> Result<Listing> {
+    pipeline::list_first(input)
+}
+
+/// Tells what a file is from its first 64 KiB, which may be inside gzip, xz, zstd or bzip2.
+pub fn identify(input: impl Read) -> Result<FileKind> {
+    pipeline::identify(input)
 }
 
 /// Decodes a compressed file and checks its checksums, without keeping the result.

@@ -5,5 +5,5 @@
 static ALLOCATOR: fstlza::cli::Allocator = fstlza::cli::Allocator;
 
 fn main() -> std::process::ExitCode {
-    fstlza::cli::main()
+    fstlza::cli::main(std::env::args_os().collect()).into()
 }

@@ -26,6 +26,44 @@ pub struct Summary {
     pub renumbered: bool,
     /// The furthest that compression moved a weight by quantising it.
     pub largest_error: f64,
+    /// What the caller should know of a conversion, such as that its weights are k2's scores.
+    pub remark: Option<String>,
+}
+
+/// What a compressed file tells without being decoded.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Listing {
+    /// The codec; of files that were joined, the first one's.
+    pub codec: Codec,
+    /// Whether the adaptive codec was at its best level.
+    pub best: bool,
+    /// Whether the input was taken as bytes, so that gzip and the like were not seen through.
+    pub from_bytes: bool,
+    /// The file's length.
+    pub compressed_bytes: u64,
+    /// The length that it decodes to, which `fstcompress`'s format doesn't record.
+    pub original_bytes: Option<u64>,
+}
+
+/// What a file is, by its beginning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FileKind {
+    /// No bytes, which is also what a Kaldi archive without entries has.
+    Empty,
+    /// The work of fstlza or `fstcompress`.
+    Compressed,
+    /// A binary FST, or an archive of them.
+    Binary,
+    /// A text FST, a text archive or an ARPA model.
+    Text,
+    /// Other text that compression takes: a symbol table or an edge list.
+    Table,
+    /// A tar archive.
+    Tar,
+    /// What compression takes only as [bytes](crate::InputFormat::Bytes).
+    Other,
 }
 
 /// What a compressed file holds.
@@ -56,6 +94,8 @@ pub struct Info {
     pub reordered: bool,
     /// Whether the input was an edge list, of which only the set of edges was kept.
     pub from_edges: bool,
+    /// Whether an OpenFst header of type `lza` comes first.
+    pub as_fst: bool,
     /// The FSTs, in order.
     pub fsts: Vec<FstInfo>,
     /// What the file's bytes are spent on.
@@ -66,7 +106,7 @@ pub struct Info {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FstInfo {
-    /// Its key in an archive.
+    /// Its key in an archive, or its path in a tar.
     pub key: Option<Vec<u8>>,
     /// Such as `vector` or `const`; `None` for text.
     pub fst_type: Option<Vec<u8>>,

@@ -2,8 +2,8 @@
 
 use std::num::NonZero;
 use std::panic::resume_unwind;
-use std::sync::Mutex;
-use std::thread::{self, ScopedJoinHandle};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, Scope, ScopedJoinHandle};
 
 /// Below this many states and arcs, work is done before a second thread would have started.
 pub const MIN_PARALLEL_ITEMS: usize = 1 << 13;
@@ -16,8 +16,6 @@ const MAX_DEFAULT_THREADS: usize = 8;
 pub struct Threads(pub usize);
 
 impl Threads {
-    pub const ONE: Self = Self(1);
-
     /// Asking the system reads several files, which shows in the time that a small input takes.
     pub fn count(self) -> usize {
         match self.0 {
@@ -36,16 +34,41 @@ pub fn both<A, B: Send>(
     if !parallel {
         return (first(), second());
     }
-    // A thread that fails to start drops its closure, so the job waits outside it.
-    let job = Mutex::new(Some(second));
-    let run = || job.lock().ok().and_then(|mut job| job.take()).expect("the job runs once")();
     thread::scope(|scope| {
-        let spawned = thread::Builder::new().spawn_scoped(scope, run).ok();
-        (first(), spawned.map_or_else(run, join))
+        let second = Running::start(scope, second);
+        (first(), second.finish())
     })
 }
 
-/// The thread's result; its panic goes on in the caller.
-pub fn join<T>(handle: ScopedJoinHandle<T>) -> T {
-    handle.join().unwrap_or_else(|panic| resume_unwind(panic))
+/// A job on a thread of its own or, if the system has none to give, waiting to be run.
+pub enum Running<'scope, T> {
+    Spawned(ScopedJoinHandle<'scope, Option<T>>),
+    Waiting(Box<dyn FnOnce() -> T + Send + 'scope>),
+}
+
+impl<'scope, T: Send + 'scope> Running<'scope, T> {
+    pub fn start<Job: FnOnce() -> T + Send + 'scope>(
+        scope: &'scope Scope<'scope, '_>,
+        job: Job,
+    ) -> Self {
+        // A thread that fails to start drops its closure, so the job waits outside it.
+        let slot = Arc::new(Mutex::new(Some(job)));
+        let take = |slot: &Mutex<Option<Job>>| slot.lock().ok().and_then(|mut job| job.take());
+        let shared = Arc::clone(&slot);
+        match thread::Builder::new().spawn_scoped(scope, move || take(&shared).map(|job| job())) {
+            Ok(handle) => Self::Spawned(handle),
+            Err(_) => Self::Waiting(Box::new(take(&slot).expect("no thread has taken the job"))),
+        }
+    }
+
+    /// The job's result; its panic goes on in the caller.
+    pub fn finish(self) -> T {
+        match self {
+            Self::Spawned(handle) => handle
+                .join()
+                .unwrap_or_else(|panic| resume_unwind(panic))
+                .expect("the thread took the job"),
+            Self::Waiting(job) => job(),
+        }
+    }
 }

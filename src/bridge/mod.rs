@@ -1,6 +1,6 @@
 //! Between rustfst's FSTs and ours.
 
-mod symbols;
+pub(crate) mod symbols;
 
 use rustfst::fst_properties::FstProperties;
 use rustfst::prelude::{
@@ -46,7 +46,7 @@ macro_rules! float_weight {
 float_weight!(TropicalWeight, "standard");
 float_weight!(LogWeight, "log");
 
-pub fn import<W: Weight>(source: &impl ExpandedFst<W>) -> Result<Fst> {
+pub(crate) fn import<W: Weight>(source: &impl ExpandedFst<W>) -> Result<Fst> {
     let states = source.num_states();
     if states > MAX_STATES {
         return Err(Error::TooLarge(format!("an FST has at most {MAX_STATES} states")));
@@ -75,7 +75,7 @@ pub fn import<W: Weight>(source: &impl ExpandedFst<W>) -> Result<Fst> {
     Ok(fst)
 }
 
-pub fn export<W: Weight>(fst: &Fst, with_symbols: bool) -> Result<VectorFst<W>> {
+pub(crate) fn export<W: Weight>(fst: &Fst, with_symbols: bool) -> Result<VectorFst<W>> {
     let graph = &fst.graph;
     if fst.header.arc_type != W::ARC_TYPE.as_bytes() {
         return Err(Error::Unsupported(format!(

@@ -11,9 +11,20 @@ const MAX_HOLES: usize = 1 << 21;
 pub fn import(source: &rustfst::SymbolTable) -> SharedSymbols {
     let mut entries: Vec<_> = source.iter().collect();
     entries.sort_unstable();
-    let mut table = SymbolTable::default();
-    entries.into_iter().for_each(|(key, symbol)| table.push(symbol.as_bytes(), key.into()));
+    let (mut table, last) = (SymbolTable::default(), entries.len().saturating_sub(1));
+    for (index, (key, symbol)) in entries.into_iter().enumerate() {
+        // `export` puts back as many fillers as are left out here.
+        if !is_filler(symbol, key) || index == last || index - table.keys.len() >= MAX_HOLES {
+            table.push(symbol.as_bytes(), key.into());
+        }
+    }
     Arc::new(table)
+}
+
+/// Whether it is what `export` puts in a hole.
+pub fn is_filler(symbol: &str, key: u32) -> bool {
+    let digits = symbol.strip_prefix("<unused:").and_then(|rest| rest.strip_suffix('>'));
+    digits == Some(itoa::Buffer::new().format(key))
 }
 
 /// Every symbol keeps its key, or else it is an error. A key `k` that has no symbol gets

@@ -2,9 +2,10 @@
 //!
 //! Graphs and model tables are tens of megabytes that are touched once or at random, so with small
 //! pages much of the run goes to page faults and TLB misses. Many systems give huge pages only to
-//! programs that ask.
+//! programs that ask. Where memory runs out, it ends the command with an error, not an abort.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::{self, Write};
 
 /// Two huge pages, so that a block holds at least one wherever it begins.
 const LARGE: usize = 4 << 20;
@@ -33,6 +34,9 @@ unsafe impl GlobalAlloc for Allocator {
 
 #[inline]
 fn advise(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() && !crate::is_allocation_fallible() {
+        give_up(size);
+    }
     if size >= LARGE && !block.is_null() {
         // From the start of the page: advice for a part of a mapping would split it, and `realloc`
         // could then no longer move it without copying.
@@ -43,4 +47,13 @@ fn advise(block: *mut u8, size: usize) -> *mut u8 {
         }
     }
     block
+}
+
+/// Nothing here allocates.
+#[cold]
+fn give_up(size: usize) -> ! {
+    let _ = writeln!(io::stderr(), "fstlza: out of memory: there is no room for {size} more bytes");
+    super::files::remove_hidden_files();
+    // SAFETY: it ends the process at once, which is always sound.
+    unsafe { libc::_exit(1) }
 }

@@ -1,80 +1,98 @@
 //! `fstlza compress`.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::files::Output;
-use super::flags::{self, Weights, with_suffix};
+use anyhow::{Context, ensure};
+
+use super::batch::{Batch, Share};
+use super::files::{Input, Output};
+use super::level::Level;
+use super::operands::{Naming, Operands};
 use super::print::{self, count};
-use super::{Usage, progress};
-use crate::{CompressOptions, InputFormat, Summary};
-use anyhow::ensure;
-use clap::ValueHint;
+use super::{Usage, flags, names, progress};
+use crate::{CompressOptions, DecompressOptions, FileKind, InputFormat, Summary, TextOptions};
 
 const EXAMPLES: &str = "\
-Without a flag marked (changes), decompress gives back the very same bytes.
+Two arguments are IN and OUT; one, or three or more, are all inputs. Without a
+flag marked (changes), decompress gives back the very same bytes.
 
 Examples:
-  fstlza compress HCLG.fst                        write HCLG.fst.lza
-  fstlza compress --best lat.1.gz lat.1.lza       smaller and slower; gzip is seen through
-  fstlza compress --quantize 0.01 G.fst           move no weight by more than 0.005
-  fstlza compress --weights-file G.weights G.fst  keep the weights apart
-  fstlza compress --acceptor words.txt            a text FST
+  fstlza compress HCLG.fst                   write HCLG.fst.lza
+  fstlza compress --best lat.1.gz lat.1.lza  gzip is seen through
+  fstlza compress --fast --as-fst G.fst      for OpenFst programs, in place
+  fstlza compress --quantize 0.01 G.fst      move no weight by more than 0.005
   fstarcsort G.fst | fstlza compress > G.fst.lza";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
-    files: flags::Files,
+    pub operands: Operands,
+    #[command(flatten)]
+    pub level: Level,
+    #[command(flatten)]
+    pub flags: Flags,
+    #[command(flatten)]
+    pub weights: flags::Weights,
+    #[command(flatten)]
+    pub resources: flags::Resources,
+    #[command(flatten)]
+    pub text: flags::Text,
+}
 
+/// Those that only compression has.
+#[derive(clap::Args)]
+#[group(id = "compression")]
+pub struct Flags {
     /// The adaptive codec is the smallest; lza reorders arcs, and lza-s and fstz (OpenFst's
-    /// format) renumber states too (changes)
-    #[arg(long, value_enum, default_value_t = Codec::Adaptive)]
-    codec: Codec,
+    /// format) renumber states too (changes) [default: adaptive]
+    #[arg(long, value_enum)]
+    codec: Option<Codec>,
 
-    /// Make the output smaller, and both directions slower
-    #[arg(long)]
-    best: bool,
+    /// Put an OpenFst header first, so that OpenFst programs read the file through the plugin
+    #[arg(long, alias = "as_fst")]
+    as_fst: bool,
 
     /// Renumber states and reorder arcs if that makes the output smaller (changes)
     #[arg(long)]
     renumber: bool,
 
-    /// Keep the weights, or strip them as `fstmap --map_type=rmweight` does (changes)
-    #[arg(long, value_enum, default_value_t = Weights::Keep)]
-    weights: Weights,
-
-    /// Write the weights to PATH, and all else to OUT
-    #[arg(long, alias = "weights_file", value_name = "PATH", value_hint = ValueHint::FilePath)]
-    weights_file: Option<PathBuf>,
-
     /// Round weights, moving none by more than DELTA/2 (changes)
     #[arg(long, value_name = "DELTA", allow_negative_numbers = true)]
     quantize: Option<f64>,
 
-    /// Read a directed graph, one `source target` a line, and keep its set of edges (changes)
-    #[arg(long, value_name = "FORMAT", value_parser = ["edges"])]
+    /// Take any file as bytes; or take a directed graph, and keep its set of edges (changes)
+    #[arg(long, value_name = "FORMAT", value_parser = ["bytes", "edges"])]
     from: Option<String>,
 
     /// Decode the output and compare it before finishing
     #[arg(long)]
     verify: bool,
 
-    #[command(flatten)]
-    threads: flags::Threads,
-
     /// States plus arcs in a frame, for tests and benchmarks
     #[arg(long, hide = true)]
     frame_items: Option<usize>,
+}
 
-    #[command(flatten)]
-    text: flags::Text,
+impl Flags {
+    /// The first that is set and asks for something that reading a compressed file can't do.
+    pub fn first_set(&self) -> Option<&'static str> {
+        let flags = [
+            (self.codec.is_some(), "--codec"),
+            (self.as_fst, "--as-fst"),
+            (self.renumber, "--renumber"),
+            (self.quantize.is_some(), "--quantize"),
+            (self.from.is_some(), "--from"),
+        ];
+        flags.into_iter().find_map(|(is_set, flag)| is_set.then_some(flag))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Codec {
     Adaptive,
+    Fast,
     Lza,
     #[value(alias = "lza_s")]
     LzaS,
@@ -83,75 +101,133 @@ enum Codec {
 
 pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     args.check()?;
-    let mut input = args.files.open_input()?;
-    let (text, tables) = args.text.load(&input)?;
-    let inputs: Vec<_> = [&input].into_iter().chain(&tables).collect();
-    let create = |path: Option<&Path>| {
-        let output = Output::create(path, args.files.force, &inputs)?;
-        ensure!(
-            args.files.force || !output.is_terminal(),
-            "compressed bytes are not written to a terminal; redirect them, or use --force"
-        );
-        Ok(output)
+    let operands = &args.operands;
+    let (text, tables) = args.text.load(&mut operands.reads_stdin())?;
+    let is_wanted: fn(FileKind) -> bool = match args.flags.from.as_deref() {
+        Some("bytes") => |kind| kind != FileKind::Compressed,
+        Some(_) => |kind| kind == FileKind::Table,
+        None => |kind| matches!(kind, FileKind::Binary | FileKind::Text),
     };
-    let mut output = create(args.files.output(|input| Ok(args.default_name(input)))?.as_deref())?;
-    let mut weights = args.weights_file.as_deref().map(|path| create(Some(path))).transpose()?;
-
-    let mut options = args.options().text(text);
-    if let Some(weights) = &mut weights {
-        ensure!(!weights.clashes_with(&output), "OUT and the weights file are the same file");
-        options = options.weights_file(weights);
-    }
-    let summary = progress::read_with(&mut input, quiet, |input| {
-        crate::compress_stream(input, &mut output, options)
-    })?;
-    let names = format!("{} -> {}", input.name(), output.name());
-    // The main file last: where it is, so are its weights.
-    weights.map(Output::commit).transpose()?;
-    output.commit()?;
-    print::summary(quiet, || format!("{names}: {}", args.describe(&summary)));
-    Ok(())
+    let wanted = operands.recursive.then_some((is_wanted, "an FST"));
+    let batch = Batch {
+        paths: &operands.paths,
+        wanted,
+        is_ordered: operands.writes_stdout(),
+        resources: &args.resources,
+        quiet,
+    };
+    batch.run(|input, share| args.compress(input, (&text, &tables), share, quiet))
 }
 
 impl Args {
-    fn check(&self) -> Result<(), Usage> {
-        let options = match self.weights_file {
+    fn check(&self) -> anyhow::Result<()> {
+        self.operands.check()?;
+        self.weights.check(self.operands.paths.len() + usize::from(self.operands.recursive))?;
+        let options = match self.weights.weights_file {
             Some(_) => self.options().weights_file(io::sink()),
             None => self.options(),
         };
-        options.check().map_err(|error| Usage(error.to_string()))
+        options.check().map_err(Usage::of)
+    }
+
+    fn compress(
+        &self,
+        mut input: Input,
+        (text, tables): (&TextOptions, &[Input]),
+        share: Share,
+        quiet: bool,
+    ) -> anyhow::Result<()> {
+        let (operands, is_fstz) = (&self.operands, self.flags.codec == Some(Codec::Fstz));
+        let naming = Naming {
+            command: "fstlza",
+            default: &|input| Ok(names::compressed(input, is_fstz)),
+            is_input: |kind| {
+                !matches!(kind, FileKind::Empty | FileKind::Compressed | FileKind::Other)
+            },
+            is_lossy: false,
+        };
+        let inputs: Vec<_> = [&input].into_iter().chain(tables).collect();
+        let mut output = operands.create(&inputs, &naming)?;
+        let weights = self.weights.weights_file.as_deref();
+        let mut weights =
+            weights.map(|path| operands.create_beside(path, &inputs, &naming)).transpose()?;
+        ensure!(
+            operands.force || !weights.iter().chain([&output]).any(Output::is_terminal),
+            "compressed bytes are not written to a terminal; redirect them, or use --force"
+        );
+        let written =
+            [Some(&output), weights.as_ref()].map(|output| Some(output?.path()?.to_owned()));
+
+        // fstcompress's format has no checksum to verify afterwards.
+        let mut options = self
+            .options()
+            .text(text.clone())
+            .threads(share.threads)
+            .verify(self.flags.verify || operands.rm && is_fstz);
+        if let Some(weights) = &mut weights {
+            ensure!(!weights.clashes_with(&output), "OUT and the weights file are the same file");
+            options = options.weights_file(weights);
+        }
+        let summary = progress::watch(&mut input, share, |input, progress| {
+            crate::compress_stream(input, &mut output, options.progress(progress))
+        })?;
+        let names = format!("{} -> {}", input.name(), output.name());
+        // The main file last: where it is, so are its weights.
+        weights.map(|weights| weights.commit(operands.rm)).transpose()?;
+        output.commit(operands.rm)?;
+        if operands.rm {
+            let verified = self.verify(written[0].as_deref(), written[1].as_deref(), share);
+            verified.with_context(|| format!("{} is kept", input.name()))?;
+            input.remove()?;
+        }
+        print::summary(quiet, || format!("{names}: {}", self.describe(&summary)));
+        Ok(())
+    }
+
+    /// Reads back what has been written.
+    fn verify(
+        &self,
+        main: Option<&Path>,
+        weights: Option<&Path>,
+        share: Share,
+    ) -> anyhow::Result<()> {
+        let mut options = DecompressOptions::new().threads(share.threads);
+        options = self.resources.memory.into_iter().fold(options, DecompressOptions::memory);
+        if weights.is_some() {
+            options = options.weights_file(Input::open(weights)?);
+        }
+        progress::watch(&mut Input::open(main)?, share, |input, progress| {
+            crate::verify(input, options.progress(progress))
+        })
+        .map(drop)
     }
 
     /// All options but those that take opening a file.
     fn options<'a>(&self) -> CompressOptions<'a> {
-        let mut options = CompressOptions::new()
-            .codec(match self.codec {
-                Codec::Adaptive => crate::Codec::Adaptive,
-                Codec::Lza => crate::Codec::Lza,
-                Codec::LzaS => crate::Codec::LzaS,
-                Codec::Fstz => crate::Codec::Fstz,
+        let flags = &self.flags;
+        let options = CompressOptions::new()
+            .codec(match flags.codec {
+                None | Some(Codec::Adaptive) => crate::Codec::Adaptive,
+                Some(Codec::Fast) => crate::Codec::Fast,
+                Some(Codec::Lza) => crate::Codec::Lza,
+                Some(Codec::LzaS) => crate::Codec::LzaS,
+                Some(Codec::Fstz) => crate::Codec::Fstz,
             })
-            .best(self.best)
-            .renumber(self.renumber)
-            .strip_weights(self.weights == Weights::Strip)
-            .input_format(if self.from.is_some() { InputFormat::Edges } else { InputFormat::Auto })
-            .verify(self.verify)
-            .threads(self.threads.count());
-        if let Some(delta) = self.quantize {
-            options = options.quantize(delta);
-        }
-        if let Some(items) = self.frame_items {
-            options = options.frame_items(items);
-        }
-        options
-    }
-
-    fn default_name(&self, input: &Path) -> PathBuf {
-        match self.codec {
-            Codec::Fstz if input.extension() == Some("fst".as_ref()) => with_suffix(input, "z"),
-            Codec::Fstz => with_suffix(input, ".fstz"),
-            _ => with_suffix(input, ".lza"),
-        }
+            .input_format(match flags.from.as_deref() {
+                Some("bytes") => InputFormat::Bytes,
+                Some(_) => InputFormat::Edges,
+                None => InputFormat::Auto,
+            })
+            .fast(self.level.fast)
+            .best(self.level.best)
+            .as_fst(flags.as_fst)
+            .renumber(flags.renumber)
+            .strip_weights(self.weights.strips());
+        let options = flags.quantize.into_iter().fold(options, CompressOptions::quantize);
+        let options = flags.frame_items.into_iter().fold(options, CompressOptions::frame_items);
+        let options =
+            self.resources.max_output.into_iter().fold(options, CompressOptions::max_output);
+        self.resources.memory.into_iter().fold(options, CompressOptions::memory)
     }
 
     fn describe(&self, summary: &Summary) -> String {
@@ -166,19 +242,21 @@ impl Args {
             line += &format!(", {:.2} bits/arc", 8.0 * total as f64 / summary.arcs as f64);
         }
         line += ")";
-        if self.weights_file.is_some() {
+        if self.weights.weights_file.is_some() {
             line += &format!("; {} in the weights file", count(summary.weights_file_bytes));
         }
-        if self.quantize.is_some() {
+        if self.flags.quantize.is_some() {
             line += &format!("; largest error {}", summary.largest_error);
         }
-        if self.renumber {
+        if self.flags.renumber {
             line +=
                 if summary.renumbered { "; renumbered" } else { "; renumbering gained nothing" };
         }
-        if summary.unmodelled_bytes > 0 || summary.unmodelled_type.is_some() {
-            let what = summary.unmodelled_type.as_deref().unwrap_or("its layout");
+        if let Some(what) = &summary.unmodelled_type {
             line += &format!("; {what} is not modelled, so a general compressor was used");
+        } else if summary.unmodelled_bytes > 0 {
+            let bytes = count(summary.unmodelled_bytes);
+            line += &format!("; {bytes} bytes are not modelled, and took a general compressor");
         }
         line
     }

@@ -1,45 +1,57 @@
 //! `fstlza decompress`.
 
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::path::Path;
 
-use super::files::Output;
-use super::flags::{self, Weights};
+use super::batch::{Batch, COMPRESSED, Share};
+use super::files::Input;
+use super::operands::{Naming, Operands};
 use super::print::{self, count};
-use super::{Usage, progress};
-use crate::{DecompressOptions, OutputFormat};
-use clap::ValueHint;
+use super::{Usage, flags, names, progress};
+use crate::{DecompressOptions, OutputFormat, TextOptions};
 
 const EXAMPLES: &str = "\
+Two arguments are IN and OUT; one, or three or more, are all inputs.
+
 Examples:
-  fstlza decompress HCLG.fst.lza                        write HCLG.fst
-  fstlza decompress -c G.fst.lza | fstinfo              to a pipe
-  fstlza decompress --to const G.fst.lza G.const.fst    convert on the way
-  fstlza decompress --weights-file G.weights G.fst.lza  with weights that were kept apart
-  fstlza decompress model.fstz                          a file of OpenFst's fstcompress";
+  fstlza decompress HCLG.fst.lza               write HCLG.fst
+  fstlza decompress -c G.fst.lza | fstinfo     to a pipe
+  fstlza decompress --to text G.fst.lza        write G.fst.txt
+  fstlza decompress --key utt7 -c lat.1.lza    one FST of an archive
+  fstlza decompress model.fstz                 a file of OpenFst's fstcompress";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
-    files: flags::Files,
+    pub operands: Operands,
+    #[command(flatten)]
+    pub flags: Flags,
+    #[command(flatten)]
+    pub weights: flags::Weights,
+    #[command(flatten)]
+    pub resources: flags::Resources,
+    #[command(flatten)]
+    pub text: flags::Text,
+}
 
-    /// Convert the file's only FST
+/// Those that only decompression has.
+#[derive(clap::Args)]
+#[group(id = "decompression")]
+pub struct Flags {
+    /// Convert the file's only FST, or a Kaldi archive to text
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: Option<To>,
 
-    /// Keep the weights, or strip them, for which no weights file is needed
-    #[arg(long, value_enum, default_value_t = Weights::Keep)]
-    weights: Weights,
+    /// Take one entry of a FAR, a Kaldi archive or a tar
+    #[arg(long)]
+    key: Option<OsString>,
+}
 
-    /// Read the weights from PATH
-    #[arg(long, alias = "weights_file", value_name = "PATH", value_hint = ValueHint::FilePath)]
-    weights_file: Option<PathBuf>,
-
-    #[command(flatten)]
-    threads: flags::Threads,
-
-    #[command(flatten)]
-    text: flags::Text,
+impl Flags {
+    pub fn first_set(&self) -> Option<&'static str> {
+        self.to.map(|_| "--to").or(self.key.as_ref().map(|_| "--key"))
+    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -50,52 +62,94 @@ enum To {
     Edges,
 }
 
-pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
-    let mut input = args.files.open_input()?;
-    let (text, tables) = args.text.load(&input)?;
-    let mut inputs: Vec<_> = [&input].into_iter().chain(&tables).collect();
-    let weights = flags::open_another(args.weights_file.as_deref(), &inputs)?;
-    inputs.extend(&weights);
-    let path = args.files.output(default_name)?;
-    let mut output = Output::create(path.as_deref(), args.files.force, &inputs)?;
+/// The options that every command which decodes has.
+pub fn options<'a>(resources: &flags::Resources, share: Share) -> DecompressOptions<'a> {
+    let options = DecompressOptions::new().threads(share.threads);
+    let options = resources.max_output.into_iter().fold(options, DecompressOptions::max_output);
+    resources.memory.into_iter().fold(options, DecompressOptions::memory)
+}
 
-    let mut options = DecompressOptions::new()
-        .strip_weights(args.weights == Weights::Strip)
-        .threads(args.threads.count())
-        .text(text);
-    if let Some(weights) = weights {
-        options = options.weights_file(weights);
+pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+    let operands = &args.operands;
+    operands.check()?;
+    args.weights.check(operands.paths.len() + usize::from(operands.recursive))?;
+    if operands.rm && (args.flags.key.is_some() || args.weights.strips()) {
+        return Err(Usage::of("--rm would lose what --key or --weights strip leaves out"));
     }
-    if let Some(to) = args.to {
-        options = options.output_format(match to {
+    let mut stdin_is_taken = operands.reads_stdin();
+    let (text, tables) = args.text.load(&mut stdin_is_taken)?;
+    let wanted = operands.recursive.then_some(COMPRESSED);
+    let batch = Batch {
+        paths: &operands.paths,
+        wanted,
+        is_ordered: operands.writes_stdout(),
+        resources: &args.resources,
+        quiet,
+    };
+    batch.run(|input, share| {
+        let weights =
+            flags::open_another(args.weights.weights_file.as_deref(), &mut { stdin_is_taken })?;
+        args.decompress(input, weights, (&text, &tables), share, quiet)
+    })
+}
+
+impl Args {
+    fn decompress(
+        &self,
+        mut input: Input,
+        weights: Option<Input>,
+        (text, tables): (&TextOptions, &[Input]),
+        share: Share,
+        quiet: bool,
+    ) -> anyhow::Result<()> {
+        let key = self.flags.key.as_deref();
+        let to = self.flags.to.map(|to| match to {
             To::Vector => OutputFormat::Vector,
             To::Const => OutputFormat::Const,
             To::Text => OutputFormat::Text,
             To::Edges => OutputFormat::Edges,
         });
+        let is_file = input.size().is_some();
+        let naming = Naming {
+            command: "fstlza -d",
+            default: &|input| {
+                names::decompressed(input, !(is_file && holds_plain_bytes(input)), key, to)
+            },
+            is_input: COMPRESSED.0,
+            is_lossy: self.weights.strips() && self.flags.first_set().is_none(),
+        };
+        let inputs: Vec<_> = [&input].into_iter().chain(tables).chain(&weights).collect();
+        let mut output = self.operands.create(&inputs, &naming)?;
+
+        let options =
+            options(&self.resources, share).strip_weights(self.weights.strips()).text(text.clone());
+        let options = weights.into_iter().fold(options, DecompressOptions::weights_file);
+        let options = to.into_iter().fold(options, DecompressOptions::output_format);
+        let options =
+            key.into_iter().fold(options, |options, key| options.key(key.as_encoded_bytes()));
+        let summary = progress::watch(&mut input, share, |input, progress| {
+            crate::decompress_stream(input, &mut output, options.progress(progress))
+        })?;
+        let names = format!("{} -> {}", input.name(), output.name());
+        output.commit(self.operands.rm)?;
+        if self.operands.rm {
+            input.remove()?;
+        }
+        print::summary(quiet, || {
+            let compressed = summary.compressed_bytes + summary.weights_file_bytes;
+            let remark = summary.remark.map(|remark| format!("; {remark}")).unwrap_or_default();
+            format!(
+                "{names}: {} -> {} bytes{remark}",
+                count(compressed),
+                count(summary.original_bytes)
+            )
+        });
+        Ok(())
     }
-    let summary = progress::read_with(&mut input, quiet, |input| {
-        crate::decompress_stream(input, &mut output, options)
-    })?;
-    let names = format!("{} -> {}", input.name(), output.name());
-    output.commit()?;
-    print::summary(quiet, || {
-        let compressed = summary.compressed_bytes + summary.weights_file_bytes;
-        format!("{names}: {} -> {} bytes", count(compressed), count(summary.original_bytes))
-    });
-    Ok(())
 }
 
-fn default_name(input: &Path) -> anyhow::Result<PathBuf> {
-    let ends_in = |path: &Path, extension: &str| path.extension() == Some(extension.as_ref());
-    if ends_in(input, "fstz") {
-        return Ok(input.with_extension("fst"));
-    }
-    if !ends_in(input, "lza") {
-        let name = input.display();
-        return Err(Usage(format!("{name} ends in neither .lza nor .fstz: give OUT, or -c")).into());
-    }
-    let name = input.with_extension("");
-    // What comes back is no longer gzipped.
-    Ok(if ends_in(&name, "gz") { name.with_extension("") } else { name })
+/// Whether it was made with `--from bytes`, so that a gzipped original comes back gzipped.
+fn holds_plain_bytes(path: &Path) -> bool {
+    Input::open(Some(path))
+        .is_ok_and(|input| crate::list_first(input).is_ok_and(|listing| listing.from_bytes))
 }

@@ -4,13 +4,14 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::Usage;
-use super::files::{Input, Output};
-use crate::{Codec, CompressOptions, DecompressOptions, TextOptions};
+use super::files::{Existing, Input, Output};
+use crate::{CompressOptions, DecompressOptions, TextOptions};
+use anyhow::{anyhow, bail};
 use flate2::write::GzEncoder;
 
 const HELP: &str = "\
-Compresses an FST to OpenFst's compressed format, or decompresses it, as fstcompress does.
+Compresses an FST to OpenFst's compressed format, or decompresses it, as
+fstcompress does.
 
 Usage: fstcompress [IN.fst [OUT.fstz]]
        fstcompress --decode [IN.fstz [OUT.fst]]
@@ -19,7 +20,8 @@ No file, or `-`, is standard input or output. An existing OUT is replaced.
 
 Options:
   --decode         Decompress
-  --arc_type=TYPE  Decompress to standard, log or log64 arcs [default: as the file says]
+  --arc_type=TYPE  Decompress to standard, log or log64 arcs
+                   [default: as the file says]
   --gzip           Wrap the output in gzip, as OpenFst did up to 1.7.5
   --help           Print this
 
@@ -54,8 +56,8 @@ struct Args<'a> {
 }
 
 impl<'a> Args<'a> {
-    /// By OpenFst's rules: one dash or two, and a value only after `=`.
-    fn parse(args: &'a [OsString]) -> Result<Self, Usage> {
+    /// By OpenFst's rules: one dash or two, a value only after `=`, and exit status 1.
+    fn parse(args: &'a [OsString]) -> anyhow::Result<Self> {
         let mut parsed = Self::default();
         for arg in args {
             let text = arg.to_string_lossy();
@@ -69,22 +71,22 @@ impl<'a> Args<'a> {
             let is_set = || match value {
                 "" | "true" | "1" => Ok(true),
                 "false" | "0" => Ok(false),
-                _ => Err(Usage(format!("{text}: the value must be true or false"))),
+                _ => Err(anyhow!("{text}: the value must be true or false")),
             };
             match name {
                 "decode" => parsed.decode = is_set()?,
                 "gzip" => parsed.gzip = is_set()?,
                 "help" | "helpshort" | "h" => parsed.help = is_set()?,
                 "arc_type" | "arc-type" if value.is_empty() => {
-                    return Err(Usage(format!("{text} needs a value, as in --arc_type=log")));
+                    bail!("{text} needs a value, as in --arc_type=log");
                 }
                 "arc_type" | "arc-type" => parsed.arc_type = Some(value.into()),
                 _ if LIBRARY_FLAGS.contains(&name) => {}
-                _ => return Err(Usage(format!("fstcompress has no flag {text}; see --help"))),
+                _ => bail!("fstcompress has no flag {text}; see --help"),
             }
         }
         if parsed.files.len() > 2 {
-            return Err(Usage("fstcompress takes at most two files, IN and OUT".into()));
+            bail!("fstcompress takes at most two files, IN and OUT");
         }
         Ok(parsed)
     }
@@ -97,16 +99,22 @@ pub fn run(args: &[OsString]) -> anyhow::Result<()> {
         return Ok(io::stdout().write_all(HELP.as_bytes())?);
     }
     let mut input = Input::open(args.files.first().copied())?;
-    let mut output = Output::create(args.files.get(1).copied(), true, &[&input])?;
+    let mut output =
+        Output::create(args.files.get(1).copied(), Existing::ReplacedInPlace, &[&input])?;
+    let is_in_place = output.path().is_some_and(|path| input.is_at(path));
     convert(&args, &mut input, &mut output).map_err(|error| input.blame(error))?;
-    Ok(output.commit()?)
+    Ok(output.commit(is_in_place)?)
 }
 
 fn convert(args: &Args, input: &mut Input, output: &mut Output) -> crate::Result<()> {
-    let options = CompressOptions::new().codec(Codec::Fstz);
+    let options = CompressOptions::new().like_fstcompress();
     if args.decode {
         let text = args.arc_type.iter().fold(TextOptions::new(), TextOptions::arc_type);
-        crate::decompress_stream(input, output, DecompressOptions::new().text(text))?;
+        crate::decompress_stream(
+            input,
+            output,
+            DecompressOptions::new().text(text).like_fstcompress(),
+        )?;
     } else if args.gzip {
         // An encoder writes when it is dropped, so it must not exist if the FST is refused.
         let mut compressed = Vec::new();

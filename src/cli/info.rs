@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::files::Input;
+use super::batch::{Batch, COMPRESSED};
 use super::print::{self, count};
-use super::progress;
+use super::{decompress, flags, progress};
 use crate::{Codec, FstInfo, Info};
 use clap::ValueHint;
 use serde_json::json;
@@ -21,23 +21,43 @@ const LISTED_FSTS: usize = 20;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The compressed file; `-` is standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    /// The compressed files; `-` is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    paths: Vec<PathBuf>,
 
-    /// Print JSON, with every FST of an archive
+    /// Print a JSON object for each file, with every FST of an archive
     #[arg(long)]
     json: bool,
+
+    /// Take the compressed files in folders
+    #[arg(short, long)]
+    recursive: bool,
+
+    #[command(flatten)]
+    resources: flags::Resources,
 }
 
 pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
-    let mut input = Input::open(Some(&args.file))?;
-    let info = progress::read_with(&mut input, quiet, |input| crate::info(input))?;
-    let text = if args.json { to_json(&info) } else { to_tables(&info) };
-    Ok(io::stdout().write_all(text.as_bytes())?)
+    let (resources, wanted) = (&args.resources, args.recursive.then_some(COMPRESSED));
+    Batch { paths: &args.paths, wanted, is_ordered: true, resources, quiet }.run(
+        |mut input, share| {
+            let options = decompress::options(resources, share);
+            let info = progress::watch(&mut input, share, |input, progress| {
+                crate::info_with(input, options.progress(progress))
+            })?;
+            let text = match (args.json, args.paths.len() > 1 || args.recursive) {
+                (true, _) => to_json(input.name(), &info),
+                (false, true) => {
+                    format!("{}:\n{}\n", print::escape_controls(input.name()), to_tables(&info))
+                }
+                (false, false) => to_tables(&info),
+            };
+            Ok(io::stdout().write_all(text.as_bytes())?)
+        },
+    )
 }
 
-fn to_json(info: &Info) -> String {
+fn to_json(file: &str, info: &Info) -> String {
     let name = |bytes: &Option<Vec<u8>>| bytes.as_deref().map(print::text);
     let fsts = info.fsts.iter().map(|fst| {
         json!({
@@ -56,6 +76,8 @@ fn to_json(info: &Info) -> String {
         json!({ "name": stream.name, "bytes": stream.bytes, "bits_per_arc": bits })
     });
     let value = json!({
+        "file": file,
+        "as_fst": info.as_fst,
         "format_version": info.format_version,
         "codec": codec_name(info.codec),
         "best": info.best,
@@ -80,6 +102,7 @@ fn to_json(info: &Info) -> String {
 
 fn to_tables(info: &Info) -> String {
     let format = info.format_version.map_or("fstcompress".into(), |v| format!("fstlza {v}"));
+    let format = if info.as_fst { format!("{format}, as an FST of type lza") } else { format };
     let level = if info.best { " --best" } else { "" };
     let changes = changes(info);
     let mut facts = vec![
@@ -139,12 +162,13 @@ fn stream_table(info: &Info) -> String {
     print::table(&rows, 1..4)
 }
 
-fn codec_name(codec: Codec) -> &'static str {
+pub fn codec_name(codec: Codec) -> &'static str {
     match codec {
         Codec::Adaptive => "adaptive",
         Codec::Lza => "lza",
         Codec::LzaS => "lza-s",
         Codec::Fstz => "fstz",
+        Codec::Fast => "fast",
     }
 }
 

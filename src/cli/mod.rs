@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod batch;
 mod completions;
 mod compress;
 mod decompress;
@@ -9,49 +10,62 @@ mod files;
 mod flags;
 mod fstcompress;
 mod info;
+mod level;
+mod list;
+mod names;
+mod operands;
+mod plain;
 mod print;
 mod progress;
 mod verify;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::process::ExitCode;
 
 #[cfg(target_os = "linux")]
 pub use allocator::Allocator;
 use clap::{CommandFactory, Parser, Subcommand};
 
+const USAGE: &str = "\
+fstlza [-d|-t|-l] [-k|--rm] [-c|-o OUT] [-r] [-f] [-T N] [-1..-9] FILE...
+       fstlza COMMAND ...";
+
 const EXAMPLES: &str = "\
 Examples:
-  fstlza compress HCLG.fst               write HCLG.fst.lza, and keep HCLG.fst
-  fstlza decompress HCLG.fst.lza         write HCLG.fst, byte for byte
-  fstlza info HCLG.fst.lza               show what is inside, and what each part costs
-  fstarcsort G.fst | fstlza compress > G.fst.lza";
+  fstlza *.fst                    write a .lza beside each, and keep them
+  fstlza -d HCLG.fst.lza          write HCLG.fst, byte for byte
+  fstlza -r --rm exp              replace every FST and lattice under exp
+  fstlza info HCLG.fst.lza        show what is inside, and what each part costs
+  tar -I fstlza -cf model.tar.lza model/";
 
 /// Compresses weighted finite-state transducers, and restores them byte for byte.
 #[derive(Parser)]
-#[command(name = "fstlza", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "fstlza", version, after_help = EXAMPLES, max_term_width = 80)]
+#[command(override_usage = USAGE, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 
     /// Print nothing but errors to standard error
-    #[arg(short, long, global = true, display_order = 100)]
+    #[arg(short, long, global = true, overrides_with = "quiet", display_order = 100)]
     quiet: bool,
+
+    #[command(flatten)]
+    plain: plain::Args,
 }
 
 // Deferred, so that a run builds the flags of its own command only: that shows on small inputs.
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
-    /// Compress an FST, an archive of FSTs or a text FST
+    /// Compress FSTs, archives, tars, ARPA models or edge lists
     Compress(compress::Args),
-    /// Restore a file that fstlza or fstcompress wrote
+    /// Restore files that fstlza or fstcompress wrote
     Decompress(decompress::Args),
     /// Show what a compressed file holds, and what each part costs
     Info(info::Args),
-    /// Check that a compressed file decodes
+    /// Check that compressed files decode
     Verify(verify::Args),
     /// Act as OpenFst's fstcompress, flag for flag
     #[command(disable_help_flag = true)]
@@ -63,28 +77,55 @@ enum Command {
     Completions(completions::Args),
 }
 
-/// Runs the command.
-pub fn main() -> ExitCode {
-    let args: Vec<OsString> = std::env::args_os().collect();
+/// Runs the command on `args`, of which the first is its name, and returns its exit status.
+pub fn main(mut args: Vec<OsString>) -> u8 {
+    // `-q` may stand before a subcommand, though no other flag may.
+    let leading = args.iter().skip(1).take_while(|arg| *arg == "-q" || *arg == "--quiet").count();
+    if args.get(1 + leading).is_some_and(is_command) {
+        args[1..=1 + leading].rotate_right(1);
+    }
     // fstcompress's flags follow OpenFst's rules, so clap must not see them.
     let result = match args.as_slice() {
         [name, rest @ ..] if Path::new(name).file_stem() == Some("fstcompress".as_ref()) => {
             fstcompress::run(rest)
         }
-        [_, command, rest @ ..] if command == "fstcompress" => fstcompress::run(rest),
-        _ => run(Cli::parse_from(args)),
+        [_, command, rest @ ..] if command == "fstcompress" => fstcompress::run(&rest[leading..]),
+        _ => match Cli::try_parse_from(args) {
+            Ok(cli) => run(cli),
+            Err(message) => {
+                let _ = message.print();
+                return message.exit_code() as u8;
+            }
+        },
     };
-    result.map_or_else(report, |()| ExitCode::SUCCESS)
+    result.map_or_else(report, |()| 0)
 }
 
-fn run(Cli { command, quiet }: Cli) -> anyhow::Result<()> {
+fn is_command(arg: &OsString) -> bool {
+    arg.to_str().is_some_and(|name| name == "help" || Command::has_subcommand(name))
+}
+
+fn run(Cli { command, quiet, plain }: Cli) -> anyhow::Result<()> {
     match command {
-        Command::Compress(args) => compress::run(args, quiet),
-        Command::Decompress(args) => decompress::run(args, quiet),
-        Command::Info(args) => info::run(args, quiet),
-        Command::Verify(args) => verify::run(args, quiet),
-        Command::Fstcompress { args } => fstcompress::run(&args),
-        Command::Completions(args) => completions::run(args, Cli::command()),
+        Some(Command::Compress(args)) => compress::run(
+            compress::Args { operands: args.operands.with_second_as_out()?, ..args },
+            quiet,
+        ),
+        Some(Command::Decompress(args)) => decompress::run(
+            decompress::Args { operands: args.operands.with_second_as_out()?, ..args },
+            quiet,
+        ),
+        Some(Command::Info(args)) => info::run(args, quiet),
+        Some(Command::Verify(args)) => verify::run(args, quiet),
+        Some(Command::Fstcompress { args }) => fstcompress::run(&args),
+        Some(Command::Completions(args)) => completions::run(args, Cli::command()),
+        None => match plain.operands.paths.first() {
+            None if io::stdin().is_terminal() => Ok(Cli::command().print_help()?),
+            Some(path) if is_command(&path.into()) && !path.exists() => {
+                Err(Usage::of(format!("the flags of {} go after it", path.display())))
+            }
+            _ => plain::run(plain, quiet),
+        },
     }
 }
 
@@ -93,12 +134,27 @@ fn run(Cli { command, quiet }: Cli) -> anyhow::Result<()> {
 #[error("{0}")]
 struct Usage(String);
 
-fn report(error: anyhow::Error) -> ExitCode {
-    let closed_pipe = error.downcast_ref::<io::Error>().map(io::Error::kind);
-    if closed_pipe == Some(io::ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
+impl Usage {
+    fn of(cause: impl ToString) -> anyhow::Error {
+        Self(cause.to_string()).into()
     }
-    let message = print::escape_controls(&format!("{error:#}"));
-    let _ = writeln!(io::stderr(), "fstlza: {message}");
-    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+/// Failures that have each been printed.
+#[derive(Debug, thiserror::Error)]
+#[error("some files failed")]
+struct Reported;
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe)
+}
+
+fn report(error: anyhow::Error) -> u8 {
+    if is_closed_pipe(&error) {
+        return 0;
+    }
+    if !error.is::<Reported>() {
+        print::error(&error);
+    }
+    if error.is::<Usage>() { 2 } else { 1 }
 }

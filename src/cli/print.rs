@@ -10,6 +10,10 @@ pub fn summary(quiet: bool, line: impl FnOnce() -> String) {
     }
 }
 
+pub fn error(error: &anyhow::Error) {
+    summary(false, || format!("fstlza: {error:#}"));
+}
+
 /// `1234567` as `1,234,567`.
 pub fn count(number: u64) -> String {
     indicatif::HumanCount(number).to_string()

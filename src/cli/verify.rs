@@ -2,58 +2,81 @@
 
 use std::path::PathBuf;
 
-use super::files::Input;
-use super::print::{self, count};
-use super::{flags, progress};
-use crate::DecompressOptions;
 use clap::ValueHint;
+
+use super::batch::{Batch, COMPRESSED};
+use super::files::named;
+use super::print::{self, count};
+use super::{Usage, decompress, flags, progress};
+use crate::DecompressOptions;
 
 const EXAMPLES: &str = "\
 Examples:
-  fstlza verify HCLG.fst.lza
-  fstlza verify HCLG.fst.lza --against HCLG.fst && rm HCLG.fst";
+  fstlza verify *.lza
+  fstlza verify HCLG.fst.lza --against HCLG.fst";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The compressed file; `-` is standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    /// The compressed files; `-` is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    pub paths: Vec<PathBuf>,
 
-    /// Also check that it decodes to the very bytes of ORIGINAL, which may be gzipped
-    #[arg(long, value_name = "ORIGINAL", value_hint = ValueHint::FilePath)]
-    against: Option<PathBuf>,
-
-    /// Read the weights from PATH
-    #[arg(long, alias = "weights_file", value_name = "PATH", value_hint = ValueHint::FilePath)]
-    weights_file: Option<PathBuf>,
-
-    /// Keep the weights, or strip them, to check a main file without its weights file
-    #[arg(long, value_enum, default_value_t = flags::Weights::Keep)]
-    weights: flags::Weights,
+    /// Take the compressed files in folders
+    #[arg(short, long)]
+    pub recursive: bool,
 
     #[command(flatten)]
-    threads: flags::Threads,
+    pub flags: Flags,
+    #[command(flatten)]
+    pub weights: flags::Weights,
+    #[command(flatten)]
+    pub resources: flags::Resources,
+}
+
+/// Those that only verification has.
+#[derive(clap::Args)]
+#[group(id = "verification")]
+pub struct Flags {
+    /// Also check that it decodes to the very bytes of ORIGINAL, which may be gzipped
+    #[arg(long, value_name = "ORIGINAL", value_hint = ValueHint::FilePath)]
+    pub against: Option<PathBuf>,
 }
 
 pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
-    let mut input = Input::open(Some(&args.file))?;
-    let original = flags::open_another(args.against.as_deref(), &[&input])?;
-    let opened: Vec<_> = original.iter().chain([&input]).collect();
-    let mut options = DecompressOptions::new()
-        .strip_weights(args.weights == flags::Weights::Strip)
-        .threads(args.threads.count());
-    if let Some(weights) = flags::open_another(args.weights_file.as_deref(), &opened)? {
-        options = options.weights_file(weights);
+    let inputs = args.paths.len() + usize::from(args.recursive);
+    args.weights.check(inputs)?;
+    if inputs > 1 && args.flags.against.is_some() {
+        return Err(Usage::of("--against goes with one input"));
     }
-    let compared = original.as_ref().map(|original| format!(", the same as {}", original.name()));
-    let summary = progress::read_with(&mut input, quiet, |input| match original {
-        Some(original) => crate::verify_against(input, original, options),
-        None => crate::verify(input, options),
-    })?;
-    print::summary(quiet, || {
-        let bytes = count(summary.original_bytes);
-        format!("{}: OK, decodes to {bytes} bytes{}", input.name(), compared.unwrap_or_default())
-    });
-    Ok(())
+    let wanted = args.recursive.then_some(COMPRESSED);
+    let is_ordered = args.paths.iter().any(|path| named(Some(path)).is_none());
+    Batch { paths: &args.paths, wanted, is_ordered, resources: &args.resources, quiet }.run(
+        |mut input, share| {
+            let mut stdin_is_taken = input.is_stdin();
+            let original = flags::open_another(args.flags.against.as_deref(), &mut stdin_is_taken)?;
+            let weights =
+                flags::open_another(args.weights.weights_file.as_deref(), &mut stdin_is_taken)?;
+            let options =
+                decompress::options(&args.resources, share).strip_weights(args.weights.strips());
+            let options = weights.into_iter().fold(options, DecompressOptions::weights_file);
+            let compared =
+                original.as_ref().map(|original| format!(", the same as {}", original.name()));
+            let summary = progress::watch(&mut input, share, |input, progress| match original {
+                Some(original) => {
+                    crate::verify_against(input, original, options.progress(progress))
+                }
+                None => crate::verify(input, options.progress(progress)),
+            })?;
+            print::summary(quiet, || {
+                let bytes = count(summary.original_bytes);
+                format!(
+                    "{}: OK, decodes to {bytes} bytes{}",
+                    input.name(),
+                    compared.unwrap_or_default()
+                )
+            });
+            Ok(())
+        },
+    )
 }

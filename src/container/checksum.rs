@@ -39,6 +39,13 @@ impl Summer {
         Checksum { len: *len, hash: hasher.digest() }
     }
 
+    /// Gives the checksum so far, and begins another.
+    pub fn restart(&self) -> Checksum {
+        let checksum = self.checksum();
+        self.0.take();
+        checksum
+    }
+
     pub fn add(&self, bytes: &[u8]) {
         let (hasher, len) = &mut *self.0.borrow_mut();
         hasher.update(bytes);

@@ -1,17 +1,24 @@
 //! The `.lza` file: a header, then checksummed frames. docs/format.md specifies it.
 
 mod checksum;
+mod heads;
+mod index;
+mod pieces;
 mod reader;
+mod source;
 mod writer;
 
 pub use checksum::{Checksum, Summer};
-pub use reader::Reader;
+pub use heads::{COVER_MAGIC, is_container};
+pub use index::{FramePlace, Index};
+pub use pieces::Pieces;
+pub use reader::{Arrival, Reader};
 pub use writer::Writer;
 
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89LZA";
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;
 
 /// The bit of a frame's first byte that marks the file's last frame.
 const LAST_FRAME: u8 = 0x80;
@@ -37,7 +44,8 @@ impl Flags {
     pub const RENUMBERED: Self = Self(1 << 4);
     pub const REORDERED: Self = Self(1 << 5);
     pub const EDGES: Self = Self(1 << 6);
-    const KNOWN: u8 = (1 << 7) - 1;
+    /// The input was taken as bytes, whatever it was. From version 2.
+    pub const BYTES: Self = Self(1 << 7);
 
     pub fn has(self, flag: Self) -> bool {
         self.0 & flag.0 != 0
@@ -51,15 +59,19 @@ impl Flags {
 /// What decodes a frame. A released id keeps its meaning for ever: a new model takes a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CodecId {
-    Adaptive = 0,
-    AdaptiveBest = 1,
+    FirstAdaptive = 0,
+    FirstBest = 1,
     Lza = 2,
     LzaS = 3,
+    Adaptive = 4,
+    Best = 5,
+    Fast = 6,
 }
 
 impl CodecId {
     fn from_byte(id: u8) -> Result<Self> {
-        [Self::Adaptive, Self::AdaptiveBest, Self::Lza, Self::LzaS]
+        use CodecId::*;
+        [FirstAdaptive, FirstBest, Lza, LzaS, Adaptive, Best, Fast]
             .into_iter()
             .find(|&codec| codec as u8 == id)
             .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
@@ -83,6 +95,8 @@ pub struct Frame {
     /// All that is not a graph.
     pub side: Vec<u8>,
     pub graphs: Coded,
+    /// What the main file keeps of weights that are in a side file.
+    pub kept: Vec<u8>,
 }
 
 impl Frame {

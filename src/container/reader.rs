@@ -2,74 +2,85 @@
 
 use std::io::{BufReader, Read};
 
-use super::{
-    CHECK, Checksum, CodecId, Coded, Flags, Frame, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION,
-};
-use crate::coding::varint;
+use super::heads::{FileHead, FrameHead, damaged_frame};
+use super::source::Source;
+use super::{CHECK, Checksum, Coded, Flags, Frame, pieces};
 use crate::{Error, Result};
 
+/// Reads a file, or several that have been joined.
 pub struct Reader<'a> {
     main: FileReader<'a>,
     weights: Option<FileReader<'a>>,
     /// Read ahead, because its checksum is what vouches for the header.
-    first: Option<Frame>,
+    first: Option<Arrival>,
+}
+
+/// A frame, and what its file says of it.
+pub struct Arrival {
+    pub frame: Frame,
+    pub version: u8,
+    pub flags: Flags,
+    pub is_covered: bool,
+    /// The weights are in a side file that was not given.
+    pub lacks_weights: bool,
+    /// With the last frame of each file.
+    pub original: Option<Checksum>,
+    /// No file follows this frame's, which it ends.
+    pub is_last: bool,
 }
 
 impl<'a> Reader<'a> {
     /// If the weights are apart and `weights` is not given, frames come without them.
     pub fn new(main: impl Read + 'a, weights: Option<impl Read + 'a>) -> Result<Self> {
         let mut main = FileReader::new(main)?;
-        let first = Some(main.frame()?);
-        if main.flags.has(Flags::WEIGHTS_FILE) {
-            return Err(weights_error("this is a weights file: it goes with a main file"));
-        }
-        if weights.is_some() && !main.flags.has(Flags::WEIGHTS_APART) {
+        let first = main.frame()?;
+        if weights.is_some()
+            && first.flags.0 & (Flags::WEIGHTS_APART.0 | Flags::WEIGHTS_FILE.0) == 0
+        {
             return Err(weights_error("a weights file was given, but this file was made without"));
         }
         let weights = weights.map(FileReader::new).transpose().map_err(in_weights_file)?;
-        Ok(Self { main, weights, first })
+        Ok(Self { main, weights, first: Some(first) })
     }
 
+    /// Those of the file whose frame comes next.
     pub fn flags(&self) -> Flags {
-        self.main.flags
-    }
-
-    /// Whether the weights are in a side file that was not given.
-    pub fn lacks_weights(&self) -> bool {
-        self.flags().has(Flags::WEIGHTS_APART) && self.weights.is_none()
-    }
-
-    /// Known once the last frame has been handed on; then there is no next one.
-    pub fn original(&self) -> Option<Checksum> {
-        self.main.original.filter(|_| self.first.is_none())
+        self.first.as_ref().map_or(self.main.head.flags, |first| first.flags)
     }
 
     /// The bytes read from the main file.
     pub fn main_len(&self) -> u64 {
-        self.main.len
+        self.main.source.offset
     }
 
     pub fn weights_len(&self) -> u64 {
-        self.weights.as_ref().map_or(0, |weights| weights.len)
+        self.weights.as_ref().map_or(0, |weights| weights.source.offset)
     }
 
-    pub fn next_frame(&mut self) -> Result<Frame> {
-        let mut frame = self.first.take().map_or_else(|| self.main.frame(), Ok)?;
-        if !self.flags().has(Flags::WEIGHTS_APART) {
-            return Ok(frame);
+    pub fn next_frame(&mut self) -> Result<Arrival> {
+        let mut arrival = self.first.take().map_or_else(|| self.main.frame(), Ok)?;
+        if arrival.flags.has(Flags::WEIGHTS_FILE) {
+            return Err(weights_error("this is a weights file: it goes with a main file"));
         }
-        let hash = std::mem::take(&mut frame.graphs.weights);
-        if let Some(file) = &mut self.weights {
-            frame.graphs.weights = file.frame().map_err(in_weights_file)?.graphs.weights;
-            if !file.flags.has(Flags::WEIGHTS_FILE) {
-                return Err(weights_error("what was given as the weights file is a main file"));
-            }
-            let hash_differs = CHECK && hash != Frame::weights_hash(&frame.graphs.weights);
-            if hash_differs || file.original != self.main.original {
-                return Err(weights_error("the weights file belongs to another FST"));
-            }
+        if !arrival.flags.has(Flags::WEIGHTS_APART) {
+            return Ok(arrival);
         }
-        Ok(frame)
+        let frame = &mut arrival.frame;
+        let mut hash = std::mem::take(&mut frame.graphs.weights);
+        frame.kept = hash.split_off(hash.len().min(size_of::<u64>()));
+        let Some(file) = &mut self.weights else {
+            return Ok(Arrival { lacks_weights: true, ..arrival });
+        };
+        let other = file.frame().map_err(in_weights_file)?;
+        if !other.flags.has(Flags::WEIGHTS_FILE) {
+            return Err(weights_error("what was given as the weights file is a main file"));
+        }
+        frame.graphs.weights = other.frame.graphs.weights;
+        let hash_differs = CHECK && hash != Frame::weights_hash(&frame.graphs.weights);
+        if hash_differs || other.original != arrival.original {
+            return Err(weights_error("the weights file belongs to another FST"));
+        }
+        Ok(arrival)
     }
 }
 
@@ -86,93 +97,48 @@ fn in_weights_file(error: Error) -> Error {
 }
 
 struct FileReader<'a> {
-    input: BufReader<Box<dyn Read + 'a>>,
-    flags: Flags,
-    crc: crc32fast::Hasher,
-    len: u64,
-    original: Option<Checksum>,
+    source: Source<BufReader<Box<dyn Read + 'a>>>,
+    head: FileHead,
+    /// Where the file of `head` begins.
+    start: u64,
 }
 
 impl<'a> FileReader<'a> {
     fn new(input: impl Read + 'a) -> Result<Self> {
-        let mut file = Self {
-            input: BufReader::new(Box::new(input)),
-            flags: Flags::default(),
-            crc: crc32fast::Hasher::new(),
-            len: 0,
-            original: None,
-        };
-        let magic = file.at_most(MAGIC.len() as u64)?;
-        if magic.is_empty() || !MAGIC.starts_with(&magic) {
-            return Err(Error::NotCompressed);
-        }
-        let [version, flags] = file.array()?;
-        file.flags = Flags(flags);
-        match version {
-            0 => Err(Error::corrupt("there is no format version 0")),
-            VERSION => Ok(file),
-            _ => Err(Error::NewerFormat(format!(
-                "it has format version {version}, and this release reads up to {VERSION}"
-            ))),
-        }
+        let mut source = Source::new(BufReader::new(Box::new(input) as Box<dyn Read>));
+        let head = FileHead::read(&mut source)?.ok_or(Error::NotCompressed)?;
+        Ok(Self { source, head, start: 0 })
     }
 
-    fn frame(&mut self) -> Result<Frame> {
-        let offset = self.len;
-        let damaged = |what| Error::corrupt(format!("the frame at offset {offset} {what}"));
-        let [tag] = self.array()?;
-        let lens = [self.number()?, self.number()?, self.number()?];
-        if lens.iter().any(|&len| len > MAX_STREAM_LEN) {
-            return Err(damaged("claims a stream of more than 4 GiB"));
+    fn frame(&mut self) -> Result<Arrival> {
+        let source = &mut self.source;
+        let offset = source.offset;
+        let head = FrameHead::read(source, &self.head, offset - self.start)?;
+        let streams_at = source.offset - self.start;
+        let side = source.exactly(head.lens[0])?;
+        let (structure, weights) = (source.exactly(head.lens[1])?, source.exactly(head.lens[2])?);
+        let sums = source.exactly(head.sums_len())?;
+        let original = head.read_original(source)?;
+        let has_wrong_sums = || sums != pieces::sums([&side, &structure, &weights], streams_at);
+        if !source.has_crc(source.crc.clone().finalize())?
+            || CHECK && head.has_pieces() && has_wrong_sums()
+        {
+            return Err(damaged_frame(offset, "fails its checksum"));
         }
-        let side = self.exactly(lens[0])?;
-        let graphs = Coded { structure: self.exactly(lens[1])?, weights: self.exactly(lens[2])? };
-        if tag & LAST_FRAME != 0 {
-            let (len, hash) = (self.number()?, u64::from_le_bytes(self.array()?));
-            self.original = Some(Checksum { len, hash });
+        let FileHead { version, flags, .. } = self.head;
+        if version == 1 && flags.has(Flags::BYTES) {
+            return Err(Error::NewerFormat(format!("it has the flags {:#04x}", flags.0)));
         }
-        let crc = self.crc.clone();
-        if u32::from_le_bytes(self.array()?) != crc.clone().finalize() && CHECK {
-            return Err(damaged("fails its checksum"));
+        let graphs = Coded { structure, weights };
+        let frame = Frame { codec: head.codec()?, side, graphs, kept: Vec::new() };
+        let (is_covered, mut is_last) = (!self.head.cover.is_empty(), false);
+        if original.is_some() {
+            self.start = source.offset;
+            match FileHead::read_further(source)? {
+                Some(next) => self.head = next,
+                None => is_last = true,
+            }
         }
-        // A CRC that ran over its own value would forget all that came before.
-        self.crc = crc;
-        if self.flags.0 & !Flags::KNOWN != 0 {
-            return Err(Error::NewerFormat(format!("it has the flags {:#04x}", self.flags.0)));
-        }
-        if self.original.is_some() && !self.at_most(1)?.is_empty() {
-            let end = self.len - 1;
-            return Err(Error::corrupt(format!("other bytes follow its end, at offset {end}")));
-        }
-        Ok(Frame { codec: CodecId::from_byte(tag & !LAST_FRAME)?, side, graphs })
-    }
-
-    fn number(&mut self) -> Result<u64> {
-        let mut bytes = Vec::new();
-        while bytes.len() < 10 && bytes.last().is_none_or(|&byte| byte >= 0x80) {
-            bytes.extend(self.array::<1>()?);
-        }
-        varint::read(&mut bytes.as_slice())
-    }
-
-    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let bytes = self.exactly(N as u64)?;
-        Ok(std::array::from_fn(|index| bytes[index]))
-    }
-
-    fn exactly(&mut self, len: u64) -> Result<Vec<u8>> {
-        let bytes = self.at_most(len)?;
-        if (bytes.len() as u64) < len {
-            return Err(Error::corrupt(format!("it is cut short at offset {}", self.len)));
-        }
-        Ok(bytes)
-    }
-
-    /// Memory grows with the bytes that arrive, not with `len`, which may be damaged.
-    fn at_most(&mut self, len: u64) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.len += self.input.by_ref().take(len).read_to_end(&mut bytes)? as u64;
-        self.crc.update(&bytes);
-        Ok(bytes)
+        Ok(Arrival { frame, version, flags, is_covered, lacks_weights: false, original, is_last })
     }
 }

@@ -2,7 +2,8 @@
 
 use std::io::{BufWriter, Write};
 
-use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION};
+use super::heads::{FileHead, FrameHead};
+use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAX_STREAM_LEN, VERSION, pieces};
 use crate::coding::varint;
 use crate::{Error, Result};
 
@@ -20,14 +21,24 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Has the main file begin with `cover`.
+    pub fn covered(mut self, cover: Vec<u8>) -> Self {
+        self.main.head.cover = cover;
+        self
+    }
+
+    pub fn has_weights_apart(&self) -> bool {
+        self.weights.is_some()
+    }
+
     /// The last frame, and no other, comes with the checksum of the original.
     pub fn write(&mut self, frame: &Frame, original: Option<Checksum>) -> Result<()> {
-        let Frame { codec, side, graphs } = frame;
+        let Frame { codec, side, graphs, kept } = frame;
         let Some(weights) = &mut self.weights else {
             return self.main.write(*codec, [side, &graphs.structure, &graphs.weights], original);
         };
         weights.write(*codec, [&[], &[], &graphs.weights], original)?;
-        let hash = Frame::weights_hash(&graphs.weights);
+        let hash = [&Frame::weights_hash(&graphs.weights), &kept[..]].concat();
         self.main.write(*codec, [side, &graphs.structure, &hash], original)
     }
 
@@ -43,7 +54,7 @@ impl<'a> Writer<'a> {
 
 struct FileWriter<'a> {
     output: BufWriter<Box<dyn Write + 'a>>,
-    flags: Flags,
+    head: FileHead,
     /// Runs on from frame to frame, so that a lost or moved frame is noticed too.
     crc: crc32fast::Hasher,
     len: u64,
@@ -52,7 +63,8 @@ struct FileWriter<'a> {
 impl<'a> FileWriter<'a> {
     fn new(output: impl Write + 'a, flags: Flags) -> Self {
         let output = BufWriter::new(Box::new(output) as Box<dyn Write>);
-        Self { output, flags, crc: crc32fast::Hasher::new(), len: 0 }
+        let head = FileHead { cover: Vec::new(), version: VERSION, flags };
+        Self { output, head, crc: crc32fast::Hasher::new(), len: 0 }
     }
 
     fn write(
@@ -61,19 +73,17 @@ impl<'a> FileWriter<'a> {
         streams: [&[u8]; 3],
         original: Option<Checksum>,
     ) -> Result<()> {
-        let mut head = Vec::new();
-        if self.len == 0 {
-            head.extend(MAGIC);
-            head.extend([VERSION, self.flags.0]);
+        let tag = codec as u8 | if original.is_some() { LAST_FRAME } else { 0 };
+        let frame = FrameHead { tag, lens: streams.map(|stream| stream.len() as u64) };
+        if frame.lens.iter().any(|&len| len > MAX_STREAM_LEN) {
+            return Err(Error::TooLarge("one frame codes to more than 4 GiB".into()));
         }
-        head.push(codec as u8 | if original.is_some() { LAST_FRAME } else { 0 });
-        for len in streams.map(|stream| stream.len() as u64) {
-            if len > MAX_STREAM_LEN {
-                return Err(Error::TooLarge("one frame codes to more than 4 GiB".into()));
-            }
-            varint::write(&mut head, len);
-        }
-        let mut tail = Vec::new();
+        let mut head = if self.len == 0 { self.head.to_bytes() } else { Vec::new() };
+        head.extend(frame.to_bytes(&self.head, self.len + head.len() as u64));
+        let mut tail = match frame.has_pieces() {
+            true => pieces::sums(streams, self.len + head.len() as u64),
+            false => Vec::new(),
+        };
         if let Some(original) = original {
             varint::write(&mut tail, original.len);
             tail.extend(original.hash.to_le_bytes());

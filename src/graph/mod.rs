@@ -10,7 +10,7 @@ use std::ops::Range;
 
 pub use order::{BreadthFirst, inverse};
 pub use symbols::{SharedSymbols, SymbolTable, WordList};
-pub use weights::{ONE, WeightKind, Weights, ZERO};
+pub use weights::{ONE, WeightBytes, WeightKind, Weights, ZERO};
 
 /// The most states an FST may have: OpenFst numbers them with an `i32`.
 pub const MAX_STATES: usize = i32::MAX as usize;

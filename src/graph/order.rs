@@ -1,6 +1,9 @@
 //! Orders in which to visit a graph's states.
 
-use super::Graph;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Arc, Graph};
 
 impl Graph {
     /// The states of a whole FST in the order of a [`BreadthFirst`] visit.
@@ -28,6 +31,45 @@ impl Graph {
             }
         }
         order
+    }
+
+    /// Whether every arc of a whole FST leads to a later state.
+    pub fn is_top_sorted(&self) -> bool {
+        (0..self.num_states())
+            .all(|state| self.arcs_of(state).iter().all(|arc| arc.next as usize > state))
+    }
+
+    /// The states in the topological order that takes the lowest one whenever there is a choice.
+    /// `None` if there is a cycle.
+    pub fn topological_order(&self) -> Option<Vec<u32>> {
+        let mut waiting = vec![0_u32; self.num_states()];
+        self.arcs.iter().for_each(|arc| waiting[arc.next as usize] += 1);
+        let free = (0..self.num_states() as u32).filter(|&state| waiting[state as usize] == 0);
+        let mut free: BinaryHeap<_> = free.map(Reverse).collect();
+        let mut order = Vec::with_capacity(self.num_states());
+        while let Some(Reverse(state)) = free.pop() {
+            order.push(state);
+            for arc in self.arcs_of(state as usize) {
+                waiting[arc.next as usize] -= 1;
+                free.extend((waiting[arc.next as usize] == 0).then_some(Reverse(arc.next)));
+            }
+        }
+        (order.len() == self.num_states()).then_some(order)
+    }
+
+    /// The graph whose state `n` is this one's state `order[n]`.
+    pub fn renumbered(&self, order: &[u32]) -> Self {
+        let numbers = inverse(order);
+        let mut copy = Self::new(self.weights.kind());
+        copy.weights = self.weights.clone();
+        copy.start = self.start.map(|start| numbers[start as usize]);
+        copy.arcs.reserve_exact(self.arcs.len());
+        for &state in order {
+            let arcs = self.arcs_of(state as usize).iter();
+            copy.arcs.extend(arcs.map(|arc| Arc { next: numbers[arc.next as usize], ..*arc }));
+            copy.end_state(self.finals[state as usize]);
+        }
+        copy
     }
 }
 

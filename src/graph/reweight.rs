@@ -6,10 +6,26 @@ use super::{Graph, ONE, WeightKind, Weights, ZERO};
 const GRAMMAR_MARKER: f64 = 4096.0;
 
 impl Graph {
-    /// Makes every weight but Zero One, as `fstmap --map_type=rmweight` does.
+    /// Makes every weight but Zero One, as `fstmap --map_type=rmweight` does. Markers stay.
     pub fn strip_weights(&mut self) {
+        let marked: Vec<usize> = self.marked_states().collect();
         self.map_handles(|weight| if weight == ZERO { ZERO } else { ONE });
         self.weights = Weights::new(self.weights.kind());
+        marked.into_iter().for_each(|state| self.mark(state));
+    }
+
+    /// The states that have GrammarFst's marker, which only FSTs of floats can.
+    pub fn marked_states(&self) -> impl Iterator<Item = usize> {
+        let finals = if self.weights.kind() == WeightKind::Float { &self.finals[..] } else { &[] };
+        (0..finals.len()).filter(|&state| finals[state] == (GRAMMAR_MARKER as f32).to_bits())
+    }
+
+    /// Gives a final state the marker.
+    pub fn mark(&mut self, state: usize) {
+        let is_float = self.weights.kind() == WeightKind::Float;
+        if let Some(weight) = self.finals.get_mut(state).filter(|w| is_float && **w != ZERO) {
+            *weight = (GRAMMAR_MARKER as f32).to_bits();
+        }
     }
 
     /// Rounds every cost to a multiple of `delta`, and returns the furthest that one moved.

@@ -6,7 +6,7 @@ use std::io::Read;
 use super::header::MAGIC as FST_MAGIC;
 use super::input::{Input, unsigned, word_at};
 use super::output::put_string;
-use crate::segment::{Archive, Segment};
+use crate::segment::{Archive, HFST_MAGIC, Segment};
 use crate::{Error, Result};
 
 /// How much of a file `sniff` wants to see.
@@ -16,9 +16,6 @@ const STTABLE_MAGIC: [u8; 4] = 2_125_656_924_u32.to_le_bytes();
 const STLIST_MAGIC: [u8; 4] = 5_656_924_u32.to_le_bytes();
 const FAR_VERSION: [u8; 4] = 1_u32.to_le_bytes();
 const MAX_FAR_KEY_LEN: usize = 1 << 20;
-
-/// Then a 16-bit length, a 0, and that many bytes of names and values.
-const HFST_MAGIC: &[u8] = b"HFST\0";
 
 /// Kaldi's mark of a binary object.
 const KALDI_BINARY: &[u8] = b"\0B";
@@ -91,18 +88,16 @@ impl Wrappers {
             None => self.begin(input, out),
             Some(File::Plain) => plain(input, out),
             Some(File::KaldiObject) => kaldi_object(input, out),
-            Some(File::Archive(Archive::Kaldi)) => kaldi_archive(input, out),
             Some(File::Archive(Archive::StList)) => stlist(input, out),
             Some(File::Archive(Archive::StTable)) => self.sttable(input, out),
+            Some(File::Archive(_)) => kaldi_archive(input, out),
         }
     }
 
     fn begin(&mut self, input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
         let prefix = input.peek(SNIFF_LEN)?;
-        let cause = match prefix {
-            [] => "not an FST: the file is empty",
-            _ => "not an FST: it has the magic number of no FST, FAR, Kaldi archive or HFST file",
-        };
+        let cause =
+            "not an FST: it has the magic number of no FST, FAR, Kaldi archive or HFST file";
         let file = *self.file.insert(identify(prefix).ok_or_else(|| Error::invalid_fst(0, cause))?);
         if let File::Archive(archive) = file {
             if archive != Archive::Kaldi {
@@ -204,14 +199,14 @@ pub(super) fn write_start(archive: Archive, out: &mut Vec<u8>) {
     match archive {
         Archive::StTable => out.extend([STTABLE_MAGIC, FAR_VERSION].as_flattened()),
         Archive::StList => out.extend([STLIST_MAGIC, FAR_VERSION].as_flattened()),
-        Archive::Kaldi => {}
+        Archive::Kaldi | Archive::Tar => {}
     }
 }
 
 pub(super) fn write_key(archive: Archive, key: &[u8], out: &mut Vec<u8>) {
     match archive {
         Archive::StTable | Archive::StList => put_string(out, key),
-        Archive::Kaldi => out.extend(key.iter().chain(b" ")),
+        Archive::Kaldi | Archive::Tar => out.extend(key.iter().chain(b" ")),
     }
 }
 
@@ -223,6 +218,6 @@ pub(super) fn write_end(archive: Archive, positions: &[u64], out: &mut Vec<u8>) 
             out.extend(count.iter().chain(positions).chain(&count).flat_map(|n| n.to_le_bytes()));
         }
         Archive::StList => put_string(out, b""),
-        Archive::Kaldi => {}
+        Archive::Kaldi | Archive::Tar => {}
     }
 }

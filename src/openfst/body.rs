@@ -7,9 +7,10 @@ use super::arcs::{self, Destinations};
 use super::compact::Compact;
 use super::const_fst::ConstReader;
 use super::input::Input;
+use super::output::gap;
 use super::{ngram, vector};
 use crate::Result;
-use crate::graph::{Graph, WeightKind};
+use crate::graph::{Graph, WeightKind, ZERO};
 use crate::segment::{ArcType, Header, ITEM_BYTES, Layout, Segment, runs};
 
 /// A run of states as it is being read.
@@ -20,6 +21,11 @@ pub(super) struct Run {
 }
 
 impl Run {
+    /// One with room for a whole FST.
+    pub fn whole(kind: WeightKind) -> Self {
+        Self { graph: Graph::new(kind), residue: Vec::new(), max_items: ZERO as usize }
+    }
+
     /// The number of the state that comes next.
     #[inline]
     pub fn next_state(&self) -> u32 {
@@ -61,6 +67,8 @@ pub(super) struct Runs {
 pub(super) struct Begun<'a> {
     pub header: &'a Header,
     pub header_end: u64,
+    /// Where the FST begins, with its wrapper if it has one.
+    pub start: u64,
     pub max_items: usize,
 }
 
@@ -84,6 +92,9 @@ impl Begun<'_> {
             }
             Layout::Const(count_len) => {
                 let mut runs = self.runs(kind, Some(claimed_states()?))?;
+                self.choose_origin(input, out, |input| {
+                    ConstReader::is_ahead(input, header, (arc_type, count_len))
+                })?;
                 let memory = self.max_items.saturating_mul(ITEM_BYTES);
                 let table = ConstReader::new(input, header, (arc_type, count_len), memory)?;
                 if let Some(len) = table.irregular {
@@ -93,13 +104,15 @@ impl Begun<'_> {
                 Ok(Body::Runs(runs))
             }
             Layout::Compact(fields) => {
-                let (compact, offset) = (Compact::new(header, arc_type, fields), input.offset());
-                let num_states = claimed_states()?;
+                let (compact, num_states) =
+                    (Compact::new(header, arc_type, fields), claimed_states()?);
+                self.choose_origin(input, out, |input| {
+                    Ok(compact.is_ahead(input, num_states, kind))
+                })?;
+                let place = (input.offset(), input.position());
                 let size = (num_states, compact.measure(input, num_states)?);
                 self.whole(input, kind, size, out, |body, graph| {
-                    let exact = compact.parse(body, offset, num_states, graph)?
-                        && compact.render(graph, offset) == body;
-                    Ok(exact.then(Vec::new))
+                    compact.parse(body, place, num_states, graph)
                 })
             }
             Layout::Ngram => {
@@ -111,6 +124,26 @@ impl Begun<'_> {
                 })
             }
         }
+    }
+
+    /// OpenFst aligns from the start of the file. An FST that was written alone and then joined to
+    /// others is aligned from its own start, which only its arrays can show.
+    fn choose_origin<R: Read>(
+        &self,
+        input: &mut Input<R>,
+        out: &mut VecDeque<Segment>,
+        is_ahead: impl Fn(&mut Input<R>) -> Result<bool>,
+    ) -> Result<()> {
+        if gap(self.header.is_aligned(), self.start) == 0 || is_ahead(input)? {
+            return Ok(());
+        }
+        input.origin = self.start;
+        if is_ahead(input)? {
+            out.push_back(Segment::Realigned);
+        } else {
+            input.origin = 0;
+        }
+        Ok(())
     }
 
     fn runs(&self, kind: WeightKind, num_states: Option<u32>) -> Result<Box<Runs>> {

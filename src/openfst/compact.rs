@@ -1,5 +1,6 @@
 //! Compact FSTs: an array of elements, each an arc or a final weight less some fields. Unless
-//! every state has one element, a table before it says where each state's begin.
+//! every state has one element, a table before it says where each state's begin. The residue is
+//! the padding before the arrays and within the elements, which OpenFst leaves uninitialised.
 
 use std::io::Read;
 
@@ -7,7 +8,7 @@ use super::arcs::Destinations;
 use super::input::{Input, unsigned, word_at};
 use super::output::{gap, put_zeros};
 use crate::Result;
-use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ONE, ZERO};
+use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ONE, WeightKind, ZERO};
 use crate::segment::{ArcType, Compactor, Header, MAX_TABLE_LEN};
 
 /// The labels and the destination of the element that holds a final weight.
@@ -44,7 +45,7 @@ impl Compact {
 
     /// The length of the body ahead, if it can be held whole.
     pub fn measure(&self, input: &mut Input<impl Read>, num_states: u32) -> Result<Option<usize>> {
-        let (table, elements) = self.arrays(input.offset(), num_states.into());
+        let (table, elements) = self.arrays(input.position(), num_states.into());
         if elements > MAX_TABLE_LEN {
             return Ok(None);
         }
@@ -59,22 +60,23 @@ impl Compact {
         if self.fields.next { unsigned(&table[state * width..][..width]) } else { state as u64 }
     }
 
-    /// Fills `graph` from a body that `measure` has sized, unless its table is out of order.
+    /// Fills `graph` from a body that `measure` has sized, and returns the residue if the two
+    /// stand for it. The body is at `offset`, which alignment counts as `position`.
     pub fn parse(
         &self,
         body: &[u8],
-        offset: u64,
+        (offset, position): (u64, u64),
         num_states: u32,
         graph: &mut Graph,
-    ) -> Result<bool> {
-        let (table, elements_at) = self.arrays(offset, num_states.into());
+    ) -> Result<Option<Vec<u8>>> {
+        let (table, elements_at) = self.arrays(position, num_states.into());
         let (table, elements) = (&body[table as usize..], &body[elements_at as usize..]);
         let mut destinations = Destinations::new(Some(num_states));
         let (mut index, count) = (0, (elements.len() / self.element_len) as u64);
         for state in 0..num_states {
             let end = self.first_element(table, state as usize + 1);
             if !(index..=count).contains(&end) || end - index >= MAX_FRAME_ITEMS as u64 {
-                return Ok(false);
+                return Ok(None);
             }
             let mut final_weight = ZERO;
             for at in (index as usize..end as usize).map(|index| index * self.element_len) {
@@ -100,12 +102,28 @@ impl Compact {
             graph.end_state(final_weight);
             index = end;
         }
-        Ok(true)
+        let padding = self.padding(position, num_states.into(), body.len());
+        let mut residue: Vec<u8> = padding.map(|at| body[at]).collect();
+        while residue.pop_if(|byte| *byte == 0).is_some() {}
+        Ok((self.render(graph, position, &residue) == body).then_some(residue))
     }
 
-    /// The body of a whole FST, to be written at `offset`.
-    pub fn render(&self, graph: &Graph, offset: u64) -> Vec<u8> {
-        let (table, elements) = self.arrays(offset, graph.num_states() as u64);
+    /// Where the bytes that mean nothing are, in a body of `len` bytes.
+    fn padding(&self, position: u64, num_states: u64, len: usize) -> impl Iterator<Item = usize> {
+        let (table, elements) = self.arrays(position, num_states);
+        let table_len =
+            u64::from(self.fields.next) * (num_states + 1) * self.fields.index_width as u64;
+        let gaps = (0..table).chain(table + table_len..elements).map(|at| at as usize);
+        let labels_end = if self.fields.olabel { 8 } else { 4 };
+        let next_end = self.next_at + if self.fields.next { 4 } else { 0 };
+        let within = (labels_end..self.weight.start).chain(next_end..self.element_len);
+        let elements = (elements as usize..len).step_by(self.element_len);
+        gaps.chain(elements.flat_map(move |element| within.clone().map(move |at| element + at)))
+    }
+
+    /// The body of a whole FST, to be written at `position`.
+    pub fn render(&self, graph: &Graph, position: u64, residue: &[u8]) -> Vec<u8> {
+        let (table, elements) = self.arrays(position, graph.num_states() as u64);
         let mut body = vec![0; elements as usize];
         let mut count = 0_u64;
         for (state, &weight) in graph.finals.iter().enumerate() {
@@ -124,7 +142,26 @@ impl Compact {
                 entry.copy_from_slice(&count.to_le_bytes()[..width]);
             }
         }
+        let padding = self.padding(position, graph.num_states() as u64, body.len());
+        residue.iter().zip(padding).for_each(|(&byte, at)| body[at] = byte);
         body
+    }
+
+    /// Whether the body ahead is as OpenFst writes one, if it is aligned as `input` now counts.
+    pub fn is_ahead(
+        &self,
+        input: &mut Input<impl Read>,
+        num_states: u32,
+        kind: WeightKind,
+    ) -> bool {
+        let (place, gap) =
+            ((input.offset(), input.position()), gap(self.aligned, input.position()));
+        let Ok(Some(len)) = self.measure(input, num_states) else { return false };
+        let mut graph = Graph::new(kind);
+        input.require(len, "").is_ok_and(|body| {
+            body[..gap].iter().all(|&byte| byte == 0)
+                && matches!(self.parse(body, place, num_states, &mut graph), Ok(Some(_)))
+        })
     }
 
     fn fill(&self, element: &mut [u8], arc: &Arc, graph: &Graph) {

@@ -28,7 +28,7 @@ impl Header {
         })
     }
 
-    pub(super) fn write(&self, out: &mut Vec<u8>) {
+    pub fn write(&self, out: &mut Vec<u8>) {
         out.extend(MAGIC);
         put_string(out, &self.fst_type);
         put_string(out, &self.arc_type);

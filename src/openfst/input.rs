@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read};
 
 use crate::segment::MAX_TABLE_LEN;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// The buffer starts small, for small files, and doubles up to this size while reads fill it.
 const BUFFER_LEN: usize = 1 << 17;
@@ -16,17 +16,24 @@ pub(super) struct Input<R> {
     end: usize,
     /// The offset of `buffer` in the stream.
     base: u64,
+    /// The offset that alignment is counted from.
+    pub origin: u64,
     /// A terminal would wait for a second end of file if it were read again.
     exhausted: bool,
 }
 
 impl<R: Read> Input<R> {
     pub fn new(source: R) -> Self {
-        Self { source, buffer: Vec::new(), start: 0, end: 0, base: 0, exhausted: false }
+        Self { source, buffer: Vec::new(), start: 0, end: 0, base: 0, origin: 0, exhausted: false }
     }
 
     pub fn offset(&self) -> u64 {
         self.base + self.start as u64
+    }
+
+    /// The offset as alignment counts it.
+    pub fn position(&self) -> u64 {
+        self.offset() - self.origin
     }
 
     /// The next `len` bytes or more; fewer only at the end of the stream.
@@ -53,7 +60,9 @@ impl<R: Read> Input<R> {
         }
         while self.end < len && !self.exhausted {
             if self.end == self.buffer.len() {
-                self.buffer.resize((2 * self.end).min(len.saturating_add(BUFFER_LEN)), 0);
+                let grown = (2 * self.end).min(len.saturating_add(BUFFER_LEN));
+                memory::reserve(&mut self.buffer, grown - self.end)?;
+                self.buffer.resize(grown, 0);
             }
             match self.source.read(&mut self.buffer[self.end..]) {
                 Ok(0) => self.exhausted = true,

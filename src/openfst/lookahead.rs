@@ -1,10 +1,11 @@
 //! The bytes of a lookahead FST's add-on.
 
 use std::collections::VecDeque;
-use std::io::Read;
+use std::io::{Read, Write};
 
 use super::input::{Input, word_at};
-use crate::segment::{Header, Reachable, Segment};
+use super::output::Output;
+use crate::segment::{Header, IntervalSets, Reachable, Segment, Skeleton};
 use crate::{Error, Result};
 
 /// Follows the outer header of an FST that has an add-on.
@@ -13,33 +14,71 @@ pub(super) const MAGIC: [u8; 4] = 446_681_434_u32.to_le_bytes();
 const WHAT: &str = "a lookahead table";
 
 impl Reachable {
-    fn read(input: &mut Input<impl Read>) -> Result<Self> {
+    fn read(input: &mut Input<impl Read>, skeleton: Option<&Skeleton>) -> Result<Self> {
         let start = input.offset();
         let mut table = Self { reach_input: read_flag(input)?, ..Self::default() };
         if read_flag(input)? {
             read_pairs(input, start, table.relabelled.insert(Vec::new()))?;
         }
         table.final_label = u32::from_le_bytes(input.array(WHAT)?);
+        let states = input.count(WHAT)?;
+        let mut implied =
+            table.implied_by(skeleton).filter(|implied| implied.iter().len() as u64 == states);
         let mut set = Vec::new();
-        for _ in 0..input.count(WHAT)? {
+        for state in (0..states).map(|state| state as usize) {
             read_pairs(input, start, &mut set)?;
-            table.sets.push(&set);
-            table.counts.push(u32::from_le_bytes(input.array(WHAT)?));
+            let count = u32::from_le_bytes(input.array(WHAT)?);
             input.limit_table(start, WHAT)?;
+            let differs = |implied: &mut IntervalSets| {
+                implied.get(state) != Some(&set) || count != IntervalSets::count(&set)
+            };
+            for earlier in implied.take_if(differs).iter().flat_map(|sets| sets.iter().take(state))
+            {
+                table.sets.push(earlier);
+                table.counts.push(IntervalSets::count(earlier));
+            }
+            if implied.is_none() {
+                table.sets.push(&set);
+                table.counts.push(count);
+            }
         }
-        Ok(table)
+        Ok(Self { is_implied: implied.is_some(), ..table })
     }
 
-    pub(super) fn write(&self, out: &mut Vec<u8>) {
+    fn implied_by(&self, skeleton: Option<&Skeleton>) -> Option<IntervalSets> {
+        skeleton
+            .filter(|skeleton| skeleton.reach_input == self.reach_input)?
+            .implied(self.final_label)
+    }
+
+    pub(super) fn write(
+        &self,
+        output: &mut Output<impl Write>,
+        skeleton: Option<&Skeleton>,
+    ) -> Result<()> {
+        let implied = self.is_implied.then(|| self.implied_by(skeleton));
+        let implied = implied
+            .map(|sets| sets.ok_or_else(|| Error::corrupt("a lookahead table lacks its FST")))
+            .transpose()?;
+        let sets = implied.as_ref().unwrap_or(&self.sets).iter();
+        let out = &mut output.buffer;
         out.extend([self.reach_input, self.relabelled.is_some()].map(u8::from));
         self.relabelled.iter().for_each(|pairs| write_pairs(out, pairs));
         out.extend(self.final_label.to_le_bytes());
-        out.extend((self.counts.len() as u64).to_le_bytes());
-        for (state, count) in self.counts.iter().enumerate() {
-            write_pairs(out, self.sets.get(state).unwrap_or_default());
-            out.extend(count.to_le_bytes());
+        out.extend((sets.len() as u64).to_le_bytes());
+        for (state, set) in sets.enumerate() {
+            write_pairs(&mut output.buffer, set);
+            let count = self.counts.get(state).copied().unwrap_or_else(|| IntervalSets::count(set));
+            output.buffer.extend(count.to_le_bytes());
+            output.drain_if_full()?;
         }
+        Ok(())
     }
+}
+
+/// An empty skeleton for the FST inside `wrapper`, if tables follow it.
+pub(super) fn skeleton_for(wrapper: &Header) -> Option<Skeleton> {
+    has_tables(wrapper)?.then(|| Skeleton::new(wrapper.fst_type.starts_with(b"ilabel")))
 }
 
 /// For the add-ons that we know, whether they have tables.
@@ -65,6 +104,7 @@ pub(super) fn follows(input: &mut Input<impl Read>, header: &Header) -> Result<b
 pub(super) fn read_add_on(
     input: &mut Input<impl Read>,
     wrapper: &Header,
+    skeleton: Option<&Skeleton>,
     segments: &mut VecDeque<Segment>,
 ) -> Result<bool> {
     let Some(has_tables) = has_tables(wrapper) else { return Ok(false) };
@@ -74,7 +114,7 @@ pub(super) fn read_add_on(
         flags.push(present.into());
         if present && has_tables {
             segments.push_back(Segment::Bytes(std::mem::take(&mut flags)));
-            segments.push_back(Segment::Reachable(Reachable::read(input)?));
+            segments.push_back(Segment::Reachable(Reachable::read(input, skeleton)?));
         }
     }
     segments.extend((!flags.is_empty()).then_some(Segment::Bytes(flags)));

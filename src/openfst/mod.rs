@@ -5,6 +5,7 @@ mod arcs;
 mod body;
 mod compact;
 mod const_fst;
+pub mod edit;
 pub mod fstz;
 mod header;
 mod input;

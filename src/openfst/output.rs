@@ -12,15 +12,22 @@ pub(super) struct Output<W> {
     /// Append here, and call `drain_if_full` now and then.
     pub buffer: Vec<u8>,
     drained: u64,
+    /// The offset that alignment is counted from.
+    pub origin: u64,
 }
 
 impl<W: Write> Output<W> {
     pub fn new(sink: W) -> Self {
-        Self { sink, buffer: Vec::new(), drained: 0 }
+        Self { sink, buffer: Vec::new(), drained: 0, origin: 0 }
     }
 
     pub fn offset(&self) -> u64 {
         self.drained + self.buffer.len() as u64
+    }
+
+    /// The offset as alignment counts it.
+    pub fn position(&self) -> u64 {
+        self.offset() - self.origin
     }
 
     #[inline]
@@ -50,6 +57,16 @@ impl<W: Write> Output<W> {
         self.drain()?;
         self.sink.flush()?;
         Ok(self.sink)
+    }
+}
+
+impl<W: Write> Write for Output<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.put(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.drain().and_then(|()| self.sink.flush())
     }
 }
 

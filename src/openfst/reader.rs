@@ -9,7 +9,7 @@ use super::input::Input;
 use super::lookahead;
 use crate::Result;
 use crate::graph::{MAX_FRAME_ITEMS, SharedSymbols, SymbolTable};
-use crate::segment::{Header, ITEM_BYTES, Segment};
+use crate::segment::{Fst, Header, ITEM_BYTES, Segment, Skeleton};
 
 /// How many symbol tables are kept, to be shared with later ones that equal them.
 const RECENT_TABLES: usize = 4;
@@ -23,6 +23,8 @@ pub struct Reader<R> {
     wrappers: Wrappers,
     /// The outer header of the FST being read, if it has an add-on.
     wrapper: Option<Header>,
+    /// What its tables follow from.
+    skeleton: Option<Skeleton>,
     recent_tables: Vec<SharedSymbols>,
 }
 
@@ -43,8 +45,19 @@ impl<R: Read> Reader<R> {
             place: Place::BetweenFsts,
             wrappers: Wrappers::default(),
             wrapper: None,
+            skeleton: None,
             recent_tables: Vec::new(),
         }
+    }
+
+    /// Reads to the end of the next FST's states, and no further.
+    pub fn first_fst(&mut self) -> Result<Fst> {
+        Fst::first_of(self)
+    }
+
+    /// How many bytes have been read.
+    pub fn offset(&self) -> u64 {
+        self.input.offset()
     }
 
     fn advance(&mut self, place: Place) -> Result<Place> {
@@ -58,6 +71,9 @@ impl<R: Read> Reader<R> {
             },
             Place::In(Body::Runs(mut runs)) => {
                 let last = runs.read(input, self.max_items, ready)?;
+                if let (Some(skeleton), Some(run)) = (&mut self.skeleton, ready.back()) {
+                    run.graph().into_iter().for_each(|run| skeleton.add(run));
+                }
                 Place::In(if last { Body::Done } else { Body::Runs(runs) })
             }
             Place::In(Body::Opaque { table: Some(mut table), len }) => {
@@ -79,8 +95,10 @@ impl<R: Read> Reader<R> {
                 ready.push_back(Segment::Unmodelled(input.take_up_to(chunk_len)?));
                 if input.at_end()? { Place::End } else { Place::In(Body::Unknown) }
             }
-            Place::In(Body::Done) => match self.wrapper.take() {
-                Some(wrapper) if !lookahead::read_add_on(input, &wrapper, ready)? => {
+            Place::In(Body::Done) => match (self.wrapper.take(), self.skeleton.take()) {
+                (Some(wrapper), skeleton)
+                    if !lookahead::read_add_on(input, &wrapper, skeleton.as_ref(), ready)? =>
+                {
                     Place::In(Body::Unknown)
                 }
                 _ => Place::BetweenFsts,
@@ -95,6 +113,8 @@ impl<R: Read> Reader<R> {
 
     /// Reads an FST's header and symbol tables, and begins its body.
     fn open_fst(&mut self) -> Result<Body> {
+        self.input.origin = 0;
+        let start = self.input.offset();
         let mut header = Header::read(&mut self.input)?;
         let table_flags = [Header::HAS_ISYMBOLS, Header::HAS_OSYMBOLS];
         if header.layout().is_none()
@@ -102,6 +122,7 @@ impl<R: Read> Reader<R> {
             && lookahead::follows(&mut self.input, &header)?
         {
             self.ready.push_back(Segment::Wrapper(header.clone()));
+            self.skeleton = lookahead::skeleton_for(&header);
             self.wrapper = Some(std::mem::replace(&mut header, Header::read(&mut self.input)?));
         }
         let header_end = self.input.offset();
@@ -110,7 +131,7 @@ impl<R: Read> Reader<R> {
             let table = self.read_table()?;
             self.ready.push_back(Segment::Symbols(table));
         }
-        let begun = Begun { header: &header, header_end, max_items: self.max_items };
+        let begun = Begun { header: &header, header_end, start, max_items: self.max_items };
         begun.open(&mut self.input, &mut self.ready)
     }
 

@@ -7,7 +7,7 @@ use super::const_fst::ConstWriter;
 use super::output::Output;
 use super::{archive, lookahead, ngram, vector};
 use crate::graph::{Graph, WeightKind};
-use crate::segment::{ArcType, Archive, Fst, Header, Layout, Segment, runs};
+use crate::segment::{ArcType, Archive, Fst, Header, Layout, Segment, Skeleton, runs};
 use crate::{Error, Result};
 
 /// Turns segments back into a file. It buffers its output.
@@ -16,6 +16,12 @@ pub struct Writer<W> {
     /// The archive that is open, and the offset of each key in it.
     archive: Option<(Archive, Vec<u64>)>,
     body: Option<Body>,
+    /// Where the file begins that is being written: a tar's member is one.
+    file_start: u64,
+    /// Where the latest FST begins, with its wrapper, and whether only that has been written.
+    fst_start: (u64, bool),
+    /// What the tables of a lookahead FST follow from.
+    skeleton: Option<Skeleton>,
 }
 
 /// An FST whose header has been written, but not its last state.
@@ -37,7 +43,14 @@ enum Form {
 
 impl<W: Write> Writer<W> {
     pub fn new(output: W) -> Self {
-        Self { output: Output::new(output), archive: None, body: None }
+        Self {
+            output: Output::new(output),
+            archive: None,
+            body: None,
+            file_start: 0,
+            fst_start: (0, false),
+            skeleton: None,
+        }
     }
 
     /// Segments in an order that no file has, and `Text`, give `Error::Corrupt`.
@@ -50,13 +63,21 @@ impl<W: Write> Writer<W> {
                 self.body = None;
                 self.output.put(bytes)?;
             }
+            (Segment::Archive(Archive::Tar), None) => {}
+            (Segment::Member(_) | Segment::MemberEnd, None) => {
+                (self.file_start, self.archive) = (offset, None);
+            }
+            (Segment::Realigned, Some(Body { next_state: 0, .. })) => {
+                self.output.origin = self.fst_start.0;
+            }
             (&Segment::Archive(archive), None) => {
                 archive::write_start(archive, out);
                 self.archive = Some((archive, Vec::new()));
             }
             (Segment::Key(key), None) => {
                 let (archive, positions) = self.archive.as_mut().ok_or_else(out_of_place)?;
-                positions.extend((*archive == Archive::StTable).then_some(offset));
+                positions
+                    .extend((*archive == Archive::StTable).then_some(offset - self.file_start));
                 archive::write_key(*archive, key, out);
             }
             (Segment::ArchiveEnd, None) => {
@@ -66,27 +87,46 @@ impl<W: Write> Writer<W> {
             (Segment::Wrapper(header), None) => {
                 header.write(out);
                 out.extend(lookahead::MAGIC);
+                (self.fst_start, self.skeleton) = ((offset, true), lookahead::skeleton_for(header));
             }
-            (Segment::Reachable(table), None) => table.write(out),
+            (Segment::Reachable(table), None) => {
+                table.write(&mut self.output, self.skeleton.as_ref())?
+            }
             (Segment::Header(header), None) => {
                 header.write(out);
-                self.body = Body::new(header);
+                (self.body, self.output.origin) = (Body::new(header), self.file_start);
+                if !std::mem::take(&mut self.fst_start.1) {
+                    (self.fst_start.0, self.skeleton) = (offset, None);
+                }
             }
             (Segment::Symbols(table), None | Some(Body { next_state: 0, .. })) => table.write(out),
             (Segment::Residue(residue), Some(body)) => body.residue.clone_from(residue),
             (Segment::States { graph, last }, Some(body)) => {
                 body.write(&mut self.output, graph, *last)?;
                 self.body.take_if(|_| *last);
+                self.skeleton.iter_mut().for_each(|skeleton| skeleton.add(graph));
             }
+            (Segment::MemberEnd, Some(_)) => return Err(unfinished()),
             _ => return Err(out_of_place()),
         }
         Ok(self.output.drain_if_full()?)
     }
 
+    /// Whether something of each run stays in memory until its FST ends.
+    pub fn holds_runs(&self) -> bool {
+        let is_whole = |body: &Body| matches!(body.form, Form::Compact(_) | Form::Ngram);
+        self.body.as_ref().is_some_and(|body| is_whole(body) || self.skeleton.is_some())
+    }
+
+    /// Takes bytes that are written as they are.
+    pub fn raw(&mut self) -> impl Write {
+        &mut self.output
+    }
+
     /// Writes what is buffered, and fails if an FST is unfinished.
     pub fn finish(self) -> Result<W> {
         if self.body.is_some() {
-            return Err(Error::corrupt("an FST lacks its last states"));
+            return Err(unfinished());
         }
         Ok(self.output.finish()?)
     }
@@ -99,6 +139,10 @@ impl Fst {
         self.into_segments(usize::MAX).iter().try_for_each(|segment| writer.write(segment))?;
         writer.finish().map(drop)
     }
+}
+
+fn unfinished() -> Error {
+    Error::corrupt("an FST lacks its last states")
 }
 
 fn out_of_place() -> Error {
@@ -136,7 +180,7 @@ impl Body {
         if last {
             let whole = self.earlier.as_ref().unwrap_or(run);
             output.put(&match compact {
-                Some(compact) => compact.render(whole, output.offset()),
+                Some(compact) => compact.render(whole, output.position(), &self.residue),
                 None => ngram::render(whole, &self.residue)
                     .ok_or_else(|| Error::corrupt("an ngram FST is no back-off model"))?,
             })?;

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::Write;
 
-use super::TextOptions;
+use super::{Resources, TextOptions, no_effect};
 use crate::graph::MAX_FRAME_ITEMS;
+use crate::progress::Progress;
 use crate::threads::Threads;
 use crate::{Error, Result};
 
@@ -21,17 +22,22 @@ pub enum Codec {
     LzaS,
     /// LZA_S in the file format of OpenFst's `fstcompress`, which changes what that tool does.
     Fstz,
+    /// Static tables and small blocks: the fastest, and it changes nothing. Its files can be
+    /// [used in place](crate::PackedFst).
+    Fast,
 }
 
 /// What the input of [`compress_stream`](crate::compress_stream) is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InputFormat {
-    /// A binary FST, an archive or a text FST, told by its content.
+    /// Any of the kinds that are modelled, told by its content.
     #[default]
     Auto,
     /// A directed graph, one `source target` a line. The same set of edges comes back.
     Edges,
+    /// Any bytes, which go through a general compressor. gzip and the like are not seen through.
+    Bytes,
 }
 
 /// Options for compression. With the defaults, decompression gives back the very same bytes.
@@ -57,14 +63,18 @@ pub struct CompressOptions<'a> {
 /// The options that are plain values, which threads can share.
 #[derive(Debug, Default)]
 pub struct Settings {
-    pub codec: Codec,
+    codec: Codec,
     pub best: bool,
+    pub fast: bool,
+    pub as_fst: bool,
     pub renumber: bool,
     pub strip_weights: bool,
     pub quantize: Option<f64>,
     pub from: InputFormat,
     pub text: TextOptions,
-    pub threads: Threads,
+    pub resources: Resources,
+    /// Take from the input what `fstcompress` does, and ignore the rest.
+    pub like_fstcompress: bool,
     pub verify: bool,
     pub frame_items: Option<usize>,
 }
@@ -87,14 +97,30 @@ impl<'a> CompressOptions<'a> {
         self
     }
 
+    /// Chooses [`Codec::Fast`] in place of the adaptive codec: larger output, many times the
+    /// speed, and a file that [`PackedFst`](crate::PackedFst) reads in place.
+    pub fn fast(mut self, fast: bool) -> Self {
+        self.settings.fast = fast;
+        self
+    }
+
+    /// Puts an OpenFst header of type `lza` first, so that OpenFst programs read the file through
+    /// the plugin. The input must be one binary FST.
+    pub fn as_fst(mut self, as_fst: bool) -> Self {
+        self.settings.as_fst = as_fst;
+        self
+    }
+
     /// Lets the codec renumber states and reorder arcs, if that makes the output smaller. An
-    /// isomorphic FST comes back, sorted by label if it was. Holds the input in memory.
+    /// isomorphic FST comes back, sorted by label or topologically if it was.
+    /// Holds the input in memory.
     pub fn renumber(mut self, renumber: bool) -> Self {
         self.settings.renumber = renumber;
         self
     }
 
-    /// Makes every weight but Zero One, as `fstmap --map_type=rmweight` does.
+    /// Makes every weight but Zero One, as `fstmap --map_type=rmweight` does. A final weight of
+    /// 4096, which marks a state of Kaldi's GrammarFst, stays.
     pub fn strip_weights(mut self, strip: bool) -> Self {
         self.settings.strip_weights = strip;
         self
@@ -128,8 +154,35 @@ impl<'a> CompressOptions<'a> {
     /// Sets the number of threads, which the output does not depend on. The default, 0, is one
     /// for each core, up to 8.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.settings.threads = Threads(threads);
+        self.settings.resources.threads = Threads(threads);
         self
+    }
+
+    /// Fails with [`Error::OverLimit`] rather than write more than so many bytes.
+    pub fn max_output(mut self, bytes: u64) -> Self {
+        self.settings.resources.max_output = Some(bytes);
+        self
+    }
+
+    /// Uses fewer threads to stay under so many bytes of memory, or else fails with
+    /// [`Error::OverLimit`], which says what is needed.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.settings.resources.memory = Some(bytes);
+        self
+    }
+
+    /// Reports to `progress`, which can also cancel the call.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.settings.resources.progress = progress.clone();
+        self
+    }
+
+    /// Takes the first FST of the input and drops the rest, as `fstcompress` does. For the
+    /// command: no stable part of the API.
+    #[doc(hidden)]
+    pub fn like_fstcompress(mut self) -> Self {
+        self.settings.like_fstcompress = true;
+        self.codec(Codec::Fstz)
     }
 
     /// Decodes each frame before it is written, and fails unless the whole is as it should be.
@@ -147,9 +200,22 @@ impl<'a> CompressOptions<'a> {
 
     /// Gives the [`Error::InvalidOptions`] that compression would, before any file is opened.
     pub fn check(&self) -> Result<()> {
-        let Settings { codec, best, renumber, strip_weights, quantize, .. } = self.settings;
+        let Settings { best, fast, as_fst, renumber, strip_weights, quantize, .. } = self.settings;
+        let (codec, from) = (self.settings.codec(), self.settings.from);
         let cause = if best && codec != Codec::Adaptive {
             "--best is a level of the adaptive codec, and of no other"
+        } else if fast && codec != Codec::Fast {
+            "--fast is a codec of its own, and can't go with another"
+        } else if as_fst && codec == Codec::Fstz {
+            "--as-fst can't go with the codec fstz, which has a format of its own"
+        } else if as_fst && self.weights_file.is_some() {
+            "--as-fst can't go with --weights-file, as OpenFst programs read one file"
+        } else if as_fst && from != InputFormat::Auto {
+            "--as-fst takes a binary FST, so it can't go with --from"
+        } else if from != InputFormat::Auto
+            && let Some(flag) = self.settings.text.label_flag()
+        {
+            return Err(no_effect(flag, "with --from, which reads no labels"));
         } else if renumber && codec == Codec::Lza {
             "--renumber can't go with the codec lza, which keeps state numbers; lza-s renumbers"
         } else if quantize.is_some_and(|delta| !(delta.is_finite() && delta > 0.0)) {
@@ -164,6 +230,16 @@ impl<'a> CompressOptions<'a> {
             return Ok(());
         };
         Err(Error::InvalidOptions(cause.into()))
+    }
+}
+
+impl Settings {
+    pub fn with_text(text: TextOptions) -> Self {
+        Self { text, ..Self::default() }
+    }
+
+    pub fn codec(&self) -> Codec {
+        if self.fast && self.codec == Codec::Adaptive { Codec::Fast } else { self.codec }
     }
 }
 

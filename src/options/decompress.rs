@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::Read;
 
-use super::TextOptions;
+use super::{Resources, TextOptions};
+use crate::progress::Progress;
 use crate::threads::Threads;
 
 /// What [`decompress_stream`](crate::decompress_stream) can convert a single FST to.
@@ -43,7 +44,11 @@ pub struct DecompressOptions<'a> {
     pub(crate) strip_weights: bool,
     pub(crate) skip_symbols: bool,
     pub(crate) text: TextOptions,
-    pub(crate) threads: Threads,
+    pub(crate) key: Option<Vec<u8>>,
+    pub(crate) resources: Resources,
+    pub(crate) like_fstcompress: bool,
+    /// The arc type of text, and of old files of `fstcompress`, unless `text` names one.
+    pub(crate) usual_arc_type: Option<&'static str>,
 }
 
 impl<'a> DecompressOptions<'a> {
@@ -53,9 +58,16 @@ impl<'a> DecompressOptions<'a> {
     }
 
     /// Has [`decompress_stream`](crate::decompress_stream) convert the file's only FST, which it
-    /// then holds in memory.
+    /// then holds in memory. A Kaldi archive of several FSTs converts to Kaldi's text archive.
     pub fn output_format(mut self, format: OutputFormat) -> Self {
         self.to = Some(format);
+        self
+    }
+
+    /// Picks one entry of a FAR, a Kaldi archive or a tar: the first with this key or path. No
+    /// frame after its last is read, so the checksum of the whole original is not checked.
+    pub fn key(mut self, key: impl AsRef<[u8]>) -> Self {
+        self.key = Some(key.as_ref().to_vec());
         self
     }
 
@@ -71,8 +83,8 @@ impl<'a> DecompressOptions<'a> {
         self
     }
 
-    /// Has [`decompress_from`](crate::decompress_from) leave out the symbol tables, as it must be
-    /// told to for a table that rustfst can't hold.
+    /// Leaves the symbol tables out of a `VectorFst` or a [`PackedFst`](crate::PackedFst), as
+    /// must be asked for with a table that rustfst can't hold.
     pub fn skip_symbols(mut self, skip: bool) -> Self {
         self.skip_symbols = skip;
         self
@@ -86,7 +98,35 @@ impl<'a> DecompressOptions<'a> {
 
     /// Sets the number of threads. The default, 0, is one for each core, up to 8.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = Threads(threads);
+        self.resources.threads = Threads(threads);
+        self
+    }
+
+    /// Fails with [`Error::OverLimit`](crate::Error::OverLimit) as soon as the file is seen to
+    /// decode or convert to more than so many bytes.
+    pub fn max_output(mut self, bytes: u64) -> Self {
+        self.resources.max_output = Some(bytes);
+        self
+    }
+
+    /// Uses fewer threads to stay under so many bytes of memory, or else fails with
+    /// [`Error::OverLimit`](crate::Error::OverLimit), which says what is needed.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.resources.memory = Some(bytes);
+        self
+    }
+
+    /// Reports to `progress`, which can also cancel the call.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.resources.progress = progress.clone();
+        self
+    }
+
+    /// Ignores what follows a file of `fstcompress`, as that tool does. For the command: no
+    /// stable part of the API.
+    #[doc(hidden)]
+    pub fn like_fstcompress(mut self) -> Self {
+        self.like_fstcompress = true;
         self
     }
 }
@@ -100,7 +140,8 @@ impl fmt::Debug for DecompressOptions<'_> {
             .field("strip_weights", &self.strip_weights)
             .field("skip_symbols", &self.skip_symbols)
             .field("text", &self.text)
-            .field("threads", &self.threads)
+            .field("key", &self.key.as_ref().map(|key| key.escape_ascii().to_string()))
+            .field("resources", &self.resources)
             .finish()
     }
 }

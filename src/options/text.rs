@@ -30,17 +30,30 @@ impl TextOptions {
         self
     }
 
-    /// Sets the arc type: `standard`, `log` or `log64`.
+    /// Sets the arc type: `standard`, `log`, `log64`, or Kaldi's `lattice4` or
+    /// `compactlattice44`.
     pub fn arc_type(mut self, arc_type: impl Into<String>) -> Self {
         self.arc_type = Some(arc_type.into());
         self
+    }
+
+    /// The first flag that says how labels are written, if any is set.
+    pub(crate) fn label_flag(&self) -> Option<&'static str> {
+        let flags = [
+            (self.acceptor, "--acceptor"),
+            (self.isymbols.is_some(), "--isymbols"),
+            (self.osymbols.is_some(), "--osymbols"),
+        ];
+        flags.into_iter().find_map(|(is_set, flag)| is_set.then_some(flag))
     }
 
     /// The arc type's place in [`ARC_TYPES`].
     pub(crate) fn arc_type_index(&self) -> Result<usize> {
         let name = self.arc_type.as_deref().unwrap_or(ARC_TYPES[0].0);
         ARC_TYPES.iter().position(|&(known, _)| known == name).ok_or_else(|| {
-            Error::InvalidOptions(format!("the arc type {name:?} is not standard, log or log64"))
+            Error::InvalidOptions(format!(
+                "the arc type {name:?} is not standard, log, log64, lattice4 or compactlattice44"
+            ))
         })
     }
 
@@ -49,5 +62,11 @@ impl TextOptions {
     }
 }
 
-pub const ARC_TYPES: [(&str, WeightKind); 3] =
-    [("standard", WeightKind::Float), ("log", WeightKind::Float), ("log64", WeightKind::Double)];
+/// The order is part of the format.
+pub const ARC_TYPES: [(&str, WeightKind); 5] = [
+    ("standard", WeightKind::Float),
+    ("log", WeightKind::Float),
+    ("log64", WeightKind::Double),
+    ("lattice4", WeightKind::Words(2)),
+    ("compactlattice44", WeightKind::CompactLattice),
+];

@@ -1,7 +1,7 @@
 //! Counts what passes through the pipeline, for the summary.
 
 use crate::reports::Summary;
-use crate::segment::Segment;
+use crate::segment::{Segment, foreign_back_end};
 
 impl Summary {
     pub(super) fn count(&mut self, segment: &Segment) {
@@ -16,6 +16,10 @@ impl Summary {
                 self.unmodelled_type.get_or_insert_with(|| header.describe());
             }
             Segment::Unmodelled(bytes) => self.unmodelled_bytes += bytes.len() as u64,
+            Segment::Bytes(wrapper) => {
+                let name = || foreign_back_end(wrapper).map(String::from);
+                self.unmodelled_type = self.unmodelled_type.take().or_else(name);
+            }
             _ => {}
         }
     }

@@ -2,8 +2,11 @@
 
 use std::io::{self, Read, Write};
 
-use super::decompress_bytes;
+use super::decompress::write_out;
 use super::input::Sniffed;
+use super::unpack::Source;
+use crate::container::Flags;
+use crate::memory::Memory;
 use crate::options::DecompressOptions;
 use crate::reports::Summary;
 use crate::{Error, Result};
@@ -11,11 +14,17 @@ use crate::{Error, Result};
 pub fn verify_against(
     input: impl Read,
     original: impl Read,
-    options: DecompressOptions,
+    mut options: DecompressOptions,
 ) -> Result<Summary> {
-    let original = Sniffed::new(original)?.into_reader();
+    let memory = Memory::new(options.resources.memory);
+    let source = Source::open(input, &mut options, &memory)?;
+    // A tar's members, and what was taken as bytes, were not seen through.
+    let is_as_it_was = options.key.is_some()
+        || matches!(&source, Source::Container(reader) if reader.flags().has(Flags::BYTES));
+    let original =
+        if is_as_it_was { Sniffed::plain(original) } else { Sniffed::new(original) }?.into_reader();
     let mut comparer = Comparer { original, offset: 0, expected: Vec::new() };
-    let summary = decompress_bytes(input, &mut comparer, options)?;
+    let summary = write_out(source, &mut comparer, &options, &memory)?;
     comparer.finish()?;
     Ok(summary)
 }

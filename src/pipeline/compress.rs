@@ -2,15 +2,23 @@
 
 use std::io::{Read, Write};
 
-use super::encode::encode;
+use super::capped::Cap;
+use super::encode::Encoder;
+use super::formats::{self, Parts};
+use super::frame::Load;
 use super::input::Sniffed;
-use super::{Segments, changes, formats, fstz};
-use crate::codec::adaptive;
+use super::{Segments, changes, flat_map, fstz};
+use crate::codec::renumber::renumber;
 use crate::container::{self, Flags, Summer};
-use crate::options::{Codec, CompressOptions, InputFormat, Settings};
+use crate::memory::Memory;
+use crate::options::{Codec, CompressOptions, InputFormat};
 use crate::reports::Summary;
-use crate::segment::{Fst, Segment};
-use crate::{Error, Result, openfst};
+use crate::segment::{Fst, Segment, Tally};
+use crate::{Error, Result};
+
+/// About how many bytes of memory a state or an arc takes while the input is held to be tried in
+/// several ways.
+const HELD_MEMORY: u64 = 64;
 
 pub fn compress_bytes(
     input: impl Read,
@@ -19,46 +27,72 @@ pub fn compress_bytes(
 ) -> Result<Summary> {
     options.check()?;
     let settings = &options.settings;
-    let summer = Summer::default();
-    let input = Sniffed::new(input)?.tapped(&summer);
-    if input.prefix().starts_with(&container::MAGIC) || openfst::fstz::is_fstz(input.prefix()) {
-        return Err(Error::invalid_fst(0, "the file is already compressed"));
-    }
-    let segments = formats::read(input, settings, settings.frame_items())?;
+    let (summer, memory) = (Summer::default(), Memory::new(settings.resources.memory));
+    let input = if settings.from == InputFormat::Bytes {
+        Sniffed::plain(input)
+    } else {
+        Sniffed::new(input)
+    };
+    let parts = formats::read(input?.tapped(&summer), settings, &memory)?;
     let unchanged = Some(&summer).filter(|_| settings.from != InputFormat::Edges);
-    let summary = compress(segments, unchanged, output, options)?;
+    let summary = compress(parts, unchanged, output, options, &memory)?;
     Ok(Summary { original_bytes: summer.checksum().len, ..summary })
 }
 
 pub fn compress_fst(fst: Fst, output: impl Write, options: CompressOptions) -> Result<Summary> {
     options.check()?;
-    let segments = fst.into_segments(options.settings.frame_items());
-    compress(Box::new(segments.into_iter().map(Ok)), None, output, options)
+    let memory = Memory::new(options.settings.resources.memory);
+    compress(
+        Parts::Held(fst.into_segments(options.settings.frame_items())),
+        None,
+        output,
+        options,
+        &memory,
+    )
 }
 
 fn compress(
-    mut segments: Segments,
+    parts: Parts,
     input: Option<&Summer>,
-    mut output: impl Write,
+    output: impl Write,
     CompressOptions { settings, mut weights_file }: CompressOptions,
+    memory: &Memory,
 ) -> Result<Summary> {
+    let (cap, progress) = (Cap::new(settings.resources.max_output), &settings.resources.progress);
+    let mut output = cap.on(output);
+    let passes =
+        [settings.quantize.is_some(), settings.tries_renumbering()].map(|is| 1 + usize::from(is));
+    let passes = passes[0] * passes[1];
+    let is_expected = passes > 1 || matches!(parts, Parts::Held(_));
+    if let (Parts::Held(segments), 1) = (&parts, passes) {
+        progress.expect(Load::of(segments).items());
+    }
+    let mut segments = parts.into_segments();
     if settings.strip_weights {
-        let strip = |mut segment| changes::strip(&mut segment).map(|()| segment);
-        segments = Box::new(segments.map(move |segment| segment.and_then(strip)));
+        let mut stripper = changes::Stripper::default();
+        segments = flat_map(segments, move |segment| stripper.push(segment));
     }
     if weights_file.is_some() {
-        segments = Box::new(segments.map(|segment| segment.and_then(refuse_unmodelled)));
+        segments = refuse_unmodelled(segments);
     }
     let flags = Flags::default()
         .with(Flags::STRIPPED, settings.strip_weights)
-        .with(Flags::RENUMBERED, settings.codec == Codec::LzaS)
-        .with(Flags::REORDERED, settings.codec != Codec::Adaptive)
+        .with(Flags::RENUMBERED, settings.codec() == Codec::LzaS)
+        .with(Flags::REORDERED, settings.reorders())
         .with(Flags::EDGES, settings.from == InputFormat::Edges);
-    let job = Job { settings: &settings, input, weights_apart: weights_file.is_some() };
-    if settings.quantize.is_none() && !settings.tries_renumbering() {
+    let encoder = Encoder { settings: &settings, memory, is_expected };
+    let job = Job { encoder, input, weights_apart: weights_file.is_some() };
+    if passes == 1 {
         return job.write(segments, flags, output, weights_file);
     }
-    let smallest = job.smallest(segments.collect::<Result<_>>()?, flags)?;
+    let mut tally = Tally::default();
+    let held = segments.map(|segment| {
+        let segment = segment?;
+        let items = tally.items(&segment);
+        progress.expect(passes * items);
+        memory.hold(HELD_MEMORY * items as u64).map(|()| segment)
+    });
+    let smallest = job.smallest(held.collect::<Result<_>>()?, flags)?;
     if let Some(weights_file) = &mut weights_file {
         weights_file.write_all(&smallest.weights).and_then(|()| weights_file.flush())?;
     }
@@ -66,18 +100,26 @@ fn compress(
     Ok(smallest.summary)
 }
 
-/// The weights of such an FST would stay in the main file.
-fn refuse_unmodelled(segment: Segment) -> Result<Segment> {
-    let what = match &segment {
-        Segment::Header(header) if header.layout().is_none() => header.describe(),
-        Segment::Unmodelled(_) => "the file's layout".into(),
-        _ => return Ok(segment),
-    };
-    Err(Error::Unsupported(format!("can't put the weights apart: {what} is not modelled")))
+/// The weights of such an FST would stay in the main file. A tar's other members have none.
+fn refuse_unmodelled(segments: Segments) -> Segments {
+    let mut is_in_tar = false;
+    Box::new(segments.map(move |segment| {
+        let segment = segment?;
+        is_in_tar |= matches!(segment, Segment::Member(_));
+        match segment
+            .unmodelled()
+            .filter(|_| !(is_in_tar && matches!(segment, Segment::Unmodelled(_))))
+        {
+            Some(what) => Err(Error::Unsupported(format!(
+                "can't put the weights apart: {what} is not modelled"
+            ))),
+            None => Ok(segment),
+        }
+    }))
 }
 
 struct Job<'a> {
-    settings: &'a Settings,
+    encoder: Encoder<'a>,
     /// Sums the input, if there is one and its segments stand for its very bytes.
     input: Option<&'a Summer>,
     weights_apart: bool,
@@ -100,15 +142,20 @@ impl Job<'_> {
         output: impl Write,
         weights_file: Option<impl Write>,
     ) -> Result<Summary> {
-        let segments = formats::with_layout_for(segments, flags, self.settings);
-        let summary = if self.settings.codec == Codec::Fstz {
-            fstz::encode(segments, output, self.settings)?
+        let settings = self.encoder.settings;
+        let segments = formats::with_layout_for(segments, flags, settings);
+        let summary = if settings.codec() == Codec::Fstz {
+            fstz::encode(segments, output, settings, self.encoder.memory)?
         } else {
             let input = self.input.filter(|_| flags == Flags::default());
-            let output = container::Writer::new(output, weights_file, flags);
-            encode(segments, input, output, self.settings)?
+            let flags = flags.with(Flags::BYTES, settings.from == InputFormat::Bytes);
+            self.encoder.encode(
+                segments,
+                input,
+                container::Writer::new(output, weights_file, flags),
+            )?
         };
-        let renumbered = flags.has(Flags::RENUMBERED) || self.settings.codec == Codec::Fstz;
+        let renumbered = flags.has(Flags::RENUMBERED) || settings.codec() == Codec::Fstz;
         Ok(Summary { renumbered, ..summary })
     }
 
@@ -124,14 +171,16 @@ impl Job<'_> {
 
     /// `None` if no FST is to be renumbered, or none gains by it.
     fn renumbered(&self, segments: &[Segment]) -> Result<Option<Vec<Segment>>> {
-        let settings = self.settings;
+        let settings = self.encoder.settings;
         if !settings.tries_renumbering() {
             return Ok(None);
         }
-        let (level, threads) = (settings.codec_id().level(), settings.threads.count());
+        let level = settings.codec_id().scheme().level;
+        let crew = Load::of(segments)
+            .crew(settings.resources.threads, settings.resources.progress.ticker(0));
         let mut changed = false;
         let renumbered = changes::reorder(copies(segments), settings.frame_items(), |graph| {
-            let better = adaptive::renumber(&graph, level, threads);
+            let better = renumber(&graph, level, &crew)?;
             changed |= better.is_some();
             Ok(better.unwrap_or(graph))
         })
@@ -141,7 +190,7 @@ impl Job<'_> {
 
     fn smaller_of_roundings(&self, mut segments: Vec<Segment>, flags: Flags) -> Result<Candidate> {
         let lossless = self.candidate(&segments, flags)?;
-        let Some(delta) = self.settings.quantize else { return Ok(lossless) };
+        let Some(delta) = self.encoder.settings.quantize else { return Ok(lossless) };
         let largest_error = changes::quantize(&mut segments, delta)?;
         if largest_error == 0.0 {
             return Ok(lossless);

@@ -1,140 +1,160 @@
 //! Decompression from end to end, of our container and of `fstcompress`'s files.
 
+use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
-use super::formats::{self, Restorer};
-use super::input::Sniffed;
-use super::parallel::{Step, map_in_order};
-use super::{changes, frame, fstz};
-use crate::codec::adaptive;
-use crate::container::{self, Frame, Summer};
-use crate::options::DecompressOptions;
+use super::capped::Cap;
+use super::changes::Stripper;
+use super::convert::{self, Converter};
+use super::restore::Restorer;
+use super::unpack::{Source, Unpacked, Unpacker};
+use super::{Picker, formats};
+use crate::Result;
+use crate::container::Summer;
+use crate::memory::Memory;
+use crate::options::{DecompressOptions, no_effect};
 use crate::reports::Summary;
-use crate::segment::{Fst, Segment};
-use crate::threads::Threads;
-use crate::{Error, Result, openfst};
+use crate::segment::{Fst, Segment, Tally};
 
-/// A compressed file, told by its content.
-pub enum Source<'a> {
-    Container(Box<container::Reader<'a>>),
-    Fstz { fst: Box<Fst>, len: u64 },
-}
-
-impl<'a> Source<'a> {
-    pub fn open(
-        input: impl Read + 'a,
-        weights_file: Option<impl Read + 'a>,
-        arc_type: Option<&str>,
-    ) -> Result<Self> {
-        let input = Sniffed::new(input)?;
-        if !openfst::fstz::is_fstz(input.prefix()) {
-            let reader = container::Reader::new(input.into_reader(), weights_file)?;
-            return Ok(Self::Container(Box::new(reader)));
-        }
-        if weights_file.is_some() {
-            return Err(Error::WeightsFile("fstcompress's files have no weights file".into()));
-        }
-        let (fst, len) = fstz::decode(input.into_reader(), arc_type)?;
-        Ok(Self::Fstz { fst: Box::new(fst), len })
-    }
-}
+/// About how many bytes of memory a state or an arc takes in an FST that is written whole, and in
+/// one that becomes a `VectorFst`.
+const WHOLE_MEMORY: u64 = 44;
+const VECTOR_FST_MEMORY: u64 = 100;
 
 pub fn decompress_bytes(
     input: impl Read,
     output: impl Write,
-    options: DecompressOptions,
+    mut options: DecompressOptions,
 ) -> Result<Summary> {
-    let Some(to) = options.to else { return restore(input, output, options, drop) };
-    let text = options.text.clone();
-    let (segments, summary) = decompress_segments(input, options)?;
-    let written = Summer::default();
-    let mut output = written.tap(output);
-    formats::convert(segments, to, &text, &mut output)?;
-    output.flush()?;
-    Ok(Summary { original_bytes: written.checksum().len, ..summary })
+    let memory = Memory::new(options.resources.memory);
+    let source = Source::open(input, &mut options, &memory)?;
+    write_out(source, output, &options, &memory)
 }
 
-pub fn decompress_fst(input: impl Read, options: DecompressOptions) -> Result<Fst> {
-    let text = options.text.clone();
-    formats::into_fst(decompress_segments(input, options)?.0, &text)
-}
-
-fn decompress_segments(
-    input: impl Read,
-    options: DecompressOptions,
-) -> Result<(Vec<Segment>, Summary)> {
-    let mut segments = Vec::new();
+/// Like [`decompress_bytes`], of a file that has been opened.
+pub(super) fn write_out(
+    source: Source,
+    output: impl Write,
+    options: &DecompressOptions,
+    memory: &Memory,
+) -> Result<Summary> {
+    let Some(to) = options.to else {
+        if let Some(flag) = options.text.label_flag() {
+            return Err(no_effect(flag, "without --to"));
+        }
+        return restore(source, output, options, memory, None);
+    };
+    let written = Cap::new(options.resources.max_output);
+    let mut converter = Converter::new(written.on(output), to, &options.text, memory);
     // The original is written all the same, to check it against its checksum.
-    let summary = restore(input, io::sink(), options, |segment| segments.push(segment))?;
-    Ok((segments, summary))
+    let summary =
+        restore(source, io::sink(), options, memory, Some(&mut |segment| converter.push(segment)))?;
+    let remark = converter.finish(options.key.as_deref())?;
+    Ok(Summary { original_bytes: written.written(), remark, ..summary })
+}
+
+pub fn decompress_fst(input: impl Read, mut options: DecompressOptions) -> Result<Fst> {
+    let memory = Memory::new(options.resources.memory);
+    let source = Source::open(input, &mut options, &memory)?;
+    let (mut segments, mut tally) = (Vec::new(), Tally::default());
+    let mut keep = |segment| {
+        memory.hold(VECTOR_FST_MEMORY * tally.items(&segment) as u64)?;
+        segments.push(segment);
+        Ok(())
+    };
+    restore(source, io::sink(), &options, &memory, Some(&mut keep))?;
+    convert::into_fst(segments, options.key.as_deref(), &options.text, options.usual_arc_type)
+}
+
+/// Takes segments as they are decoded.
+struct Sink<'a, W: Write> {
+    restorer: Restorer<W>,
+    stripper: Option<Stripper>,
+    keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
+    options: &'a DecompressOptions<'a>,
+    memory: &'a Memory,
+    /// What the restorer holds.
+    held: u64,
+    summary: Summary,
+}
+
+impl<W: Write> Sink<'_, W> {
+    fn take(&mut self, segments: Vec<Segment>) -> Result<()> {
+        for mut segment in segments {
+            let Some(stripper) = &mut self.stripper else {
+                self.write(segment)?;
+                continue;
+            };
+            formats::strip_layout(&mut segment)?;
+            stripper.push(segment)?.into_iter().try_for_each(|segment| self.write(segment))?;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, segment: Segment) -> Result<()> {
+        self.summary.count(&segment);
+        if self.restorer.holds_runs() {
+            let bytes = WHOLE_MEMORY * segment.graph().map_or(0, |graph| graph.items()) as u64;
+            self.memory.hold(bytes)?;
+            self.held += bytes;
+        } else {
+            self.memory.release(std::mem::take(&mut self.held));
+        }
+        let Some(keep) = &mut self.keep else {
+            if self.options.text.arc_type.is_some() && matches!(segment, Segment::Text(_)) {
+                return Err(no_effect("--arc-type", "without --to"));
+            }
+            formats::check_arc_type(&segment, &self.options.text)?;
+            return self.restorer.write(Cow::Owned(segment));
+        };
+        self.restorer.write(Cow::Borrowed(&segment))?;
+        keep(segment)
+    }
 }
 
 /// Writes the original to `output`, and hands each segment on to `keep`.
-fn restore(
-    input: impl Read,
+fn restore<'a>(
+    source: Source,
     output: impl Write,
-    options: DecompressOptions,
-    mut keep: impl FnMut(Segment),
+    options: &'a DecompressOptions<'a>,
+    memory: &'a Memory,
+    keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
 ) -> Result<Summary> {
-    let DecompressOptions { weights_file, strip_weights, threads, text, .. } = options;
-    let source = Source::open(input, weights_file, text.arc_type.as_deref())?;
-    let (written, mut summary) = (Summer::default(), Summary::default());
-    let mut restorer = Restorer::new(written.tap(output));
-    let mut write = |segments: Vec<Segment>| {
-        for mut segment in segments {
-            if strip_weights {
-                changes::strip(&mut segment)?;
-                formats::strip_layout(&mut segment)?;
-            }
-            summary.count(&segment);
-            restorer.write(&segment)?;
-            keep(segment);
-        }
-        Ok(())
+    let (summer, cap) = (Summer::default(), Cap::new(options.resources.max_output));
+    let mut sink = Sink {
+        restorer: Restorer::new(summer.tap(cap.on(output)), options.key.clone()),
+        stripper: options.strip_weights.then(Stripper::default),
+        keep,
+        options,
+        memory,
+        held: 0,
+        summary: Summary::default(),
     };
-    let (lens, expected) = match source {
-        Source::Fstz { fst, len } => {
-            write(fst.into_segments(usize::MAX))?;
-            ((len, 0), None)
+    let key = options.key.as_deref();
+    let (compressed_bytes, weights_file_bytes) = match source {
+        Source::Fstz { fsts, len } => {
+            key.map_or(Ok(()), |key| Picker::new(key).finish())?;
+            fsts.into_iter().try_for_each(|fst| sink.take(fst.into_segments(usize::MAX)))?;
+            (len, 0)
         }
         Source::Container(mut reader) => {
-            if reader.lacks_weights() && !strip_weights {
-                return Err(Error::WeightsFile(
-                    "its weights are in a separate file: give that with --weights-file, \
-                     or ask for the unweighted FST with --weights strip"
-                        .into(),
-                ));
-            }
-            let decode = |mut frame: Frame, threads| {
-                if strip_weights {
-                    frame.graphs.weights.clear();
-                }
-                frame::decode(&frame, threads)
-            };
-            each_frame(&mut reader, threads, decode, |(segments, _)| write(segments))?;
-            let lens = (reader.main_len(), reader.weights_len());
-            (lens, reader.original().filter(|_| !strip_weights))
+            let (resources, is_unweighted) = (&options.resources, options.strip_weights);
+            let unpacker = Unpacker { resources, memory, key, is_unweighted, is_metered: false };
+            unpacker.run(&mut reader, |Unpacked { arrival, segments, .. }| {
+                sink.take(segments)?;
+                let Some(expected) = arrival.original else { return Ok(()) };
+                sink.restorer.end_file()?;
+                let decoded = summer.restart();
+                if is_unweighted || key.is_some() { Ok(()) } else { expected.check(decoded) }
+            })?;
+            (reader.main_len(), reader.weights_len())
         }
     };
-    restorer.finish()?;
-    expected.map_or(Ok(()), |expected| expected.check(written.checksum()))?;
-    (summary.compressed_bytes, summary.weights_file_bytes) = lens;
-    Ok(Summary { original_bytes: written.checksum().len, ..summary })
-}
-
-/// Runs `work` on every frame of a file, in parallel, and `sink` on the results in order.
-pub fn each_frame<Done: Send>(
-    reader: &mut container::Reader,
-    threads: Threads,
-    work: impl Fn(Frame, Threads) -> Result<Done> + Sync,
-    sink: impl FnMut(Step<Done>) -> Result<()>,
-) -> Result<()> {
-    let width = |frame: &Frame| adaptive::threads_per_frame(frame.codec.level());
-    map_in_order(
-        threads,
-        width,
-        || Ok((reader.next_frame()?, reader.original().is_some())),
-        work,
-        sink,
-    )
+    sink.restorer.end_file()?;
+    Ok(Summary {
+        original_bytes: cap.written(),
+        compressed_bytes,
+        weights_file_bytes,
+        ..sink.summary
+    })
 }

@@ -1,87 +1,122 @@
 //! Codes a stream of segments into a container.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io;
 
-use super::formats::Restorer;
+use super::frame::{self, Load};
 use super::framer::Framer;
 use super::parallel::map_in_order;
-use super::{Segments, changes, frame, recut};
-use crate::codec::adaptive;
-use crate::container::{self, Summer};
+use super::restore::Restorer;
+use super::{Segments, changes, cover, recut};
+use crate::container::{self, CodecId, Summer};
 use crate::graph::MAX_FRAME_ITEMS;
+use crate::memory::Memory;
 use crate::options::Settings;
 use crate::reports::Summary;
 use crate::segment::Segment;
 use crate::{Error, Result};
 
-/// `input` sums the bytes that `segments` are read from, if they are to come back unchanged.
-pub fn encode(
-    segments: Segments,
-    input: Option<&Summer>,
-    mut output: container::Writer,
-    settings: &Settings,
-) -> Result<Summary> {
-    let codec = settings.codec_id();
-    let sources = RefCell::new(VecDeque::new());
-    let segments = match codec.variant() {
-        None if settings.has_fixed_frames() => segments,
-        None => recut::for_adaptive_codec(segments, codec.level()),
-        Some(variant) => {
-            let sources = &sources;
-            changes::reorder(each_within_a_frame(segments), usize::MAX, move |graph| {
-                let decoded = frame::decoded_form(&graph, variant);
-                sources.borrow_mut().push_back(graph);
-                Ok(decoded)
-            })
-        }
-    };
-    let mut framer = Framer::new(segments, settings.frame_items());
-    let mut summary = Summary::default();
-
-    // Changed segments stand for bytes that nobody has seen yet: write them out to sum them.
-    let (changed, decoded) = (Summer::default(), Summer::default());
-    let original = input.unwrap_or(&changed);
-    let mut predictor = input.is_none().then(|| Restorer::new(changed.tap(io::sink())));
-    let mut verifier = settings.verify.then(|| Restorer::new(decoded.tap(io::sink())));
-
-    let source = || {
-        let (segments, last) = framer.next_frame()?;
-        segments.iter().for_each(|segment| summary.count(segment));
-        restore(&mut predictor, &segments, last)?;
-        let graphs = segments.iter().filter_map(Segment::graph);
-        let sources: Vec<_> = graphs.map_while(|_| sources.borrow_mut().pop_front()).collect();
-        Ok(((segments, sources), last))
-    };
-    let work = |(segments, sources): (_, Vec<_>), threads| {
-        let frame = frame::encode(segments, &sources, codec, threads)?;
-        let decoded = if settings.verify { frame::decode(&frame, threads) } else { Ok(Vec::new()) };
-        Ok((frame, decoded.map_err(verification_failed)?))
-    };
-    let width = |_: &_| adaptive::threads_per_frame(codec.level());
-    map_in_order(settings.threads, width, source, work, |((frame, segments), last)| {
-        restore(&mut verifier, &segments, last).map_err(verification_failed)?;
-        if last && settings.verify && decoded.checksum() != original.checksum() {
-            return Err(verification_failed("it decodes to other bytes"));
-        }
-        output.write(&frame, last.then(|| original.checksum()))
-    })?;
-    summary.original_bytes = original.checksum().len;
-    (summary.compressed_bytes, summary.weights_file_bytes) =
-        (output.main_len(), output.weights_len());
-    Ok(summary)
+/// What stays the same however many times an input is coded.
+#[derive(Clone, Copy)]
+pub struct Encoder<'a> {
+    pub settings: &'a Settings,
+    pub memory: &'a Memory,
+    /// The progress already expects all the work, as the input is held whole.
+    pub is_expected: bool,
 }
 
-fn restore(
+impl Encoder<'_> {
+    /// `input` sums the bytes that `segments` are read from, if they are to come back unchanged.
+    pub fn encode(
+        self,
+        segments: Segments,
+        input: Option<&Summer>,
+        mut output: container::Writer,
+    ) -> Result<Summary> {
+        let (settings, progress) = (self.settings, &self.settings.resources.progress);
+        let (codec, weights_apart) = (settings.codec_id(), output.has_weights_apart());
+        let sources = RefCell::new(VecDeque::new());
+        let mut segments = match codec.variant() {
+            None if settings.has_fixed_frames() || codec == CodecId::Fast => segments,
+            None => recut::for_adaptive_codec(segments, codec.scheme().level),
+            Some(variant) => {
+                let sources = &sources;
+                changes::reorder(each_within_a_frame(segments), usize::MAX, move |graph| {
+                    let decoded = frame::decoded_form(&graph, variant);
+                    sources.borrow_mut().push_back(graph);
+                    Ok(decoded)
+                })
+            }
+        };
+        if settings.as_fst {
+            let cover;
+            (cover, segments) = cover::for_fst(segments, codec)?;
+            output = output.covered(cover);
+        }
+        let mut framer = Framer::new(segments, settings.frame_items());
+        let mut summary = Summary::default();
+
+        // Changed segments stand for bytes that nobody has seen yet: write them out to sum them.
+        let (changed, decoded) = (Summer::default(), Summer::default());
+        let original = input.unwrap_or(&changed);
+        let mut predictor = input.is_none().then(|| Restorer::new(changed.tap(io::sink()), None));
+        let mut verifier = settings.verify.then(|| Restorer::new(decoded.tap(io::sink()), None));
+
+        let source = || {
+            progress.check()?;
+            let (segments, last) = framer.next_frame()?;
+            segments.iter().for_each(|segment| summary.count(segment));
+            restore(&mut predictor, segments.iter().map(Cow::Borrowed), last)?;
+            let graphs = segments.iter().filter_map(Segment::graph);
+            let sources: Vec<_> = graphs.map_while(|_| sources.borrow_mut().pop_front()).collect();
+            let load = Load::of(&segments);
+            progress.expect(
+                load.items() * (usize::from(!self.is_expected) + usize::from(settings.verify)),
+            );
+            Ok(((segments, sources, load), last))
+        };
+        let verify = settings.verify;
+        let work = |(segments, sources, load): (_, Vec<_>, Load), threads| {
+            let crew = || load.crew(threads, progress.ticker(load.items()));
+            let frame = frame::encode(segments, &sources, (codec, weights_apart), &crew())?;
+            let decoded =
+                if verify { frame::decode(&frame, &crew(), u64::MAX) } else { Ok(Vec::new()) };
+            Ok((frame, decoded.map_err(verification_failed)?))
+        };
+        let demand = |job: &(_, _, Load)| job.2.demand(codec);
+        map_in_order(
+            (settings.resources.threads, self.memory),
+            demand,
+            source,
+            work,
+            |((frame, segments), last)| {
+                restore(&mut verifier, segments.into_iter().map(Cow::Owned), last)
+                    .map_err(verification_failed)?;
+                if last && verify && decoded.checksum() != original.checksum() {
+                    return Err(verification_failed(Error::Mismatch(
+                        "it decodes to other bytes".into(),
+                    )));
+                }
+                output.write(&frame, last.then(|| original.checksum()))
+            },
+        )?;
+        summary.original_bytes = original.checksum().len;
+        (summary.compressed_bytes, summary.weights_file_bytes) =
+            (output.main_len(), output.weights_len());
+        Ok(summary)
+    }
+}
+
+fn restore<'a>(
     restorer: &mut Option<Restorer<impl io::Write>>,
-    segments: &[Segment],
+    mut segments: impl Iterator<Item = Cow<'a, Segment>>,
     last: bool,
 ) -> Result<()> {
-    if let Some(restorer) = restorer {
-        segments.iter().try_for_each(|segment| restorer.write(segment))?;
-    }
-    restorer.take_if(|_| last).map_or(Ok(()), Restorer::finish)
+    let Some(restorer) = restorer else { return Ok(()) };
+    segments.try_for_each(|segment| restorer.write(segment))?;
+    if last { restorer.end_file() } else { Ok(()) }
 }
 
 /// Refuses a larger FST as soon as that much of it has been read.
@@ -101,6 +136,11 @@ fn each_within_a_frame(segments: Segments) -> Segments {
     }))
 }
 
-pub fn verification_failed(cause: impl std::fmt::Display) -> Error {
-    Error::Mismatch(format!("the output failed verification, which is a bug in fstlza: {cause}"))
+pub fn verification_failed(error: Error) -> Error {
+    match error {
+        Error::Cancelled | Error::OutOfMemory(_) | Error::Io(_) => error,
+        cause => Error::Mismatch(format!(
+            "the output failed verification, which is a bug in fstlza: {cause}"
+        )),
+    }
 }

@@ -1,31 +1,155 @@
-//! Chooses the reader or writer for a file's format: binary, text or edge list.
+//! Chooses the reader for a file's format.
 
-use std::io::{Read, Write};
+use std::io::Read;
 
-use super::Segments;
 use super::input::Sniffed;
-use crate::Result;
+use super::{Picker, Segments, identify, members};
 use crate::container::Flags;
-use crate::openfst::{self};
-use crate::options::{Codec, InputFormat, OutputFormat, Settings, TextOptions};
-use crate::segment::{Fst, Segment};
-use crate::text::{self, Changes, Document};
+use crate::memory::Memory;
+use crate::options::{Codec, InputFormat, Settings, TextOptions, no_effect};
+use crate::reports::FileKind;
+use crate::segment::{Archive, ITEM_BYTES, Segment};
+use crate::text::{self, Changes};
+use crate::{Error, Result, openfst};
+
+/// An input's segments.
+pub enum Parts<'a> {
+    Streamed(Segments<'a>),
+    /// All of them, in memory.
+    Held(Vec<Segment>),
+}
+
+impl<'a> Parts<'a> {
+    pub fn into_segments(self) -> Segments<'a> {
+        match self {
+            Self::Streamed(segments) => segments,
+            Self::Held(segments) => Box::new(segments.into_iter().map(Ok)),
+        }
+    }
+}
 
 /// The segments of an input, in runs of at most `max_items`.
-pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, max_items: usize) -> Result<Segments<'a>> {
-    let is_edges = settings.from == InputFormat::Edges;
-    if !is_edges && (openfst::sniff(input.prefix()) || !text::looks_like_text(input.prefix())) {
-        return Ok(Box::new(openfst::Reader::new(input.into_reader(), max_items)));
-    }
-    let mut bytes = Vec::new();
-    input.into_reader().read_to_end(&mut bytes)?;
-    let segments = if is_edges {
-        text::read_edges(&bytes, &settings.text, max_items)?
-    } else {
-        let reweighted = settings.strip_weights || settings.quantize.is_some();
-        text::read(&bytes, &settings.text, reweighted, max_items)?
+pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> Result<Parts<'a>> {
+    let (options, max_items) = (&settings.text, settings.frame_items());
+    let kind = identify::by_magic(input.prefix());
+    let segments: Segments = match (settings.from, kind) {
+        (InputFormat::Bytes, _) => {
+            Box::new(chunks(input.into_reader(), max_items, Segment::Unmodelled))
+        }
+        (_, Some(FileKind::Compressed)) => {
+            return Err(Error::invalid_fst(0, "the file is already compressed"));
+        }
+        (InputFormat::Edges, _) => {
+            let bytes = text::read_screened(input.into_reader(), None, memory)?;
+            return text::read_edges(&bytes, options, max_items).map(Parts::Held);
+        }
+        (_, Some(FileKind::Empty)) => {
+            return Ok(Parts::Held(vec![Segment::Archive(Archive::Kaldi)]));
+        }
+        (_, Some(FileKind::Binary)) => {
+            Box::new(openfst::Reader::new(input.into_reader(), max_items))
+        }
+        (_, Some(FileKind::Tar)) => members::read(input.into_reader(), max_items, memory),
+        (_, Some(_)) => return Err(with_advice(no_fst(input.prefix()))),
+        (_, None) => {
+            let bytes = text::read_screened(input.into_reader(), Some(options), memory);
+            let segments =
+                bytes.and_then(|bytes| text::read(bytes, options, intended(settings), max_items));
+            return segments.map(Parts::Held).map_err(with_advice);
+        }
     };
-    Ok(Box::new(segments.into_iter().map(Ok)))
+    let options = options.clone();
+    Ok(Parts::Streamed(Box::new(segments.map(move |segment| {
+        segment.and_then(|segment| check_text_flags(&segment, &options).map(|()| segment))
+    }))))
+}
+
+/// The segments of an uncompressed file, or of its entry with this key.
+pub fn read_plain(
+    input: impl Read,
+    key: Option<&[u8]>,
+    options: &TextOptions,
+) -> Result<Vec<Segment>> {
+    let (settings, memory) = (Settings::with_text(options.clone()), Memory::default());
+    let segments = read(Sniffed::new(input)?, &settings, &memory)?.into_segments();
+    let Some(key) = key else { return segments.collect() };
+    let (mut picker, mut picked) = (Picker::new(key), Vec::new());
+    for segment in segments {
+        let segment = segment?;
+        picked.extend(picker.wants(&segment)?.then_some(segment));
+        if picker.is_done() {
+            break;
+        }
+    }
+    picker.finish().map(|()| picked)
+}
+
+/// All of `input` in pieces that each fit a frame.
+pub fn chunks(
+    mut input: impl Read,
+    max_items: usize,
+    segment: fn(Vec<u8>) -> Segment,
+) -> impl Iterator<Item = Result<Segment>> {
+    let (len, mut has_ended) = ((max_items / 2).max(1) as u64 * ITEM_BYTES as u64, false);
+    std::iter::from_fn(move || {
+        let mut bytes = Vec::new();
+        match (!has_ended).then(|| input.by_ref().take(len).read_to_end(&mut bytes))? {
+            Ok(0) => None,
+            result => {
+                has_ended = (bytes.len() as u64) < len;
+                Some(result.map(|_| segment(bytes)).map_err(Error::from))
+            }
+        }
+    })
+}
+
+fn no_fst(prefix: &[u8]) -> Error {
+    let cause = match identify::foreign_name(prefix) {
+        Some(name) => format!("not an FST: the file is {name}"),
+        None => {
+            "not an FST: it has the magic number of no FST, FAR, Kaldi archive or HFST file".into()
+        }
+    };
+    Error::invalid_fst(0, cause)
+}
+
+fn with_advice(mut error: Error) -> Error {
+    if let Error::InvalidFst { cause, .. } | Error::InvalidText { cause, .. } = &mut error {
+        cause.push_str("; --from bytes stores any file as it is");
+    }
+    error
+}
+
+/// Refuses the flags for text on a segment of anything else. The arc type that it has is no harm.
+pub fn check_text_flags(segment: &Segment, options: &TextOptions) -> Result<()> {
+    if let Some(flag) = options.label_flag() {
+        return Err(no_effect(flag, "here, as the input is no text FST"));
+    }
+    check_arc_type(segment, options)
+}
+
+pub fn check_arc_type(segment: &Segment, options: &TextOptions) -> Result<()> {
+    match (segment, &options.arc_type) {
+        (Segment::Header(header), Some(named)) if header.arc_type != named.as_bytes() => {
+            let when = format!(
+                "on a binary FST, and this one has {} arcs",
+                header.arc_type.escape_ascii()
+            );
+            Err(no_effect(&format!("--arc-type {named}"), &when))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// All that the options may do to the graphs.
+fn intended(settings: &Settings) -> Changes {
+    let codec = settings.codec();
+    Changes {
+        weights: settings.strip_weights || settings.quantize.is_some(),
+        arc_order: settings.renumber || settings.reorders(),
+        // fstz compiles the text first, and so has understood it if it succeeds.
+        state_numbers: settings.renumber && codec != Codec::Fstz || codec == Codec::LzaS,
+    }
 }
 
 /// Fits a text's layout to graphs that will differ from those read, as `flags` say.
@@ -36,8 +160,7 @@ pub fn with_layout_for<'a>(
 ) -> Segments<'a> {
     let changes = Changes {
         weights: flags.has(Flags::STRIPPED) || flags.has(Flags::QUANTIZED),
-        // fstz compiles the text first, and reorders the FST that results.
-        arc_order: flags.has(Flags::REORDERED) && settings.codec != Codec::Fstz,
+        arc_order: flags.has(Flags::REORDERED) && settings.codec() != Codec::Fstz,
         state_numbers: flags.has(Flags::RENUMBERED),
     };
     Box::new(segments.map(move |segment| {
@@ -56,91 +179,4 @@ fn change_layout(segment: &mut Segment, changes: Changes) -> Result<()> {
         Segment::Text(layout) => changes.apply(layout),
         _ => Ok(()),
     }
-}
-
-/// Turns segments back into the file that they were read from.
-pub struct Restorer<W: Write> {
-    binary: openfst::Writer<W>,
-    text: Option<Document>,
-}
-
-impl<W: Write> Restorer<W> {
-    pub fn new(output: W) -> Self {
-        Self { binary: openfst::Writer::new(output), text: None }
-    }
-
-    pub fn write(&mut self, segment: &Segment) -> Result<()> {
-        match (&mut self.text, segment) {
-            (Some(document), _) => document.push(segment.clone()),
-            (None, Segment::Text(layout)) => {
-                self.text = Some(Document::new(layout.clone())?);
-                Ok(())
-            }
-            (None, _) => self.binary.write(segment),
-        }
-    }
-
-    pub fn finish(self) -> Result<()> {
-        let mut output = self.binary.finish()?;
-        self.text.map_or(Ok(()), |document| document.write(&mut output))?;
-        Ok(output.flush()?)
-    }
-}
-
-/// All of a file that is to be converted.
-enum Whole {
-    Binary(Box<Fst>),
-    Text(Document),
-}
-
-impl Whole {
-    fn of(segments: Vec<Segment>) -> Result<Self> {
-        let mut segments = segments.into_iter();
-        match segments.next() {
-            Some(Segment::Text(layout)) => {
-                let mut document = Document::new(layout)?;
-                segments.try_for_each(|segment| document.push(segment))?;
-                Ok(Self::Text(document))
-            }
-            first => Ok(Self::Binary(
-                Fst::from_segments(first.into_iter().chain(segments).map(Ok))?.into(),
-            )),
-        }
-    }
-
-    fn into_fst(self, options: &TextOptions) -> Result<Fst> {
-        match self {
-            Self::Binary(fst) => Ok(*fst),
-            Self::Text(document) => document.compile(options),
-        }
-    }
-}
-
-/// The one FST that a file's segments stand for.
-pub fn into_fst(segments: Vec<Segment>, options: &TextOptions) -> Result<Fst> {
-    Whole::of(segments)?.into_fst(options)
-}
-
-/// Writes a file's one FST in a format of the caller's choice.
-pub fn convert(
-    segments: Vec<Segment>,
-    to: OutputFormat,
-    options: &TextOptions,
-    output: impl Write,
-) -> Result<()> {
-    let mut fst = match (Whole::of(segments)?, to) {
-        (Whole::Text(document), OutputFormat::Text) => return document.print(options, output),
-        // An edge list keeps the ids of its nodes.
-        (Whole::Text(document), OutputFormat::Edges) if document.is_edges()? => {
-            return document.write(output);
-        }
-        (whole, _) => whole.into_fst(options)?,
-    };
-    match to {
-        OutputFormat::Vector => fst.make_vector(),
-        OutputFormat::Const => fst.make_const()?,
-        OutputFormat::Text => return text::print(&fst, options, output),
-        OutputFormat::Edges => return text::write_edges(&fst.graph, u64::from, output),
-    }
-    fst.write(output)
 }

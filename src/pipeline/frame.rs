@@ -1,32 +1,77 @@
 //! One frame's segments to its streams and back, by the codec that it names.
 
-use super::label_order::LabelOrder;
+use super::markers;
+use super::parallel::Demand;
+use super::sorting::Sorting;
 use crate::codec::lza::{self, Variant};
-use crate::codec::{Coded, Level, StreamCost, adaptive, side};
+use crate::codec::side::{self, Depth, Outline};
+use crate::codec::{Coded, Crew, Generation, Level, StreamCost, adaptive, fast};
 use crate::coding::varint;
 use crate::container::{CodecId, Frame};
-use crate::graph::Graph;
-use crate::segment::{Segment, Tally, into_graphs};
+use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use crate::progress::Ticker;
+use crate::segment::{ITEM_BYTES, Segment, Tally, into_graphs};
 use crate::threads::{MIN_PARALLEL_ITEMS, Threads, both};
 use crate::{Error, Result};
 
-/// A frame of fewer bytes is not worth asking the system for its number of cores.
-const MIN_PARALLEL_BYTES: usize = 1 << 13;
+/// A side stream of fewer bytes is decoded before a thread would have started.
+const MIN_PARALLEL_SIDE_LEN: usize = 1 << 12;
 
 /// Coding the side beside the graphs takes a copy of them, which pays if it is this share or more.
 const MIN_PARALLEL_SIDE_SHARE: usize = 64;
 
-impl CodecId {
-    pub fn level(self) -> Level {
-        if self == Self::AdaptiveBest { Level::Best } else { Level::Default }
+/// About how many bytes of memory a codec takes for a state or an arc, and LZMA's encoder for a byte.
+const ITEM_MEMORY: u64 = 52;
+const FAST_ITEM_MEMORY: u64 = 36;
+const LZMA_MEMORY: u64 = 13;
+
+/// How much a frame has to code, in states plus arcs or their worth.
+#[derive(Clone, Copy)]
+pub struct Load {
+    pub in_graphs: usize,
+    pub beside: usize,
+}
+
+impl Load {
+    pub fn of(segments: &[Segment]) -> Self {
+        let mut tally = Tally::default();
+        let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
+        let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
+        Self { in_graphs, beside: items - in_graphs }
     }
 
-    /// `None` for the adaptive codec.
-    pub(super) fn variant(self) -> Option<Variant> {
-        match self {
-            Self::Adaptive | Self::AdaptiveBest => None,
-            Self::Lza => Some(Variant::Lza),
-            Self::LzaS => Some(Variant::LzaS),
+    /// What a coded frame claims. The paper's codecs claim nothing, but are held to a limit.
+    pub fn claimed_by(frame: &Frame) -> Self {
+        let in_graphs = match frame.codec {
+            CodecId::Lza | CodecId::LzaS => frame.graphs.structure.len().min(MAX_FRAME_ITEMS),
+            CodecId::Fast => fast::items(&frame.graphs.structure),
+            _ => adaptive::items(&frame.graphs.structure),
+        };
+        Self { in_graphs, beside: frame.side.len() / ITEM_BYTES }
+    }
+
+    pub fn items(self) -> usize {
+        self.in_graphs + self.beside
+    }
+
+    pub fn demand(self, codec: CodecId) -> Demand {
+        let level = codec.scheme().level;
+        let (each, tables) = match level {
+            Level::Fast => (FAST_ITEM_MEMORY, 1 << 22),
+            Level::Default => (ITEM_MEMORY, 1 << 23),
+            Level::Best => (ITEM_MEMORY, 1 << 26),
+        };
+        let graphs = self.in_graphs as u64 * each + (self.items() as u64 * 512).min(tables);
+        let beside =
+            (self.beside * ITEM_BYTES) as u64 * if level == Level::Fast { 3 } else { LZMA_MEMORY };
+        Demand { threads: adaptive::threads_per_frame(level), bytes: graphs + beside }
+    }
+
+    /// A small frame is not worth asking the system for its number of cores.
+    pub fn crew(self, threads: Threads, ticker: Ticker) -> Crew {
+        Crew {
+            threads: if self.items() < MIN_PARALLEL_ITEMS { 1 } else { threads.count() },
+            ticker,
         }
     }
 }
@@ -36,66 +81,84 @@ impl CodecId {
 pub fn encode(
     segments: Vec<Segment>,
     sources: &[Graph],
-    codec: CodecId,
-    threads: Threads,
+    (codec, weights_apart): (CodecId, bool),
+    crew: &Crew,
 ) -> Result<Frame> {
-    let level = codec.level();
-    if let Some(variant) = codec.variant() {
-        let graphs = encode_with_orders(sources, variant)?;
-        return Ok(Frame { codec, side: side::encode(&segments, level), graphs });
-    }
-    let mut tally = Tally::default();
-    let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
-    let graph_items: usize = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
-    let threads = if items < MIN_PARALLEL_ITEMS { 1 } else { threads.count() };
-    let encode_side = || side::encode(&segments, level);
-    let (side, graphs) = if threads > 1 && items - graph_items > items / MIN_PARALLEL_SIDE_SHARE {
-        let encode_graphs = || {
-            let graphs: Vec<_> = segments.iter().filter_map(Segment::graph).cloned().collect();
-            adaptive::encode(&graphs, level, threads)
-        };
-        both(true, encode_side, encode_graphs)
+    let scheme = codec.scheme();
+    let kept = if weights_apart { markers::list(&segments) } else { Vec::new() };
+    let encode_side = || side::encode(&segments, scheme);
+    let encode_graphs = |graphs: Vec<Graph>| match scheme.level {
+        Level::Fast => fast::encode(&graphs, weights_apart, crew),
+        level => adaptive::encode(&graphs, level, crew),
+    };
+    let load = Load::of(&segments);
+    let (side, graphs) = if let Some(variant) = codec.variant() {
+        (encode_side(), encode_sorted(sources, variant))
+    } else if crew.threads > 1 && load.beside > load.items() / MIN_PARALLEL_SIDE_SHARE {
+        both(true, encode_side, || {
+            encode_graphs(segments.iter().filter_map(Segment::graph).cloned().collect())
+        })
     } else {
-        (encode_side(), adaptive::encode(&into_graphs(segments), level, threads))
+        (encode_side(), encode_graphs(into_graphs(segments)))
     };
-    Ok(Frame { codec, side, graphs })
+    Ok(Frame { codec, side, graphs: graphs?, kept })
 }
 
-/// Empty weights give unweighted graphs.
-pub fn decode(frame: &Frame, threads: Threads) -> Result<Vec<Segment>> {
-    let Coded { structure, weights } = &frame.graphs;
-    let graphs = match frame.codec.variant() {
-        Some(variant) => decode_with_orders(&frame.graphs, variant)?.0,
-        None => {
-            let is_small = structure.len() + weights.len() < MIN_PARALLEL_BYTES;
-            let threads = if is_small { 1 } else { threads.count() };
-            adaptive::decode(structure, weights, frame.codec.level(), threads)?
-        }
-    };
-    side::decode(&frame.side, graphs)
+/// Empty weights give unweighted graphs. What the frame doesn't claim may take `room` bytes.
+pub fn decode(frame: &Frame, crew: &Crew, room: u64) -> Result<Vec<Segment>> {
+    decode_with_costs(frame, crew, room, false).map(|(segments, _)| segments)
 }
 
-/// Decodes like [`decode`], and also tells what each kind of information cost.
-pub fn measure(frame: &Frame) -> Result<(Vec<Segment>, Vec<StreamCost>)> {
-    let Coded { structure, weights } = &frame.graphs;
-    let (graphs, mut costs) = match frame.codec.variant() {
-        Some(variant) => decode_with_orders(&frame.graphs, variant)?,
-        None => adaptive::measure(structure, weights, frame.codec.level())?,
+/// If `metered`, it also tells what each kind of information cost.
+pub fn decode_with_costs(
+    frame: &Frame,
+    crew: &Crew,
+    room: u64,
+    metered: bool,
+) -> Result<(Vec<Segment>, Vec<StreamCost>)> {
+    let (Coded { structure, weights }, scheme) = (&frame.graphs, frame.codec.scheme());
+    let decode_graphs = || match (frame.codec.variant(), scheme.level, metered) {
+        (Some(variant), ..) => decode_sorted(&frame.graphs, variant, room),
+        (None, Level::Fast, true) => fast::measure(structure, weights, crew),
+        (None, Level::Fast, false) => Ok((fast::decode(structure, weights, crew)?, Vec::new())),
+        (None, _, true) => adaptive::measure(structure, weights, scheme, crew),
+        (None, _, false) => Ok((adaptive::decode(structure, weights, scheme, crew)?, Vec::new())),
     };
-    let (segments, side_costs) = side::decode_with_costs(&frame.side, graphs)?;
-    costs.extend(side_costs);
-    Ok((segments, costs))
+    let decode_side =
+        |graphs: &[Graph]| side::decode(&frame.side, scheme.generation, graphs, Depth::Whole, room);
+    let ((mut graphs, mut costs), mut outline) = if scheme.generation == Generation::First {
+        let decoded = decode_graphs()?;
+        let outline = decode_side(&decoded.0)?;
+        (decoded, outline)
+    } else {
+        let is_parallel = crew.threads > 1 && frame.side.len() >= MIN_PARALLEL_SIDE_LEN;
+        let (decoded, outline) = both(is_parallel, decode_graphs, || decode_side(&[]));
+        (decoded?, outline?)
+    };
+    markers::restore(&frame.kept, &mut graphs)?;
+    costs.append(&mut outline.costs);
+    Ok((outline.fill(graphs)?, costs))
+}
+
+/// Segments of the kinds that the frame has, with their keys, decoding no more than that takes.
+pub fn outline(frame: &Frame, crew: &Crew, room: u64) -> Result<Vec<Segment>> {
+    match frame.codec.scheme().generation {
+        Generation::First => decode(frame, crew, room),
+        generation => side::decode(&frame.side, generation, &[], Depth::Names, room)
+            .map(|Outline { segments, .. }| segments),
+    }
 }
 
 /// What a whole FST is after it has been through one of the paper's codecs.
 pub fn decoded_form(graph: &Graph, variant: Variant) -> Graph {
     let mut decoded = lza::decoded_form(graph, variant);
-    LabelOrder::of(graph).restore(&mut decoded);
+    Sorting::of(graph, variant).restore(&mut decoded);
     decoded
 }
 
-fn encode_with_orders(graphs: &[Graph], variant: Variant) -> Result<Coded> {
-    let orders: Vec<u8> = graphs.iter().map(|graph| LabelOrder::of(graph).to_byte()).collect();
+fn encode_sorted(graphs: &[Graph], variant: Variant) -> Result<Coded> {
+    let orders: Vec<u8> =
+        graphs.iter().map(|graph| Sorting::of(graph, variant).to_byte()).collect();
     let coded = lza::encode(graphs, variant)?;
     let mut structure = Vec::new();
     varint::write_bytes(&mut structure, &orders);
@@ -103,15 +166,31 @@ fn encode_with_orders(graphs: &[Graph], variant: Variant) -> Result<Coded> {
     Ok(Coded { structure, weights: coded.weights })
 }
 
-fn decode_with_orders(coded: &Coded, variant: Variant) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
+fn decode_sorted(
+    coded: &Coded,
+    variant: Variant,
+    room: u64,
+) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
     let mut structure = coded.structure.as_slice();
     let orders = varint::read_bytes(&mut structure)?;
-    let (mut graphs, costs) = lza::measure(structure, &coded.weights, variant)?;
+    let (mut graphs, costs) =
+        within(room, |items| lza::measure(structure, &coded.weights, variant, items))?;
     if orders.len() != graphs.len() {
         return Err(Error::corrupt("a frame doesn't have one arc order for each FST"));
     }
     for (graph, &order) in graphs.iter_mut().zip(orders) {
-        LabelOrder::from_byte(order)?.restore(graph);
+        Sorting::from_byte(order)?.restore(graph);
     }
     Ok((graphs, costs))
+}
+
+/// Runs a decoder that can't tell its size beforehand, and takes too many items for damage.
+pub fn within<T>(room: u64, decode: impl FnOnce(usize) -> Result<T>) -> Result<T> {
+    let items = usize::try_from(room / ITEM_MEMORY).unwrap_or(usize::MAX);
+    decode(items).map_err(|error| match error {
+        Error::Corrupt(cause) if items < MAX_FRAME_ITEMS => Error::OverLimit(format!(
+            "it has more than the {items} states and arcs that the limits leave room for, or is damaged ({cause})"
+        )),
+        other => other,
+    })
 }

@@ -6,44 +6,82 @@ use std::io::{Read, Write};
 use rustc_hash::FxBuildHasher;
 
 use super::encode::verification_failed;
-use super::{Segments, formats};
+use super::{Segments, convert, frame};
 use crate::graph::{Graph, ONE, properties};
+use crate::memory::{self, Memory};
 use crate::openfst::fstz;
-use crate::options::Settings;
+use crate::options::{DecompressOptions, Settings};
 use crate::reports::Summary;
 use crate::segment::{Fst, Segment};
 use crate::{Error, Result};
 
-pub fn encode(segments: Segments, mut output: impl Write, settings: &Settings) -> Result<Summary> {
-    let segments: Vec<_> =
-        segments.map(|segment| segment.and_then(refuse_wrapper)).collect::<Result<_>>()?;
-    let mut summary = Summary::default();
-    segments.iter().for_each(|segment| summary.count(segment));
-    let fst = formats::into_fst(segments, &settings.text)?;
+/// About how many bytes of memory a state or an arc takes while it is coded.
+const ITEM_MEMORY: u64 = 80;
+
+pub fn encode(
+    segments: Segments,
+    mut output: impl Write,
+    settings: &Settings,
+    memory: &Memory,
+) -> Result<Summary> {
+    let (mut summary, mut held) = (Summary::default(), Vec::new());
+    for segment in segments {
+        let segment = segment?;
+        if !settings.like_fstcompress {
+            refuse_wrapper(&segment)?;
+        } else if matches!(segment, Segment::Archive(_)) {
+            return Err(Error::invalid_fst(0, "not an FST: the file is empty, or an archive"));
+        }
+        memory.hold(ITEM_MEMORY * segment.graph().map_or(0, Graph::items) as u64)?;
+        summary.count(&segment);
+        let is_binary_end = matches!(segment, Segment::States { last: true, .. })
+            && !matches!(held.first(), Some(Segment::Text(_)));
+        held.push(segment);
+        if settings.like_fstcompress && is_binary_end {
+            break;
+        }
+    }
+    let fst = convert::into_fst(held, None, &settings.text, None)?;
     let bytes = fstz::encode(&fst)?;
     if settings.verify {
-        let decoded = fstz::decode(&bytes, None).map_err(verification_failed)?;
+        let decoded =
+            fstz::decode(&mut &bytes[..], None, usize::MAX).map_err(verification_failed)?;
         if fingerprint(&decoded.graph) != fingerprint(&fst.graph) {
-            return Err(verification_failed("it decodes to another FST"));
+            return Err(verification_failed(Error::Mismatch("it decodes to another FST".into())));
         }
     }
     output.write_all(&bytes).and_then(|()| output.flush())?;
     Ok(Summary { compressed_bytes: bytes.len() as u64, ..summary })
 }
 
-/// The FST, and the length of the file. Only files from before OpenFst 1.7.4 need `arc_type`.
-pub fn decode(mut input: impl Read, arc_type: Option<&str>) -> Result<(Fst, u64)> {
-    let mut bytes = Vec::new();
-    input.read_to_end(&mut bytes)?;
-    Ok((fstz::decode(&bytes, arc_type)?, bytes.len() as u64))
+/// The FSTs of one file or of several that are joined, and their length.
+pub fn decode(
+    mut input: impl Read,
+    options: &DecompressOptions,
+    room: u64,
+) -> Result<(Vec<Fst>, u64)> {
+    let mut bytes = memory::Buffer::default();
+    std::io::copy(&mut input, &mut bytes)?;
+    let arc_type = options.text.arc_type.as_deref().or(options.usual_arc_type);
+    let (mut rest, mut fsts, mut room) = (&bytes.0[..], Vec::new(), room);
+    while fsts.is_empty() || !rest.is_empty() && !options.like_fstcompress {
+        if !fstz::is_fstz(rest) {
+            return Err(Error::corrupt("bytes follow the end of the FST"));
+        }
+        let fst = frame::within(room, |items| fstz::decode(&mut rest, arc_type, items))?;
+        room = room.saturating_sub(ITEM_MEMORY * fst.graph.items() as u64);
+        fsts.push(fst);
+    }
+    Ok((fsts, bytes.0.len() as u64))
 }
 
-fn refuse_wrapper(segment: Segment) -> Result<Segment> {
-    let what = match segment {
-        Segment::Archive(_) => "an archive",
-        Segment::Wrapper(_) => "a lookahead FST's tables",
-        Segment::Bytes(_) => "the other bytes that this file has around its FST",
-        _ => return Ok(segment),
+fn refuse_wrapper(segment: &Segment) -> Result<()> {
+    let what = match (segment, segment.unmodelled()) {
+        (Segment::Archive(_), _) => "an archive".into(),
+        (Segment::Wrapper(_), _) => "a lookahead FST's tables".into(),
+        (Segment::Bytes(_), None) => "the other bytes that this file has around its FST".into(),
+        (Segment::Bytes(_), Some(format)) => format,
+        _ => return Ok(()),
     };
     Err(Error::Unsupported(format!("the codec fstz can't hold {what}; the adaptive codec can")))
 }

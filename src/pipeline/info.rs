@@ -1,29 +1,55 @@
 //! Finds what a compressed file holds, and what each part of it costs.
 
-use std::io::{self, Read};
+use std::io::Read;
 
-use super::decompress::{Source, each_frame};
-use super::frame;
-use crate::Result;
+use super::capped::Cap;
+use super::unpack::{Source, Unpacked, Unpacker};
 use crate::codec::StreamCost;
-use crate::container::{self, CodecId, Flags, Frame};
-use crate::options::Codec;
+use crate::container::{self, Arrival, Flags};
+use crate::memory::Memory;
+use crate::options::{Codec, DecompressOptions, Resources};
 use crate::reports::{FstInfo, Info, StreamInfo};
 use crate::segment::{Header, Segment};
-use crate::threads::Threads;
+use crate::{Result, text};
 
-pub fn info(input: impl Read) -> Result<Info> {
-    let mut survey = Survey::default();
-    let info = match Source::open(input, None::<io::Empty>, None)? {
-        Source::Container(mut reader) => survey.container(&mut reader)?,
-        Source::Fstz { fst, len } => {
-            fst.into_segments(usize::MAX).iter().for_each(|segment| survey.see(segment));
+/// About how many bytes of memory it takes to tell of an FST.
+const FST_MEMORY: u64 = 1 << 10;
+
+pub fn info(input: impl Read, mut options: DecompressOptions) -> Result<Info> {
+    let (mut survey, memory) = (Survey::default(), Memory::new(options.resources.memory));
+    let info = match Source::open(input, &mut options, &memory)? {
+        Source::Container(mut reader) => {
+            survey.container(&mut reader, &options.resources, &memory)?
+        }
+        Source::Fstz { fsts, len } => {
+            fsts.into_iter()
+                .flat_map(|fst| fst.into_segments(usize::MAX))
+                .for_each(|segment| survey.see(&segment));
             survey.charge(StreamCost { name: "whole file", bits: 8.0 * len as f64 });
             let (codec, renumbered, reordered) = (Codec::Fstz, true, true);
             Info { codec, renumbered, reordered, compressed_bytes: len, ..Info::default() }
         }
     };
     Ok(Info { fsts: survey.fsts, streams: survey.streams, ..info })
+}
+
+impl Info {
+    /// Of files that are joined, it tells the first one's codec and all their changes.
+    fn add(&mut self, Arrival { frame, version, flags, is_covered, original, .. }: &Arrival) {
+        if self.frames == 0 {
+            ((self.codec, self.best), self.as_fst) = (frame.codec.public(), *is_covered);
+        }
+        self.frames += 1;
+        self.format_version = self.format_version.max(Some(*version));
+        let len = original.map_or(0, |original| original.len);
+        self.original_bytes = Some(self.original_bytes.unwrap_or(0).saturating_add(len));
+        self.weights_apart |= flags.has(Flags::WEIGHTS_APART);
+        self.stripped |= flags.has(Flags::STRIPPED);
+        self.quantized |= flags.has(Flags::QUANTIZED);
+        self.renumbered |= flags.has(Flags::RENUMBERED);
+        self.reordered |= flags.has(Flags::REORDERED);
+        self.from_edges |= flags.has(Flags::EDGES);
+    }
 }
 
 #[derive(Default)]
@@ -34,41 +60,39 @@ struct Survey {
     open: bool,
     /// Whether its next symbol table is for input labels.
     input_symbols_due: bool,
+    /// The path of the tar's member that is being read.
+    path: Option<Vec<u8>>,
+    /// Those of a text archive's FSTs that are yet to come, the next one last.
+    text_keys: Vec<Vec<u8>>,
 }
 
 impl Survey {
-    fn container(&mut self, reader: &mut container::Reader) -> Result<Info> {
-        let (mut frames, mut codec) = (0, CodecId::Adaptive);
-        let measure = |frame: Frame, _| Ok((frame::measure(&frame)?, frame.codec));
-        each_frame(reader, Threads::default(), measure, |(((segments, costs), id), _)| {
-            (frames, codec) = (frames + 1, id);
+    fn container(
+        &mut self,
+        reader: &mut container::Reader,
+        resources: &Resources,
+        memory: &Memory,
+    ) -> Result<Info> {
+        let (mut info, mut items) = (Info::default(), 0);
+        let unpacker =
+            Unpacker { resources, memory, key: None, is_unweighted: true, is_metered: true };
+        unpacker.run(reader, |Unpacked { arrival, segments, costs }| {
+            let known = self.fsts.len();
+            info.add(&arrival);
             segments.iter().for_each(|segment| self.see(segment));
             costs.into_iter().for_each(|cost| self.charge(cost));
-            Ok(())
+            items += segments
+                .iter()
+                .filter_map(Segment::graph)
+                .map(|graph| graph.items() as u64)
+                .sum::<u64>();
+            Cap::new(resources.max_output).allow(items / 2)?;
+            memory.hold(FST_MEMORY * (self.fsts.len() - known) as u64)
         })?;
         let coded: f64 = self.streams.iter().map(|stream| stream.bytes).sum();
         let rest = (reader.main_len() as f64 - coded).max(0.0);
         self.charge(StreamCost { name: "container", bits: 8.0 * rest });
-        let flags = reader.flags();
-        Ok(Info {
-            format_version: Some(container::VERSION),
-            codec: match codec {
-                CodecId::Adaptive | CodecId::AdaptiveBest => Codec::Adaptive,
-                CodecId::Lza => Codec::Lza,
-                CodecId::LzaS => Codec::LzaS,
-            },
-            best: codec == CodecId::AdaptiveBest,
-            frames,
-            compressed_bytes: reader.main_len(),
-            original_bytes: reader.original().map(|original| original.len),
-            weights_apart: flags.has(Flags::WEIGHTS_APART),
-            stripped: flags.has(Flags::STRIPPED),
-            quantized: flags.has(Flags::QUANTIZED),
-            renumbered: flags.has(Flags::RENUMBERED),
-            reordered: flags.has(Flags::REORDERED),
-            from_edges: flags.has(Flags::EDGES),
-            ..Info::default()
-        })
+        Ok(Info { compressed_bytes: reader.main_len(), ..info })
     }
 
     fn charge(&mut self, StreamCost { name, bits }: StreamCost) {
@@ -102,13 +126,20 @@ impl Survey {
                 self.open = !last;
             }
             Segment::Unmodelled(_) => self.open = false,
+            Segment::Member(path) => self.path = Some(path.clone()),
+            Segment::MemberEnd => self.path = None,
+            Segment::Text(layout) => {
+                self.text_keys = text::keys(layout).map(<[u8]>::to_vec).collect();
+                self.text_keys.reverse();
+            }
             _ => {}
         }
     }
 
     fn current(&mut self) -> &mut FstInfo {
         if !std::mem::replace(&mut self.open, true) {
-            self.fsts.push(FstInfo::default());
+            let key = self.text_keys.pop().or_else(|| self.path.clone());
+            self.fsts.push(FstInfo { key, ..FstInfo::default() });
         }
         self.fsts.last_mut().expect("an open FST is in the list")
     }

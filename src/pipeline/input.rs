@@ -1,13 +1,10 @@
-//! Tells an input's format from its first bytes, and looks inside gzip.
+//! An input whose first bytes tell its format.
 
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, Read};
 
-use flate2::read::MultiGzDecoder;
-
+use super::wrappers::Wrapper;
 use crate::container::Summer;
-use crate::{Error, Result, openfst};
-
-const GZIP_MAGIC: [u8; 3] = [0x1f, 0x8b, 8];
+use crate::{Result, openfst};
 
 /// An input whose beginning can be seen before it is read.
 pub struct Sniffed<'a> {
@@ -16,16 +13,16 @@ pub struct Sniffed<'a> {
 }
 
 impl<'a> Sniffed<'a> {
-    /// Of gzip, in any number of members, it gives what is inside.
+    /// Of gzip and the like, it gives what is inside.
     pub fn new(input: impl Read + 'a) -> Result<Self> {
         let outer = Self::plain(input)?;
-        if !outer.prefix.starts_with(&GZIP_MAGIC) {
-            return Ok(outer);
+        match Wrapper::of(&outer.prefix) {
+            Some(wrapper) => Self::plain(wrapper.unwrap(outer.into_reader())),
+            None => Ok(outer),
         }
-        Self::plain(Gunzip { decoder: MultiGzDecoder::new(outer.into_reader()), offset: 0 })
     }
 
-    fn plain(mut input: impl Read + 'a) -> Result<Self> {
+    pub fn plain(mut input: impl Read + 'a) -> Result<Self> {
         let mut prefix = Vec::with_capacity(openfst::SNIFF_LEN);
         input.by_ref().take(openfst::SNIFF_LEN as u64).read_to_end(&mut prefix)?;
         // A terminal would wait for a second end of input.
@@ -47,28 +44,5 @@ impl<'a> Sniffed<'a> {
     /// Reads from the first byte.
     pub fn into_reader(self) -> impl Read + 'a {
         Cursor::new(self.prefix).chain(self.rest)
-    }
-}
-
-/// Reports damage to the gzip layer as a fault of the input, not of its reading.
-struct Gunzip<R> {
-    decoder: MultiGzDecoder<R>,
-    offset: u64,
-}
-
-impl<R: Read> Read for Gunzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.decoder.read(buffer).map_err(|error| {
-            let cause = match error.kind() {
-                ErrorKind::UnexpectedEof => "the gzip data is truncated".into(),
-                ErrorKind::InvalidInput | ErrorKind::InvalidData => {
-                    format!("the gzip data is damaged: {error}")
-                }
-                _ => return error,
-            };
-            io::Error::other(Error::invalid_fst(self.offset, cause))
-        })?;
-        self.offset += len as u64;
-        Ok(len)
     }
 }

@@ -1,6 +1,7 @@
 //! What an arc type's name says about its weights.
 
 use crate::graph::WeightKind;
+use crate::options::ARC_TYPES;
 
 /// The most bytes in a fixed-width weight.
 const MAX_WIDTH: usize = 4 * u8::MAX as usize;
@@ -29,6 +30,14 @@ impl ArcType {
             }
             _ => return Self::tuple(str::from_utf8(name).ok()?),
         })
+    }
+
+    /// The commonest arc type with this kind of weight.
+    pub fn usual_name(kind: WeightKind) -> String {
+        match (ARC_TYPES.iter().find(|&&(_, own)| own == kind), kind) {
+            (Some((name, _)), _) => (*name).into(),
+            (None, kind) => vec!["tropical"; kind.width() / 4].join("_LT_"),
+        }
     }
 
     /// Lexicographic (`a_LT_b`), product (`a_X_b`) and power (`a_^3`) weights, and pairs such

@@ -25,17 +25,31 @@ impl Fst {
 
     /// The only FST among `segments`, without whatever is wrapped around it.
     pub fn from_segments(segments: impl IntoIterator<Item = Result<Segment>>) -> Result<Self> {
-        let unsupported = |cause: &str| Error::Unsupported(cause.into());
-        let (mut gatherer, mut found) = (Gatherer::default(), None);
+        let mut segments = segments.into_iter();
+        let fst = Self::first_of(&mut segments)?;
         for segment in segments {
-            if let Gathered::Fst(fst) = gatherer.push(segment?)?
-                && found.replace(fst).is_some()
-            {
-                return Err(unsupported("the file holds several FSTs, where one is needed"));
+            match segment? {
+                Segment::Header(_) => {
+                    let cause = "the file holds several FSTs, where one is needed; \
+                                 --key picks one of an archive";
+                    return Err(Error::Unsupported(cause.into()));
+                }
+                other => drop(Gatherer::default().push(other)?),
+            }
+        }
+        Ok(fst)
+    }
+
+    /// The first FST among `segments`, of which none after it is taken.
+    pub fn first_of(segments: impl IntoIterator<Item = Result<Segment>>) -> Result<Self> {
+        let mut gatherer = Gatherer::default();
+        for segment in segments {
+            if let Gathered::Fst(fst) = gatherer.push(segment?)? {
+                return Ok(fst);
             }
         }
         gatherer.finish()?;
-        found.ok_or_else(|| unsupported("the file holds no FST"))
+        Err(Error::Unsupported("the file holds no FST".into()))
     }
 
     pub fn update_properties(&mut self) {
@@ -98,14 +112,12 @@ impl Gatherer {
     /// Fails on an FST that is not modelled. A `Residue` is dropped, so an ngram FST must get
     /// another type before it is written.
     pub fn push(&mut self, segment: Segment) -> Result<Gathered> {
-        let unmodelled = |what: &str| Error::Unsupported(format!("{what} is not modelled"));
+        if let Some(what) = segment.unmodelled() {
+            return Err(Error::Unsupported(format!("{what} is not modelled")));
+        }
         match (segment, &mut self.partial) {
-            (Segment::Unmodelled(_), _) => return Err(unmodelled("the layout of this file")),
             (Segment::Header(header), None) => {
-                let kind = header.layout().and(header.weight_kind());
-                let kind =
-                    kind.ok_or_else(|| unmodelled(&format!("type {}", header.describe())))?;
-                let graph = Graph::new(kind);
+                let graph = Graph::new(header.weight_kind().ok_or_else(out_of_order)?);
                 self.partial = Some(Fst { header, isymbols: None, osymbols: None, graph });
             }
             (Segment::Symbols(table), Some(fst)) => {
@@ -113,7 +125,7 @@ impl Gatherer {
                     fst.header.flags & Header::HAS_ISYMBOLS != 0 && fst.isymbols.is_none();
                 *(if is_input { &mut fst.isymbols } else { &mut fst.osymbols }) = Some(table);
             }
-            (Segment::Residue(_), Some(_)) => {}
+            (Segment::Residue(_) | Segment::Realigned, Some(_)) => {}
             (Segment::States { graph, last }, Some(fst)) => {
                 let is_first = graph.first_state == 0 && fst.graph.num_states() == 0;
                 if is_first && graph.weights.kind() == fst.graph.weights.kind() {

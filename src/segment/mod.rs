@@ -13,15 +13,15 @@ mod tally;
 pub use arc_type::ArcType;
 pub use fst::{Fst, Gathered, Gatherer};
 pub use header::{Compactor, Header, Layout};
-pub use lookahead::{Interval, IntervalSets, Reachable};
-pub use tally::{ITEM_BYTES, MAX_TABLE_LEN, Tally};
+pub use lookahead::{Interval, IntervalSets, Reachable, Skeleton};
+pub use tally::{ITEM_BYTES, MAX_TABLE_LEN, SEGMENT_BYTES, Tally};
 
 use crate::graph::{Graph, SharedSymbols, WordList};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Segment {
-    /// Bytes that no FST depends on: HFST's wrapper, or what trails a file.
+    /// Bytes that no FST depends on: HFST's wrapper, a tar's headers, or what trails a file.
     Bytes(Vec<u8>),
     /// A piece of an FST, or of a file of FSTs, whose type or layout we don't model.
     Unmodelled(Vec<u8>),
@@ -47,6 +47,12 @@ pub enum Segment {
     },
     /// What a text file holds beside its graph. Only the text layer reads it.
     Text(TextLayout),
+    /// The next `States` are aligned from the start of their FST, not of the file: it was
+    /// written alone, and then joined to others.
+    Realigned,
+    /// The path of a tar's member. The segments of a whole file follow, up to `MemberEnd`.
+    Member(Vec<u8>),
+    MemberEnd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +62,7 @@ pub enum Archive {
     /// A FAR that can be streamed.
     StList,
     Kaldi,
+    Tar,
 }
 
 /// Byte strings and word lists, each of which the side coder models as such.
@@ -74,13 +81,25 @@ pub enum Change {
     Reweight,
 }
 
+impl Change {
+    pub fn refused(self, why: &str) -> Error {
+        let what = match self {
+            Self::Reorder => "renumber states or reorder arcs",
+            Self::Reweight => "change the weights",
+        };
+        Error::Unsupported(format!("can't {what}: {why}"))
+    }
+}
+
 impl Segment {
     /// Refuses a change that would break the file that this segment is part of, and says why.
     pub fn permit(&self, change: Change) -> Result<()> {
+        if let Some(what) = self.unmodelled() {
+            return Err(change.refused(&format!("{what} is not modelled")));
+        }
         let why = match (self, change) {
-            (Self::Unmodelled(_), _) => "the file has a type or layout that is not modelled".into(),
-            (Self::Header(header), _) if header.layout().is_none() => {
-                format!("the type {} is not modelled", header.describe())
+            (Self::Archive(Archive::Tar), _) => {
+                "a tar's members are kept as they are; unpack it first".into()
             }
             (Self::Wrapper(header), Change::Reorder) => {
                 format!("the type {} has tables that are indexed by state", header.describe())
@@ -95,11 +114,19 @@ impl Segment {
             }
             _ => return Ok(()),
         };
-        let what = match change {
-            Change::Reorder => "renumber states or reorder arcs",
-            Change::Reweight => "change the weights",
-        };
-        Err(Error::Unsupported(format!("can't {what}: {why}")))
+        Err(change.refused(&why))
+    }
+
+    /// What this is or begins, if that is not modelled.
+    pub fn unmodelled(&self) -> Option<String> {
+        match self {
+            Self::Unmodelled(_) => Some("the file's layout".into()),
+            Self::Header(header) if header.layout().is_none() => {
+                Some(format!("the type {}", header.describe()))
+            }
+            Self::Bytes(bytes) => foreign_back_end(bytes).map(String::from),
+            _ => None,
+        }
     }
 
     pub fn graph(&self) -> Option<&Graph> {
@@ -107,6 +134,22 @@ impl Segment {
             Self::States { graph, .. } => Some(graph),
             _ => None,
         }
+    }
+}
+
+/// Then a 16-bit length, a 0, and that many bytes of names and values.
+pub const HFST_MAGIC: &[u8] = b"HFST\0";
+
+/// The format that HFST's wrapper announces, if it is one and that is not OpenFst's.
+pub fn foreign_back_end(wrapper: &[u8]) -> Option<&'static str> {
+    let mut fields = wrapper.strip_prefix(HFST_MAGIC)?.get(3..)?.split(|&byte| byte == 0);
+    fields.find(|&field| field == b"type")?;
+    match fields.next()? {
+        b"HFST_OL" | b"HFST_OLW" => Some("HFST's optimized-lookup format"),
+        b"FOMA" => Some("foma's format"),
+        b"SFST" => Some("SFST's format"),
+        b"XFSM" => Some("xfst's format"),
+        _ => None,
     }
 }
 

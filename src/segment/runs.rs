@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Segment;
 use crate::graph::{Arc, Graph, WeightKind};
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// Cuts a graph into `States` of at most `max_items`, or else of one state.
 pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
@@ -49,6 +49,9 @@ pub fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     if whole.items() + run.items() >= crate::graph::ZERO as usize {
         return Err(Error::TooLarge("the FST has too many arcs to be held whole".into()));
     }
+    memory::reserve(&mut whole.arcs, run.arcs.len())?;
+    memory::reserve(&mut whole.finals, run.num_states())?;
+    memory::reserve(&mut whole.offsets, run.num_states())?;
     whole.start = run.start;
     copy_states(run, 0..run.num_states(), whole);
     Ok(())

@@ -8,6 +8,10 @@ use crate::graph::SymbolTable;
 /// The bytes of memory that an arc takes, and so the worth of one item.
 pub const ITEM_BYTES: usize = 16;
 
+/// What a segment counts for beside its content. It is no `size_of`, since frames must end in the
+/// same places on every platform.
+pub const SEGMENT_BYTES: usize = 160;
+
 /// The most bytes in a symbol table or a lookahead table, each of which is held whole.
 pub const MAX_TABLE_LEN: u64 = 1 << 30;
 
@@ -28,6 +32,7 @@ impl Tally {
             Segment::Bytes(bytes)
             | Segment::Unmodelled(bytes)
             | Segment::Key(bytes)
+            | Segment::Member(bytes)
             | Segment::Residue(bytes) => bytes.len(),
             Segment::Symbols(table) => {
                 let address = std::ptr::from_ref::<SymbolTable>(table).addr();
@@ -41,8 +46,10 @@ impl Tally {
             Segment::Header(header) | Segment::Wrapper(header) => {
                 header.fst_type.len() + header.arc_type.len()
             }
-            Segment::Archive(_) | Segment::ArchiveEnd => 0,
+            Segment::Archive(_) | Segment::ArchiveEnd | Segment::Realigned | Segment::MemberEnd => {
+                0
+            }
         };
-        (size_of::<Segment>() + bytes) / ITEM_BYTES
+        (SEGMENT_BYTES + bytes) / ITEM_BYTES
     }
 }

@@ -2,8 +2,8 @@
 
 use super::encoding::Encoding;
 use super::lines::Text;
+use super::notation::COMMA_DOUBT;
 use super::parse::Parsed;
-use super::states::Numbering;
 use crate::graph::{SharedSymbols, properties};
 use crate::options::TextOptions;
 use crate::segment::Fst;
@@ -16,11 +16,18 @@ pub fn compile(bytes: &[u8], options: &TextOptions) -> Result<Fst> {
     let parsed = Parsed::read(Text::new(&bytes)?, options, false)?;
     let sections: Vec<_> = parsed.rows.sections().collect();
     let ([section] | [section, []]) = sections[..] else {
-        let cause = format!("the text holds {} FSTs, where one is needed", sections.len());
+        let advice = if parsed.rows.is_archive { "; --key picks one" } else { "" };
+        let cause = format!("the text holds {} FSTs, where one is needed{advice}", sections.len());
         return Err(Error::Unsupported(cause));
     };
-    let numbering = Numbering::by_appearance(section.iter().map(|row| [row.source, row.next]));
-    let mut graph = parsed.graph(section, &numbering);
+    if parsed.notation.is_guess {
+        return Err(Error::Unsupported(format!("can't convert: {COMMA_DOUBT}")));
+    }
+    if parsed.dialect.has_scores && parsed.sides[1].vocabulary.is_some() {
+        let cause = "can't convert: k2's arcs have more labels here than an FST's can hold";
+        return Err(Error::Unsupported(cause.into()));
+    }
+    let mut graph = parsed.graph(section, &parsed.numbering(section));
     let vocabularies = parsed.sides.each_ref().map(|side| side.vocabulary.as_deref());
     for arc in &mut graph.arcs {
         for (label, vocabulary) in [&mut arc.ilabel, &mut arc.olabel].into_iter().zip(vocabularies)
@@ -33,8 +40,8 @@ pub fn compile(bytes: &[u8], options: &TextOptions) -> Result<Fst> {
         table.name = b"symbols".to_vec();
         Some(SharedSymbols::new(table))
     });
-    let mut fst =
-        Fst { isymbols, osymbols, ..Fst::new(options.arc_type_and_kind()?.0.as_bytes(), graph) };
+    let arc_type = parsed.notation.arc_type(options)?;
+    let mut fst = Fst { isymbols, osymbols, ..Fst::new(arc_type.as_bytes(), graph) };
     fst.header.properties = properties::as_built(fst.header.properties, &fst.graph);
     Ok(fst)
 }

@@ -16,7 +16,7 @@ pub struct Encoding {
 
 impl Encoding {
     /// Without a mark, UTF-16 shows in the zero bytes of its first two characters.
-    fn of(bytes: &[u8]) -> Self {
+    pub fn of(bytes: &[u8]) -> Self {
         let utf16 = |big_endian, marked| Self { utf16: true, big_endian, marked };
         match bytes {
             [0xff, 0xfe, ..] => utf16(false, true),

@@ -14,10 +14,8 @@ use crate::Result;
 use crate::graph::{SymbolTable, WordList};
 use crate::options::TextOptions;
 
-const MAX_LABEL: u64 = i32::MAX as u64;
-
 /// How OpenFst's users, HFST and foma write epsilon.
-const EPSILONS: [&[u8]; 4] = [b"@0@", b"@_EPSILON_SYMBOL_@", b"<eps>", b"<epsilon>"];
+pub const EPSILONS: [&[u8]; 4] = [b"@0@", b"@_EPSILON_SYMBOL_@", b"<eps>", b"<epsilon>"];
 
 /// The symbols that one or both columns use, in the order of their keys. The first is epsilon,
 /// or empty if there is none.
@@ -96,8 +94,9 @@ fn by_number(rows: &Rows, column: &Column) -> Result<Side> {
     let mut labels = vec![0; rows.tokens.len()];
     for &(token, offset) in column {
         let field = rows.token(token);
-        let Some(label @ ..=MAX_LABEL) = number::natural(field) else {
-            let cause = format!("the label {} is not between 0 and {MAX_LABEL}", quote(field));
+        let Some(label) = number::integer(field).and_then(|label| i32::try_from(label).ok()) else {
+            let (least, most) = (i32::MIN, i32::MAX);
+            let cause = format!("the label {} is no number from {least} to {most}", quote(field));
             return Err(rows.text.error(offset, cause));
         };
         labels[token as usize] = label as u32;
@@ -111,7 +110,7 @@ fn by_table(rows: &Rows, column: &Column, table: &SymbolTable, name: &str) -> Re
     let keyed = column.iter().map(|&(token, offset)| {
         let field = rows.token(token);
         let problem = match keys.get(field) {
-            Some(&key) if key as u64 <= MAX_LABEL => return Ok((key, token)),
+            Some(&key) if i32::try_from(key).is_ok() => return Ok((key, token)),
             Some(_) => "has a key that is no label in",
             None => "is not in",
         };
@@ -119,7 +118,7 @@ fn by_table(rows: &Rows, column: &Column, table: &SymbolTable, name: &str) -> Re
         Err(rows.text.error(offset, cause))
     });
     let mut keyed = keyed.collect::<Result<Vec<_>>>()?;
-    keyed.sort_unstable();
+    keyed.sort_unstable_by_key(|&(key, token)| (key != 0, key, token));
     Ok(symbolic(rows, &keyed, true))
 }
 
@@ -170,7 +169,7 @@ fn sorting_order(rows: &Rows, tokens: &[u32], side: usize) -> Option<Vec<u32>> {
     (order.len() == tokens.len()).then_some(order)
 }
 
-/// `keyed` holds keys and their tokens, sorted by key.
+/// `keyed` holds keys and their tokens, sorted by key but for epsilon, which is first.
 fn symbolic(rows: &Rows, keyed: &[(i64, u32)], given: bool) -> Side {
     let mut vocabulary = Vocabulary { words: WordList::default(), keys: Vec::new(), given };
     if keyed.first().is_none_or(|&(key, _)| key != 0) {

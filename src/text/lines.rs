@@ -23,13 +23,17 @@ impl<'a> Text<'a> {
     }
 
     /// The lines that are not blank, each with its offset and without its end.
-    pub fn lines(self) -> impl Iterator<Item = (usize, &'a [u8])> {
+    pub fn lines(self) -> impl Iterator<Item = (usize, &'a [u8])> + Clone {
+        self.all_lines().filter(|(_, line)| !line.iter().all(is_blank))
+    }
+
+    /// The same with the blank ones, and with the nothing after a last line end.
+    pub fn all_lines(self) -> impl Iterator<Item = (usize, &'a [u8])> + Clone {
         let ends = memchr::memchr_iter(self.terminator, self.bytes).chain([self.bytes.len()]);
-        let lines = ends.scan(0, move |next, end| {
+        ends.scan(0, move |next, end| {
             let start = std::mem::replace(next, end + 1);
             Some((start, &self.bytes[start..end]))
-        });
-        lines.filter(|(_, line)| !line.iter().all(is_blank))
+        })
     }
 
     pub fn line_at(self, offset: usize) -> &'a [u8] {
@@ -89,6 +93,12 @@ pub fn is_blank(byte: &u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r')
 }
 
+/// What stands between runs of blanks.
+#[inline]
+pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    line.split(is_blank).filter(|word| !word.is_empty())
+}
+
 /// What separates fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Split {
@@ -97,6 +107,9 @@ pub enum Split {
     /// Single tabs, as in HFST and foma. A symbol in one of the columns `first..=last` may then
     /// be a space, or hold spaces.
     Tabs { first: usize, last: usize },
+    /// Blanks, as in k2, whose arcs may have any number of labels before their score. Those after
+    /// the first are one field.
+    Wide,
 }
 
 /// Derefs to the first [`MAX_COLUMNS`] fields.
@@ -115,7 +128,16 @@ impl<'a> Fields<'a> {
             return fields;
         }
         let mut fields = Self::default();
-        line.split(is_blank).filter(|field| !field.is_empty()).for_each(|field| fields.push(field));
+        words(line).for_each(|field| fields.push(field));
+        if split == Split::Wide && fields.count > MAX_COLUMNS {
+            let rest = line[fields.items[3].as_ptr().addr() - line.as_ptr().addr()..].trim_ascii();
+            let (labels, score) =
+                rest.split_at(rest.iter().rposition(is_blank).map_or(0, |at| at + 1));
+            if rest.iter().all(|byte| is_blank(byte) || b"0123456789[]+-.,einf".contains(byte)) {
+                (fields.items[3], fields.items[4]) = (labels.trim_ascii(), score);
+                fields.count = MAX_COLUMNS;
+            }
+        }
         fields
     }
 

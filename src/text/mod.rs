@@ -1,25 +1,33 @@
-//! FSTs, symbol tables and edge lists in text.
+//! FSTs, ARPA models, symbol tables and edge lists in text.
 //!
 //! A text is read as the graphs that it describes, which go through any codec, and a layout
 //! that turns them back into its very bytes.
 
+mod arpa;
 mod compile;
 mod convert;
+mod dialect;
 mod edges;
 mod encoding;
+pub mod kaldi;
 mod labels;
 mod layout;
 mod lines;
+mod notation;
 mod number;
 mod output;
 mod parse;
 mod print;
+mod reading;
 mod rows;
+mod screen;
 mod states;
 mod style;
 mod symbols;
 
 pub use edges::write as write_edges;
 pub use encoding::looks_like_text;
-pub use layout::{Changes, Document, read, read_edges};
+pub use layout::{Changes, Document, keys, read, read_edges, read_or_keep};
 pub use print::print;
+pub use reading::kind_of;
+pub use screen::{PREFIX_LEN, read_screened};

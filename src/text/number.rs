@@ -30,13 +30,35 @@ pub fn natural(field: &[u8]) -> Option<u64> {
     (value == 0 || field[0] != b'-').then_some(value)
 }
 
-/// The end of a [`natural`] that is its plain spelling: no sign, and no zeros before it.
+/// A [`natural`], or a negative integer without zeros before it.
+#[inline]
+pub fn integer(field: &[u8]) -> Option<i64> {
+    match field {
+        [b'-', b'1'..=b'9', ..] => str::from_utf8(field).ok()?.parse().ok(),
+        _ => natural(field)?.try_into().ok(),
+    }
+}
+
+/// The end of an [`integer`] that is its plain spelling: no needless sign, and no zeros before it.
 #[inline]
 pub fn plain_digits(field: &[u8]) -> &[u8] {
-    &field[field.iter().position(|byte| (b'1'..=b'9').contains(byte)).unwrap_or(field.len() - 1)..]
+    match field.iter().position(|byte| (b'1'..=b'9').contains(byte)) {
+        Some(1) if field[0] == b'-' => field,
+        first => &field[first.unwrap_or(field.len() - 1)..],
+    }
+}
+
+/// An integer that is written as a program would write it.
+#[inline]
+pub fn plain_integer(field: &[u8]) -> Option<i64> {
+    integer(field).filter(|_| plain_digits(field).len() == field.len())
 }
 
 pub fn weight(field: &[u8]) -> Option<f64> {
+    // OpenFst's name for NaN.
+    if field == b"BadNumber" {
+        return Some(f64::NAN);
+    }
     let magnitude = str::from_utf8(unsigned(field)).ok().filter(|m| !m.starts_with(['+', '-']))?;
     let value = match magnitude.strip_prefix("0x").or(magnitude.strip_prefix("0X")) {
         Some(digits) => hexadecimal(digits)?,
@@ -68,7 +90,7 @@ mod tests {
         for (field, value) in valid.into_iter().chain([("inf", f64::INFINITY)]) {
             assert_eq!(read(field), Some(value.to_bits()), "{field}");
         }
-        for field in ["", "-", "0,5", "--1", "1e", "1f", "0x", "BadNumber"] {
+        for field in ["", "-", "0,5", "--1", "1e", "1f", "0x", "Bad"] {
             assert_eq!(read(field), None, "{field}");
         }
     }

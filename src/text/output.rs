@@ -12,7 +12,7 @@ pub struct Output<W> {
     encoding: Encoding,
     /// The byte-order mark, until it is written.
     mark: &'static [u8],
-    buffer: Vec<u8>,
+    pub buffer: Vec<u8>,
 }
 
 impl<W: Write> Output<W> {

@@ -2,13 +2,15 @@
 
 use memchr::memmem;
 
+use super::dialect::Dialect;
 use super::labels::{self, Side};
 use super::lines::{Split, Text, furthest, quote};
+use super::notation::Notation;
 use super::number;
 use super::rows::{Row, Rows};
 use super::states::Numbering;
 use crate::Result;
-use crate::graph::{Arc, Graph, ONE, WeightKind, Weights};
+use crate::graph::{Arc, Graph, ONE, WeightBytes, Weights};
 use crate::options::TextOptions;
 
 /// How arcs are written.
@@ -31,9 +33,11 @@ pub struct Parsed<'a> {
     pub rows: Rows<'a>,
     pub form: Form,
     pub sides: [Side; 2],
-    pub kind: WeightKind,
-    /// For each token that is a weight: the bits of its `f32` or `f64`.
-    pub weights: Vec<Option<u64>>,
+    pub notation: Notation,
+    pub dialect: Dialect,
+    /// For each token that is a weight, its handle in `values`.
+    weights: Vec<Option<u32>>,
+    values: Weights,
 }
 
 impl<'a> Parsed<'a> {
@@ -46,7 +50,10 @@ impl<'a> Parsed<'a> {
         match read(Split::Blanks) {
             Ok(parsed) if !has_lone_space || parsed.suits_openfst(options) => Ok(parsed),
             Ok(parsed) => Ok(by_tabs().unwrap_or(parsed)),
-            Err(error) => by_tabs().map_err(|other| furthest(error, other)),
+            Err(error) => by_tabs().or_else(|other| {
+                let wide = read(Split::Wide).ok().filter(|parsed| parsed.dialect.has_scores);
+                wide.ok_or_else(|| furthest(error, other))
+            }),
         }
     }
 
@@ -65,10 +72,11 @@ impl<'a> Parsed<'a> {
         options: &TextOptions,
         may_guess: bool,
     ) -> Result<Self> {
-        let kind = options.arc_type_and_kind()?.1;
         let rows = Rows::read(text, split)?;
-        let form = form_of(&rows, options, may_guess)?;
+        let notation = Notation::of(&rows, options)?;
+        let form = form_of(&rows, notation, options, may_guess)?;
         let mut weights = vec![None; rows.tokens.len()];
+        let (mut values, mut bytes) = (Weights::new(notation.kind), Vec::new());
         for row in &rows.rows {
             let problem = match (form, row.columns, weight_token(row, form)) {
                 (Form::Transducer, 3, _) => {
@@ -78,28 +86,38 @@ impl<'a> Parsed<'a> {
                 (Form::Acceptor, 5, _) => "5 columns, where an acceptor's arc has 3 or 4".into(),
                 (_, _, Some(token)) if weights[token as usize].is_none() => {
                     let field = rows.token(token);
-                    weights[token as usize] = number::weight(field).map(|w| weight_bits(w, kind));
-                    match weights[token as usize] {
-                        Some(_) => continue,
-                        None => format!("{} is not a weight, such as 0.5 or Infinity", quote(field)),
+                    if notation.parse(field, &mut bytes) {
+                        weights[token as usize] = Some(values.add(&bytes));
+                        continue;
                     }
+                    format!("{} is not a weight, such as {}", quote(field), notation.example())
                 }
                 _ => continue,
             };
             return Err(text.error(row.offset, problem));
         }
         let sides = labels::read(&rows, form != Form::Transducer, options)?;
-        Ok(Self { rows, form, sides, kind, weights })
+        let dialect = Dialect::of(&rows, notation, &sides);
+        Ok(Self { rows, form, sides, notation, dialect, weights, values })
+    }
+
+    /// A row's weight, as a binary file holds it.
+    pub fn weight(&self, row: &Row) -> WeightBytes<'_> {
+        let handle = weight_token(row, self.form).and_then(|token| self.weights[token as usize]);
+        self.values.get(handle.unwrap_or(ONE))
+    }
+
+    /// Numbers one FST's states in the order of their first mention, with the start first.
+    pub fn numbering(&self, section: &[Row]) -> Numbering {
+        let has_zero = || section.iter().any(|row| row.source == 0 || row.next == 0);
+        let start = (self.dialect.is_att && has_zero()).then_some(0);
+        Numbering::by_appearance(start, section.iter().map(|row| [row.source, row.next]))
     }
 
     /// One FST. A symbol's label is its place in the vocabulary.
     pub fn graph(&self, section: &[Row], numbering: &Numbering) -> Graph {
-        let mut weights = Weights::new(self.kind);
-        let mut handle = |row: &Row| {
-            let bits = weight_token(row, self.form).and_then(|token| self.weights[token as usize]);
-            bits.map_or(ONE, |bits| weights.add(&bits.to_le_bytes()[..self.kind.width()]))
-        };
-        let handles: Vec<u32> = section.iter().map(&mut handle).collect();
+        let mut weights = Weights::new(self.notation.kind);
+        let handles: Vec<u32> = section.iter().map(|row| weights.add(&self.weight(row))).collect();
         let label = |row: &Row, side: usize| {
             self.sides[side].labels[row.tokens[side % self.form.label_columns()] as usize]
         };
@@ -111,7 +129,7 @@ impl<'a> Parsed<'a> {
                 next: 0,
             })
         });
-        let mut graph = Graph { weights, ..numbering.graph(self.kind, arcs) };
+        let mut graph = Graph { weights, ..numbering.graph(self.notation.kind, arcs) };
         for ((row, ends), &weight) in section.iter().zip(&numbering.ends).zip(&handles) {
             if !row.is_arc() {
                 graph.finals[ends[0] as usize] = weight;
@@ -129,19 +147,13 @@ pub fn weight_token(row: &Row, form: Form) -> Option<u32> {
     }
 }
 
-/// Like OpenFst, this reads a double and then rounds it.
-fn weight_bits(value: f64, kind: WeightKind) -> u64 {
-    let sign = value.to_bits() >> 63;
-    match (kind, value.is_nan()) {
-        (WeightKind::Double, false) => value.to_bits(),
-        (WeightKind::Double, true) => sign << 63 | 0x7ff8 << 48,
-        (_, false) => (value as f32).to_bits().into(),
-        (_, true) => sign << 31 | 0x7fc0 << 16,
-    }
-}
-
 /// Four columns are a transducer's, as in OpenFst, unless the text can only be an acceptor.
-fn form_of(rows: &Rows, options: &TextOptions, may_guess: bool) -> Result<Form> {
+fn form_of(
+    rows: &Rows,
+    notation: Notation,
+    options: &TextOptions,
+    may_guess: bool,
+) -> Result<Form> {
     let with = |columns: u8| rows.arcs().filter(move |row| row.columns == columns);
     if options.acceptor {
         return Ok(Form::Acceptor);
@@ -150,6 +162,10 @@ fn form_of(rows: &Rows, options: &TextOptions, may_guess: bool) -> Result<Form> 
         return Ok(Form::Transducer);
     }
     let fourth = |row: &Row| rows.token(row.tokens[1]);
+    let all_weights = || with(4).all(|row| notation.parse(fourth(row), &mut Vec::new()));
+    if notation.is_tuple() {
+        return Ok(if all_weights() { Form::Acceptor } else { Form::Transducer });
+    }
     let all_numerals = with(4).all(|row| number::is_numeral(fourth(row)));
     let fraction = with(4).find(|row| !number::is_integer(fourth(row))).filter(|_| all_numerals);
     if with(3).next().is_some() {
@@ -160,7 +176,7 @@ fn form_of(rows: &Rows, options: &TextOptions, may_guess: bool) -> Result<Form> 
     let Some(row) = fraction.filter(|_| options.osymbols.is_none()) else {
         return Ok(Form::Transducer);
     };
-    if may_guess && with(4).all(|row| number::weight(fourth(row)).is_some()) {
+    if may_guess && all_weights() {
         return Ok(Form::LikelyAcceptor);
     }
     if with(4).all(|row| number::is_integer(rows.token(row.tokens[0]))) {

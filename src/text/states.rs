@@ -9,11 +9,16 @@ pub struct Numbering {
     pub names: Vec<u64>,
     /// Each line's source and destination.
     pub ends: Vec<[u32; 2]>,
+    start: Option<u32>,
 }
 
 impl Numbering {
-    /// As `fstcompile` numbers states: in the order of their first mention.
-    pub fn by_appearance(ends: impl ExactSizeIterator<Item = [u64; 2]>) -> Self {
+    /// As `fstcompile` numbers states: in the order of their first mention. The first is the
+    /// start, and `start` is mentioned before any line.
+    pub fn by_appearance(
+        start: Option<u64>,
+        ends: impl ExactSizeIterator<Item = [u64; 2]>,
+    ) -> Self {
         // Small names, the usual kind, need no hashing.
         let mut small = vec![u32::MAX; 2 * ends.len()];
         let (mut large, mut names) = (FxHashMap::default(), Vec::new());
@@ -26,8 +31,9 @@ impl Numbering {
             }
             *slot
         };
+        start.map(&mut number);
         let ends = ends.map(|ends| ends.map(&mut number)).collect();
-        Self { names, ends }
+        Self { start: (!names.is_empty()).then_some(0), names, ends }
     }
 
     /// Renumbers the states in the order of their names.
@@ -38,7 +44,8 @@ impl Numbering {
         for (rank, (name, state)) in order.into_iter().enumerate() {
             (self.names[rank], ranks[state as usize]) = (name, rank as u32);
         }
-        self.ends.as_flattened_mut().iter_mut().for_each(|state| *state = ranks[*state as usize]);
+        let states = self.ends.as_flattened_mut().iter_mut().chain(&mut self.start);
+        states.for_each(|state| *state = ranks[*state as usize]);
     }
 
     /// Whether the names are hashes or the like: they say nothing of the order in which states are
@@ -52,7 +59,7 @@ impl Numbering {
         listed_down.min(met_down) > self.names.len() / 4 && steps_down(&u64::from) < listed_down / 2
     }
 
-    /// A graph with no final state, whose start is the first line's source. `arcs` has one item
+    /// A graph with no final state. `arcs` has one item
     /// a line, and their destinations are filled in.
     pub fn graph(
         &self,
@@ -60,7 +67,7 @@ impl Numbering {
         arcs: impl Iterator<Item = Option<Arc>> + Clone,
     ) -> Graph {
         let mut graph = Graph::new(kind);
-        graph.start = self.ends.first().map(|ends| ends[0]);
+        graph.start = self.start;
         graph.finals = vec![ZERO; self.names.len()];
         let arcs = arcs.zip(&self.ends).filter_map(|(arc, &ends)| Some((arc?, ends)));
         // A counting sort by source, in which each offset runs from a state's start to its end.

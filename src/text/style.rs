@@ -19,7 +19,7 @@ pub enum Style {
 }
 
 /// `digits` times ten to the `power`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Decimal {
     negative: bool,
     digits: u128,
@@ -117,6 +117,9 @@ impl Style {
     /// The digits that this style prints for `value`; `None` if it isn't finite, or they are
     /// too many.
     fn round(self, value: f64, scratch: &mut String) -> Option<Decimal> {
+        if let Some(decimal) = self.round_quickly(value) {
+            return Some(decimal);
+        }
         scratch.clear();
         match self {
             Self::General(digits) => write!(scratch, "{value:.*e}", usize::from(digits) - 1),
@@ -127,6 +130,32 @@ impl Style {
         }
         .ok()?;
         Decimal::parse(scratch)
+    }
+
+    /// The same by one multiplication, where its error can't change the result.
+    fn round_quickly(self, value: f64) -> Option<Decimal> {
+        const POWERS: [f64; 16] =
+            [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+        let size = value.abs();
+        let (decimals, range) = match self {
+            Self::Fixed(decimals) => (usize::from(decimals), 0.0..1e10),
+            Self::General(digits @ 1..=10) => {
+                let least = POWERS[usize::from(digits) - 1];
+                (
+                    POWERS.iter().position(|power| size * power >= least)?,
+                    least + 1.0..10.0 * least - 1.0,
+                )
+            }
+            _ => return None,
+        };
+        let scaled = Some(size * POWERS.get(decimals)?).filter(|scaled| range.contains(scaled))?;
+        let digits = (scaled + 0.5) as u64;
+        let negative = value.is_sign_negative();
+        ((scaled - digits as f64).abs() < 0.499).then_some(Decimal {
+            negative,
+            digits: digits.into(),
+            power: -(decimals as i32),
+        })
     }
 
     /// Whether its digits tell every `f64` from the next.
@@ -210,6 +239,23 @@ fn push_scientific(out: &mut String, digits: &str, magnitude: i32) {
 #[cfg(test)]
 mod tests {
     use super::Style::*;
+
+    #[test]
+    fn quick_rounding_gives_the_digits_that_exact_rounding_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..100_000 {
+            let value = f64::from(rng.i32(-99_999_999..99_999_999)) / 10_f64.powi(rng.i32(0..14));
+            let digits = rng.u8(1..=10);
+            let exact = [
+                (Fixed(digits), format!("{value:.*}", digits.into())),
+                (General(digits), format!("{value:.*e}", usize::from(digits) - 1)),
+            ];
+            for (style, exact) in exact {
+                let quick = style.round_quickly(value);
+                assert!(quick.is_none() || quick == super::Decimal::parse(&exact), "{value}");
+            }
+        }
+    }
 
     #[test]
     fn spells_as_printf_and_python_do() {

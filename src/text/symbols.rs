@@ -37,8 +37,8 @@ pub fn table(text: Text) -> Result<SymbolTable> {
                 format!("a symbol table has 2 columns, symbol and key, not {}", fields.count);
             return Err(text.error(offset, cause));
         };
-        let Some(key) = number::natural(key).and_then(|key| i64::try_from(key).ok()) else {
-            let cause = format!("{} is not a symbol's key: a number from 0 up", quote(key));
+        let Some(key) = number::integer(key) else {
+            let cause = format!("{} is not a symbol's key: a whole number", quote(key));
             return Err(text.error(offset, cause));
         };
         table.push(symbol, key);

@@ -1,9 +1,10 @@
 //! A file or standard input, whose errors name it.
 
-use std::fs::{File, Metadata, Permissions};
-use std::io::{self, IsTerminal, Read};
-use std::path::Path;
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
 
+use anyhow::ensure;
 use same_file::Handle;
 
 use super::{failed, named};
@@ -13,7 +14,8 @@ pub struct Input {
     name: String,
     /// Only of a regular file.
     metadata: Option<Metadata>,
-    is_stdin: bool,
+    /// `None` for standard input.
+    path: Option<PathBuf>,
 }
 
 impl Input {
@@ -26,8 +28,14 @@ impl Input {
             }
         };
         let file = file.map_err(|error| failed("open", &name, error))?;
-        let metadata = file.metadata().ok().filter(Metadata::is_file);
-        Ok(Self { file, name, metadata, is_stdin: named(path).is_none() })
+        let metadata = file.metadata().ok();
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
+            let advice = "-r takes the FSTs in it, and `tar -I fstlza` all of it";
+            return Err(io::Error::other(format!("{name} is a directory; {advice}")));
+        }
+        let (metadata, path) =
+            (metadata.filter(Metadata::is_file), named(path).map(Path::to_owned));
+        Ok(Self { file, name, metadata, path })
     }
 
     pub fn name(&self) -> &str {
@@ -38,17 +46,37 @@ impl Input {
         self.metadata.as_ref().map(Metadata::len)
     }
 
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
     pub fn is_stdin(&self) -> bool {
-        self.is_stdin
+        self.path.is_none()
+    }
+
+    /// Removes the file, unless it has changed since it was opened.
+    pub fn remove(self) -> anyhow::Result<()> {
+        let (Some(path), Some(before)) = (&self.path, &self.metadata) else {
+            anyhow::bail!("{} is kept, as it is no plain file", self.name);
+        };
+        let state = |metadata: &Metadata| (metadata.len(), metadata.modified().ok());
+        let is_same =
+            self.is_at(path) && self.file.metadata().is_ok_and(|now| state(&now) == state(before));
+        ensure!(is_same, "{} is kept, as it changed while it was read", self.name);
+        Ok(fs::remove_file(path).map_err(|error| failed("remove", &self.name, error))?)
     }
 
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
 
-    /// Those that an output made from this input takes.
-    pub(super) fn permissions(&self) -> Option<Permissions> {
-        self.metadata.as_ref().map(Metadata::permissions)
+    /// An output made from this input takes its permissions and its time from these.
+    pub(super) fn metadata(&self) -> Option<&Metadata> {
+        self.metadata.as_ref()
+    }
+
+    pub fn is_at(&self, path: &Path) -> bool {
+        Handle::from_path(path).is_ok_and(|handle| self.is(&handle))
     }
 
     /// Whether both are the same regular file, under whatever names.
@@ -69,5 +97,11 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.file.read(buffer).map_err(|error| failed("read", &self.name, error))
+    }
+}
+
+impl Seek for Input {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
     }
 }

@@ -3,12 +3,15 @@
 mod input;
 mod output;
 mod pending;
+mod walk;
 
 use std::io;
 use std::path::Path;
 
 pub use input::Input;
-pub use output::Output;
+pub use output::{Existing, Output};
+pub use pending::remove_hidden_files;
+pub use walk::walk;
 
 /// The path, unless it stands for a standard stream.
 pub fn named(path: Option<&Path>) -> Option<&Path> {
@@ -16,6 +19,6 @@ pub fn named(path: Option<&Path>) -> Option<&Path> {
 }
 
 /// The same error, with the file that it is about.
-fn failed(action: &str, name: &str, error: io::Error) -> io::Error {
+pub fn failed(action: &str, name: &str, error: io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("can't {action} {name}: {error}"))
 }

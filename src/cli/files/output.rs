@@ -1,10 +1,12 @@
 //! A file or standard output, whose errors name it. A file appears whole or not at all.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{bail, ensure};
+use std::time::SystemTime;
+
+use anyhow::bail;
 use same_file::Handle;
 
 use super::pending::Pending;
@@ -21,14 +23,31 @@ enum Target {
     File {
         pending: Pending,
         path: PathBuf,
-        force: bool,
+        replaces: bool,
+        modified: Option<SystemTime>,
     },
 }
 
+/// What becomes of a file that is in an output's place.
+#[derive(Clone, Copy)]
+pub enum Existing<'a> {
+    /// Replaced even if it is the input, once that has been read.
+    ReplacedInPlace,
+    /// Kept if this gives a reason, and else replaced if the flag is set.
+    Guarded(&'a dyn Fn(&Path) -> Option<String>, bool),
+}
+
+/// How many links in a row are followed.
+const MAX_LINKS: usize = 40;
+
 impl Output {
     /// No path, or `-`, is standard output. None of `inputs` may be the output, which takes the
-    /// permissions of the first. An existing file is replaced only if `force`.
-    pub fn create(path: Option<&Path>, force: bool, inputs: &[&Input]) -> anyhow::Result<Self> {
+    /// permissions and the time of the first.
+    pub fn create(
+        path: Option<&Path>,
+        existing: Existing,
+        inputs: &[&Input],
+    ) -> anyhow::Result<Self> {
         let name = named(path).map_or("standard output".into(), |path| path.display().to_string());
         let cant = |error| failed("write", &name, error);
         let refuse_inputs = |output: &Handle| match inputs.iter().find(|input| input.is(output)) {
@@ -50,9 +69,11 @@ impl Output {
             }
             Ok(_) => {
                 // A file that can't be opened is neither an input nor `/dev/stdout`.
-                if let Ok(existing) = Handle::from_path(path) {
-                    refuse_inputs(&existing)?;
-                    if let Some(handle) = Handle::stdout().ok().filter(|out| *out == existing) {
+                if let Ok(there) = Handle::from_path(path) {
+                    if !matches!(existing, Existing::ReplacedInPlace) {
+                        refuse_inputs(&there)?;
+                    }
+                    if let Some(handle) = Handle::stdout().ok().filter(|out| *out == there) {
                         return Ok(Self { target: stdout(handle).map_err(cant)?, name });
                     }
                 }
@@ -60,12 +81,33 @@ impl Output {
             Err(error) if name.ends_with(std::path::is_separator) => bail!(cant(error)),
             Err(_) => {}
         }
-        let exists = path.symlink_metadata().is_ok();
-        ensure!(force || !exists, "{name} already exists; use --force to replace it");
+        let replaces = match existing {
+            Existing::ReplacedInPlace => true,
+            Existing::Guarded(objection, replaces) => {
+                match path.exists().then(|| objection(path)).flatten() {
+                    Some(why) => bail!("{name} is kept, even with -f: {why}"),
+                    None => replaces,
+                }
+            }
+        };
+        if !replaces && path.exists() {
+            bail!(
+                "{name} already exists; choose another name, as --force would lose what it holds"
+            );
+        }
         let path = resolve(path).map_err(cant)?;
-        let permissions = inputs.first().and_then(|input| input.permissions());
-        let pending = Pending::beside(&path, permissions).map_err(cant)?;
-        Ok(Self { target: Target::File { pending, path, force }, name })
+        let source = inputs.first().and_then(|input| input.metadata());
+        let pending = Pending::beside(&path, source.map(Metadata::permissions)).map_err(cant)?;
+        let modified = source.and_then(|source| source.modified().ok());
+        Ok(Self { target: Target::File { pending, path, replaces, modified }, name })
+    }
+
+    /// `None` for a stream.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.target {
+            Target::Stream(_) => None,
+            Target::File { path, .. } => Some(path),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -84,14 +126,20 @@ impl Output {
         }
     }
 
-    /// Makes the file appear. An output that is dropped instead leaves nothing behind.
-    pub fn commit(self) -> io::Result<()> {
-        match self.target {
-            Target::Stream(_) => Ok(()),
-            Target::File { pending, path, force } => {
-                pending.commit(&path, force).map_err(|error| failed("write", &self.name, error))
-            }
+    /// Makes the file appear, and if it is to be `durable`, waits until it is on the disk. An
+    /// output that is dropped instead leaves nothing behind.
+    pub fn commit(self, durable: bool) -> io::Result<()> {
+        let Target::File { pending, path, replaces, modified } = self.target else { return Ok(()) };
+        // Some file systems have no times to set.
+        let _ = modified.map(|time| pending.file().set_modified(time));
+        let synced = if durable { pending.file().sync_all() } else { Ok(()) };
+        let committed = synced.and_then(|()| pending.commit(&path, replaces));
+        committed.map_err(|error| failed("write", &self.name, error))?;
+        // Not every system can sync a folder.
+        if let Some(Ok(folder)) = path.parent().filter(|_| durable).map(File::open) {
+            let _ = folder.sync_all();
         }
+        Ok(())
     }
 
     fn file(&self) -> &File {
@@ -114,11 +162,14 @@ impl Write for Output {
 
 /// The absolute path with links followed, so that a link is written through and not replaced.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    path.canonicalize().or_else(|error| {
-        let path = std::path::absolute(path)?;
-        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
-            return Err(error);
-        };
-        Ok(folder.canonicalize()?.join(name))
-    })
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { break };
+        let folder = folder.canonicalize()?;
+        match folder.join(name).read_link() {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(folder.join(name)),
+        }
+    }
+    path.canonicalize()
 }

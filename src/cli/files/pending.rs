@@ -82,16 +82,24 @@ fn hidden_name() -> tempfile::Builder<'static, 'static> {
     builder
 }
 
+static HIDDEN_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
 fn hidden_files() -> MutexGuard<'static, Vec<PathBuf>> {
-    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
+    HIDDEN_FILES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For a process that must end now, even if this thread holds the list.
+pub fn remove_hidden_files() {
+    HIDDEN_FILES.try_lock().iter().for_each(|paths| remove(paths));
+}
+
+fn remove(paths: &[PathBuf]) {
+    paths.iter().for_each(|path| drop(fs::remove_file(path)));
 }
 
 fn remove_hidden_files_and_exit() {
     let paths = hidden_files();
-    for path in paths.iter() {
-        let _ = fs::remove_file(path);
-    }
+    remove(&paths);
     std::process::exit(130);
 }
 

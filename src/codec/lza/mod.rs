@@ -64,11 +64,12 @@ pub fn encode(graphs: &[Graph], variant: Variant) -> Result<Coded> {
 
 /// Undoes [`encode`], up to what the [`Variant`] changes; empty `weights` give unweighted graphs.
 /// Whatever the bytes, every graph is a whole and consistent FST. Also tells what each kind of
-/// information cost.
+/// information cost. More than `room` states and arcs are corrupt.
 pub fn measure(
     structure: &[u8],
     mut weights: &[u8],
     variant: Variant,
+    room: usize,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
     let mut costs =
         ["label table", "arcs", "final", "weight"].map(|name| StreamCost { name, bits: 0.0 });
@@ -80,7 +81,7 @@ pub fn measure(
         costs[stream].bits += (uncharged - bits.remaining()) as f64;
         uncharged = bits.remaining();
     };
-    let (mut graphs, mut room) = (Vec::new(), MAX_FRAME_ITEMS);
+    let (mut graphs, mut room) = (Vec::new(), room.min(MAX_FRAME_ITEMS));
     for _ in 0..bits.count()? {
         let mut graph = Graph::new(tables::read_kind(&mut bits)?);
         let states = bits.count()?;

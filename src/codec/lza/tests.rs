@@ -9,7 +9,7 @@ const KINDS: [WeightKind; 4] =
     [WeightKind::Float, WeightKind::Double, WeightKind::Words(2), WeightKind::CompactLattice];
 
 fn decode(structure: &[u8], weights: &[u8], variant: Variant) -> Result<Vec<Graph>> {
-    Ok(measure(structure, weights, variant)?.0)
+    Ok(measure(structure, weights, variant, usize::MAX)?.0)
 }
 
 fn random_weight(rng: &mut Rng, graph: &mut Graph) -> u32 {
@@ -133,7 +133,7 @@ fn lza_stays_within_lemma_2() {
             size += dictionary.literals().count();
         }
         let coded = encode(&[graph], Variant::Lza).unwrap();
-        let (_, costs) = measure(&coded.structure, &[], Variant::Lza).unwrap();
+        let (_, costs) = measure(&coded.structure, &[], Variant::Lza, usize::MAX).unwrap();
 
         let (d, n, m) = (size as f64, f64::from(n), f64::from(m));
         let theta = |x: f64| (x + 1.0).log2() + 2.0 * ((x + 1.0).log2() + 1.0).log2() + 1.0;

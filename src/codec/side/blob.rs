@@ -1,11 +1,14 @@
-//! Bytes that we know nothing about: stored, mixed or through LZMA, whichever is smallest.
+//! Bytes that we know nothing about: stored, mixed or through LZMA, whichever is smallest;
+//! or deflated, where time counts.
 
 use std::io::{Read, Write};
 
+use flate2::Compression;
+use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter};
 
-use super::Budget;
 use super::mixer::{Effort, Mixer, hash};
+use super::{Budget, varints};
 use crate::codec::Level;
 use crate::coding::range::{Coder, Decoder, Encoder};
 use crate::coding::varint;
@@ -14,6 +17,12 @@ use crate::{Error, Result};
 const STORED: u8 = 0;
 const MIXED: u8 = 1;
 const LZMA: u8 = 2;
+/// From here on, a method is written as this, and then a byte.
+const DEFLATE: u8 = 3;
+const NUMBERS: u8 = 4;
+
+/// Below this, the fast level mixes too: that takes no time, and deflating would gain nothing.
+const MAX_FAST_MIXED_LEN: usize = 1 << 9;
 
 /// Below this, LZMA takes longer to set up than to run, and loses to mixing.
 const MIN_LZMA_LEN: usize = 512;
@@ -31,21 +40,83 @@ const MAX_WINDOW_BITS: u32 = 26;
 const DEFAULT_WINDOW_BITS: u32 = 24;
 const MIN_WINDOW_BITS: u32 = 12;
 
-pub(super) fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
-    let max_mixed_len = if level == Level::Best { 1 << 20 } else { 1 << 12 };
+/// A method, and what it makes of some bytes.
+type Attempt = (u8, Vec<u8>);
+
+pub fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+    write(out, bytes, attempt(bytes, level));
+}
+
+/// For bytes that may be varints.
+pub(super) fn encode_numbers(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+    let as_numbers = |bytes: &[u8]| {
+        let mut coder = Encoder::default();
+        varints::code(&mut coder, bytes.len(), bytes);
+        (NUMBERS, coder.finish())
+    };
+    if level == Level::Fast || bytes.len() < MIN_LZMA_LEN || !varints::are_plain(bytes) {
+        return encode(out, bytes, level);
+    }
+    // A sample chooses, since either way takes long.
+    let end =
+        bytes.iter().take(4 * SAMPLE_LEN).rposition(|&byte| byte < 0x80).map_or(0, |at| at + 1);
+    let (numbers, general) = (as_numbers(&bytes[..end]), attempt(&bytes[..end], level));
+    let numbers_win = general.as_ref().is_none_or(|general| numbers.1.len() < general.1.len());
+    let chosen = match (numbers_win, end == bytes.len()) {
+        (true, true) => Some(numbers),
+        (true, false) => Some(as_numbers(bytes)),
+        (false, true) => general,
+        (false, false) => attempt(bytes, level),
+    };
+    write(out, bytes, chosen);
+}
+
+fn attempt(bytes: &[u8], level: Level) -> Option<Attempt> {
+    let max_mixed_len = match level {
+        Level::Fast => MAX_FAST_MIXED_LEN,
+        Level::Default => 1 << 12,
+        Level::Best => 1 << 20,
+    };
     let mixed = (bytes.len() <= max_mixed_len && !looks_random(bytes)).then(|| {
         let mut coder = Encoder::default();
         mix(&mut coder, bytes.len(), bytes);
         (MIXED, coder.finish())
     });
-    let lzma = (bytes.len() >= MIN_LZMA_LEN).then(|| (LZMA, lzma(bytes, level)));
-    let smallest = [mixed, lzma].into_iter().flatten().min_by_key(|(_, coded)| coded.len());
-    let method = smallest.as_ref().filter(|(_, coded)| coded.len() + 2 < bytes.len());
-    varint::write(out, (bytes.len() as u64) << 2 | u64::from(method.map_or(STORED, |m| m.0)));
-    match method {
-        Some((_, coded)) => varint::write_bytes(out, coded),
+    let general = (bytes.len() >= MIN_LZMA_LEN).then(|| match level {
+        Level::Fast => (DEFLATE, deflate(bytes)),
+        _ => (LZMA, lzma(bytes, level)),
+    });
+    [mixed, general].into_iter().flatten().min_by_key(|(_, coded)| coded.len())
+}
+
+fn write(out: &mut Vec<u8>, bytes: &[u8], attempt: Option<Attempt>) {
+    let attempt = attempt.filter(|(_, coded)| coded.len() + 2 < bytes.len());
+    let method = attempt.as_ref().map_or(STORED, |attempt| attempt.0);
+    varint::write(out, (bytes.len() as u64) << 2 | u64::from(method.min(DEFLATE)));
+    out.extend((method >= DEFLATE).then_some(method));
+    match attempt {
+        Some((_, coded)) => varint::write_bytes(out, &coded),
         None => out.extend_from_slice(bytes),
     }
+}
+
+fn deflate(bytes: &[u8]) -> Vec<u8> {
+    let mut coded = Vec::new();
+    DeflateEncoder::new(bytes, Compression::new(4))
+        .read_to_end(&mut coded)
+        .expect("a Vec takes any write");
+    coded
+}
+
+fn inflate(coded: &[u8], len: usize) -> Option<Vec<u8>> {
+    // Deflate expands at most 1,032 times.
+    let mut bytes = Vec::with_capacity(len.min(coded.len().saturating_mul(1032)));
+    DeflateDecoder::new(coded).take(len as u64 + 1).read_to_end(&mut bytes).ok().map(|_| bytes)
+}
+
+/// Like [`decode`], for a blob that stands alone and has at most `room` bytes.
+pub fn decode_within(input: &mut &[u8], room: u64) -> Result<Vec<u8>> {
+    decode(input, &mut Budget { left: room, is_callers: false })
 }
 
 /// Takes a blob from the front of `input`.
@@ -53,10 +124,16 @@ pub(super) fn decode(input: &mut &[u8], budget: &mut Budget) -> Result<Vec<u8>> 
     let tag = varint::read(input)?;
     let len = usize::try_from(tag >> 2).unwrap_or(usize::MAX);
     budget.take(len)?;
-    let bytes = match tag as u8 & 3 {
+    let method = match tag as u8 & 3 {
+        DEFLATE => *input.split_off_first().ok_or_else(|| Error::corrupt("a blob is cut short"))?,
+        method => method,
+    };
+    let bytes = match method {
         STORED => input.split_off(..len).map(<[u8]>::to_vec),
         MIXED => Some(mix(&mut Decoder::new(varint::read_bytes(input)?), len, &[])),
         LZMA => unlzma(varint::read_bytes(input)?, len),
+        DEFLATE => inflate(varint::read_bytes(input)?, len),
+        NUMBERS => Some(varints::code(&mut Decoder::new(varint::read_bytes(input)?), len, &[])),
         _ => return Err(Error::NewerFormat("some bytes have an unknown coding".into())),
     };
     bytes
@@ -144,7 +221,7 @@ mod tests {
     use super::*;
 
     fn decoded(mut coded: &[u8]) -> Result<Vec<u8>> {
-        decode(&mut coded, &mut Budget(1 << 20))
+        decode_within(&mut coded, 1 << 20)
     }
 
     #[test]

@@ -3,34 +3,44 @@
 use super::kinds::Kind;
 use super::mixer::Effort;
 use super::words::Successors;
-use super::{Budget, Models, blob};
-use crate::codec::StreamCost;
+use super::{Budget, Models, Outline, blob, counts_of};
+use crate::codec::{Generation, StreamCost};
 use crate::coding::range::{Coder, Decoder};
 use crate::coding::varint;
-use crate::graph::{Graph, SharedSymbols, WordList};
-use crate::segment::{Archive, Header, Reachable, Segment, TextLayout};
+use crate::graph::{Graph, SharedSymbols, WeightKind, WordList};
+use crate::segment::{Archive, Header, Reachable, SEGMENT_BYTES, Segment, TextLayout};
 use crate::{Error, Result};
 
-/// Puts the segments back around `graphs`, which are those that `encode` saw, weights apart.
-pub fn decode(bytes: &[u8], graphs: Vec<Graph>) -> Result<Vec<Segment>> {
-    decode_with_costs(bytes, graphs).map(|(segments, _)| segments)
+/// How much of a side stream is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Whole,
+    /// All but the blobs: bytes, residues and a text's streams are left empty.
+    Names,
 }
 
-/// Also tells what headers, symbol tables, keys and the rest take.
-pub fn decode_with_costs(
+/// Undoes `encode`. Only the first generation needs the frame's `graphs`. What is decoded may
+/// take about `room` bytes.
+pub fn decode(
     mut bytes: &[u8],
-    graphs: Vec<Graph>,
-) -> Result<(Vec<Segment>, Vec<StreamCost>)> {
+    generation: Generation,
+    graphs: &[Graph],
+    depth: Depth,
+    room: u64,
+) -> Result<Outline> {
     let total_bits = 8.0 * bytes.len() as f64;
+    let blobs = varint::read_bytes(&mut bytes)?;
     let mut frame = Frame {
-        blobs: varint::read_bytes(&mut bytes)?,
+        blobs: if depth == Depth::Whole { blobs } else { &[] },
         coder: Decoder::new(bytes),
-        models: Models::new(Budget::FRAME, Effort::One, 0),
-        graphs: graphs.into_iter(),
+        models: Models::new(Budget::new(room), Effort::One, 0),
+        generation,
+        depth,
+        graphs,
+        graphs_seen: 0,
         pool: Vec::new(),
         pool_used: 0,
-        segments: Vec::new(),
-        latest_states: None,
+        outline: Outline::default(),
     };
     let mut costs = ["symbols", "keys", "lookahead", "text layout", "other bytes", "headers"]
         .map(|name| StreamCost { name, bits: 0.0 });
@@ -39,39 +49,44 @@ pub fn decode_with_costs(
         costs[account].bits += frame.bits_used() - std::mem::replace(&mut mark, frame.bits_used());
     };
     if frame.models.has_pool.code(&mut frame.coder, false) {
-        frame.pool = blob::decode(&mut frame.blobs, &mut frame.models.budget)?;
+        frame.pool = frame.blob()?;
         charge(&frame, 4);
     }
     while let Some(segment) = frame.segment()? {
         let account = match segment {
             Segment::Symbols(_) => 0,
-            Segment::Key(_) => 1,
+            Segment::Key(_) | Segment::Member(_) => 1,
             Segment::Reachable(_) => 2,
             Segment::Text(_) => 3,
             _ => 5,
         };
         charge(&frame, account);
-        frame.segments.push(segment);
+        frame.outline.segments.push(segment);
     }
-    if frame.graphs.len() > 0 || !frame.blobs.is_empty() || frame.pool_used < frame.pool.len() {
-        return Err(Error::corrupt("a frame has graphs or bytes that belong to no segment"));
+    if !frame.blobs.is_empty() || frame.pool_used < frame.pool.len() {
+        return Err(Error::corrupt("a frame has bytes that belong to no segment"));
     }
     // The headers also bear the lengths and the last byte's spare bits.
     costs[5].bits = (total_bits - costs[..5].iter().map(|cost| cost.bits).sum::<f64>()).max(0.0);
-    Ok((frame.segments, costs.into_iter().filter(|cost| cost.bits > 0.0).collect()))
+    Ok(Outline {
+        costs: costs.into_iter().filter(|cost| cost.bits > 0.0).collect(),
+        ..frame.outline
+    })
 }
 
 /// A frame that is being decoded.
 struct Frame<'a> {
     coder: Decoder<'a>,
     models: Models,
-    /// The blobs and graphs that no segment has taken yet.
+    generation: Generation,
+    depth: Depth,
+    /// The blobs that no segment has taken yet.
     blobs: &'a [u8],
-    graphs: std::vec::IntoIter<Graph>,
+    graphs: &'a [Graph],
+    graphs_seen: usize,
     pool: Vec<u8>,
     pool_used: usize,
-    segments: Vec<Segment>,
-    latest_states: Option<usize>,
+    outline: Outline,
 }
 
 impl Frame<'_> {
@@ -84,13 +99,15 @@ impl Frame<'_> {
         let (coder, models) = (&mut self.coder, &mut self.models);
         let kind = models.kinds.code(coder, Kind::End)?;
         let Models { budget, words, .. } = models;
-        budget.spend(coder, size_of::<Segment>())?;
+        budget.spend(coder, SEGMENT_BYTES)?;
         Ok(Some(match kind {
             Kind::End => return Ok(None),
             Kind::Header | Kind::Wrapper => {
-                let graph = self.graphs.as_slice().first();
-                let header =
-                    models.headers.code(coder, budget, words, &Header::vector(b""), graph)?;
+                let (truths, unknown) =
+                    (counts_of(self.graphs.get(self.graphs_seen)), Header::vector(b""));
+                let (header, are_true) =
+                    models.headers.code(coder, budget, words, &unknown, truths, self.generation)?;
+                self.outline.true_counts.push(are_true);
                 models.kinds.expect_tables(&header);
                 if kind == Kind::Header {
                     Segment::Header(header)
@@ -103,10 +120,11 @@ impl Frame<'_> {
                 Segment::Symbols(models.tables.code(coder, budget, words, &unknown, None)?)
             }
             Kind::States | Kind::LastStates => {
-                let graph =
-                    self.graphs.next().ok_or_else(|| Error::corrupt("a graph is missing"))?;
-                self.latest_states = Some(self.segments.len());
-                Segment::States { graph, last: kind == Kind::LastStates }
+                self.graphs_seen += 1;
+                Segment::States {
+                    graph: Graph::new(WeightKind::Float),
+                    last: kind == Kind::LastStates,
+                }
             }
             Kind::Residue => Segment::Residue(self.piece()?),
             Kind::Bytes => Segment::Bytes(self.piece()?),
@@ -117,20 +135,35 @@ impl Frame<'_> {
             Kind::Key => Segment::Key(models.key(coder, b"")?),
             Kind::ArchiveEnd => Segment::ArchiveEnd,
             Kind::Reachable => {
-                let graph = self.latest_states.and_then(|index| self.segments[index].graph());
+                let graph = self.graphs.get(self.graphs_seen.wrapping_sub(1));
                 Segment::Reachable(models.reachable.code(
                     coder,
                     budget,
                     &Reachable::default(),
                     graph,
+                    self.generation,
                 )?)
             }
             Kind::Text => Segment::Text(self.text()?),
+            Kind::Realigned => Segment::Realigned,
+            Kind::Tar => Segment::Archive(Archive::Tar),
+            Kind::Member => Segment::Member(models.key(coder, b"")?),
+            Kind::MemberEnd => Segment::MemberEnd,
         }))
+    }
+
+    fn blob(&mut self) -> Result<Vec<u8>> {
+        match self.depth {
+            Depth::Whole => blob::decode(&mut self.blobs, &mut self.models.budget),
+            Depth::Names => Ok(Vec::new()),
+        }
     }
 
     fn piece(&mut self) -> Result<Vec<u8>> {
         let len = self.models.piece_len.code(&mut self.coder, 0);
+        if self.depth == Depth::Names {
+            return Ok(Vec::new());
+        }
         let rest = &self.pool[self.pool_used..];
         let piece = usize::try_from(len).ok().and_then(|len| rest.get(..len));
         let piece =
@@ -140,13 +173,14 @@ impl Frame<'_> {
     }
 
     fn text(&mut self) -> Result<TextLayout> {
-        let (coder, Models { budget, words, text_parts, .. }) = (&mut self.coder, &mut self.models);
         let mut text = TextLayout::default();
-        for _ in 0..text_parts.code(coder, 0) {
-            text.streams.push(blob::decode(&mut self.blobs, budget)?);
+        for _ in 0..self.models.text_parts.code(&mut self.coder, 0) {
+            self.models.budget.spend(&self.coder, SEGMENT_BYTES)?;
+            text.streams.push(self.blob()?);
         }
+        let (coder, Models { budget, words, text_parts, .. }) = (&mut self.coder, &mut self.models);
         for _ in 0..text_parts.code(coder, 0) {
-            budget.spend(coder, size_of::<WordList>())?;
+            budget.spend(coder, SEGMENT_BYTES)?;
             text.words.push(words.list(
                 coder,
                 budget,

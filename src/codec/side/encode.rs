@@ -4,16 +4,17 @@ use super::kinds::Kind;
 use super::mixer::Effort;
 use super::symbols::Matches;
 use super::words::{Successors, survey};
-use super::{Budget, Models, blob};
+use super::{Budget, Models, blob, counts_of};
 use crate::Result;
-use crate::codec::Level;
+use crate::codec::{Level, Scheme};
 use crate::coding::range::Encoder;
 use crate::coding::varint;
 use crate::graph::Graph;
 use crate::segment::Segment;
 
 /// Codes `segments`, given the structure of their graphs but not the weights' values.
-pub fn encode(segments: &[Segment], level: Level) -> Vec<u8> {
+pub fn encode(segments: &[Segment], scheme: Scheme) -> Vec<u8> {
+    let level = scheme.level;
     let pieces: Vec<&[u8]> = segments.iter().filter_map(piece).collect();
     let mut blobs = Vec::new();
     match pieces[..] {
@@ -21,7 +22,7 @@ pub fn encode(segments: &[Segment], level: Level) -> Vec<u8> {
         [only] => blob::encode(&mut blobs, only, level),
         _ => blob::encode(&mut blobs, &pieces.concat(), level),
     }
-    let stream = encode_stream(segments, level, &mut blobs).expect("only decoding can fail");
+    let stream = encode_stream(segments, scheme, &mut blobs).expect("only decoding can fail");
     let mut out = Vec::new();
     varint::write_bytes(&mut out, &blobs);
     [out, stream].concat()
@@ -35,7 +36,8 @@ fn piece(segment: &Segment) -> Option<&[u8]> {
     }
 }
 
-fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Result<Vec<u8>> {
+fn encode_stream(segments: &[Segment], scheme: Scheme, blobs: &mut Vec<u8>) -> Result<Vec<u8>> {
+    let Scheme { level, generation } = scheme;
     let (sources, word_load) = plan(segments);
     let mut sources = sources.into_iter();
     let graphs: Vec<&Graph> = segments.iter().filter_map(Segment::graph).collect();
@@ -50,8 +52,8 @@ fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Res
         let (budget, words) = (&mut models.budget, &mut models.words);
         match segment {
             Segment::Header(header) | Segment::Wrapper(header) => {
-                let graph = graphs.get(graphs_seen).copied();
-                models.headers.code(coder, budget, words, header, graph)?;
+                let truths = counts_of(graphs.get(graphs_seen).copied());
+                models.headers.code(coder, budget, words, header, truths, generation)?;
                 models.kinds.expect_tables(header);
             }
             Segment::Symbols(table) => {
@@ -61,20 +63,21 @@ fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Res
             Segment::Bytes(bytes) | Segment::Unmodelled(bytes) | Segment::Residue(bytes) => {
                 models.piece_len.code(coder, bytes.len() as u64);
             }
-            Segment::Key(key) => drop(models.key(coder, key)?),
+            Segment::Key(key) | Segment::Member(key) => drop(models.key(coder, key)?),
             Segment::Reachable(table) => {
                 let graph = graphs[..graphs_seen].last().copied();
-                models.reachable.code(coder, budget, table, graph)?;
+                models.reachable.code(coder, budget, table, graph, generation)?;
             }
             Segment::Text(text) => {
                 models.text_parts.code(coder, text.streams.len() as u64);
-                text.streams.iter().for_each(|stream| blob::encode(blobs, stream, level));
+                text.streams.iter().for_each(|stream| blob::encode_numbers(blobs, stream, level));
                 models.text_parts.code(coder, text.words.len() as u64);
                 for list in &text.words {
                     words.list(coder, budget, list, &Successors::default())?;
                 }
             }
-            Segment::Archive(_) | Segment::ArchiveEnd => {}
+            Segment::Archive(_) | Segment::ArchiveEnd | Segment::Realigned | Segment::MemberEnd => {
+            }
         }
     }
     models.kinds.code(coder, Kind::End)?;
@@ -85,7 +88,7 @@ fn encode_stream(segments: &[Segment], level: Level, blobs: &mut Vec<u8>) -> Res
 fn effort(level: Level, word_load: usize, graph_items: usize) -> Effort {
     if level == Level::Best || word_load < 1 << 11 {
         Effort::Eight
-    } else if word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
+    } else if level == Level::Default && word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
         Effort::Four
     } else {
         Effort::One
@@ -103,7 +106,7 @@ fn plan(segments: &[Segment]) -> (Vec<Option<usize>>, usize) {
                 load +=
                     if source.is_none() { table.name.len() + survey(&table.symbols).1 } else { 0 };
             }
-            Segment::Key(key) => load += key.len() / 2,
+            Segment::Key(key) | Segment::Member(key) => load += key.len() / 2,
             Segment::Text(text) => {
                 load += text.words.iter().map(|list| survey(list).1).sum::<usize>()
             }

@@ -4,6 +4,7 @@ use super::Budget;
 use super::numbers::{Flag, Number};
 use super::words::WordModel;
 use crate::Result;
+use crate::codec::Generation;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
 use crate::segment::Header;
@@ -30,6 +31,16 @@ const ARC_TYPES: &[&str] =
 
 /// The property bits that OpenFst has given a meaning.
 const DEFINED_PROPERTIES: u64 = 0xffff_ffff_0007;
+
+/// A start, or -1, and how many states and arcs there are.
+pub type Counts = [i64; 3];
+
+/// Those of a graph, or of none.
+pub fn counts_of(graph: Option<&Graph>) -> Counts {
+    graph.map_or([-1, 0, 0], |graph| {
+        [graph.start.map_or(-1, i64::from), graph.num_states() as i64, graph.arcs.len() as i64]
+    })
+}
 
 pub(super) struct HeaderModel {
     previous: Header,
@@ -68,15 +79,16 @@ impl Default for HeaderModel {
 }
 
 impl HeaderModel {
-    /// `graph` is that of the frame's next `States`.
+    /// Also tells which of its start and counts are left for the frame's next graph to give.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         budget: &mut Budget,
         words: &mut WordModel,
         given: &Header,
-        graph: Option<&Graph>,
-    ) -> Result<Header> {
+        truths: Counts,
+        generation: Generation,
+    ) -> Result<(Header, [bool; 3])> {
         let header = &mut self.previous;
         let same_kind = (&given.fst_type, &given.arc_type, given.version, given.flags)
             == (&header.fst_type, &header.arc_type, header.version, header.flags);
@@ -104,21 +116,22 @@ impl HeaderModel {
         }
 
         let header = &mut self.previous;
-        let truths = graph.map_or([-1, 0, 0], |graph| {
-            [graph.start.map_or(-1, i64::from), graph.num_states() as i64, graph.arcs.len() as i64]
-        });
         let givens = [given.start, given.num_states, given.num_arcs];
         let fields = [&mut header.start, &mut header.num_states, &mut header.num_arcs];
+        let mut are_true = [false; 3];
         for (index, field) in fields.into_iter().enumerate() {
-            let differs = truths[index] != *field;
-            if differs && self.is_true[index].code(coder, givens[index] == truths[index]) {
-                *field = truths[index];
+            // The second generation decodes without the graphs, so it never reads `truths`.
+            let is_first = generation == Generation::First;
+            let is_asked = !is_first || truths[index] != *field;
+            if is_asked && self.is_true[index].code(coder, givens[index] == truths[index]) {
+                are_true[index] = true;
+                *field = if is_first { truths[index] } else { *field };
             } else if !self.is_repeated[index].code(coder, givens[index] == *field) {
                 *field = self.count.near(coder, 0, givens[index]);
             }
         }
         budget.spend(coder, header.fst_type.len() + header.arc_type.len())?;
-        Ok(header.clone())
+        Ok((header.clone(), are_true))
     }
 
     fn code_properties(&mut self, coder: &mut impl Coder, given: u64) -> u64 {

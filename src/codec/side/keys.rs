@@ -28,7 +28,7 @@ impl KeyModel {
         len: usize,
         given: &[i64],
     ) -> Result<Vec<i64>> {
-        budget.spend(coder, len * size_of::<i64>())?;
+        budget.spend(coder, len.saturating_mul(8))?;
         if self.all_count_up.code(coder, given.iter().copied().eq(0..len as i64)) {
             return Ok((0..len as i64).collect());
         }

@@ -24,11 +24,15 @@ pub(super) enum Kind {
     Wrapper,
     Reachable,
     Text,
+    Realigned,
+    Tar,
+    Member,
+    MemberEnd,
 }
 
 /// Each kind, and the one that is at first expected to follow it. `End` also stands for the
 /// start of the frame.
-const KINDS: [(Kind, Kind); 16] = [
+const KINDS: [(Kind, Kind); 20] = [
     (Kind::End, Kind::Header),
     (Kind::Header, Kind::LastStates),
     (Kind::Symbols, Kind::LastStates),
@@ -45,9 +49,13 @@ const KINDS: [(Kind, Kind); 16] = [
     (Kind::Wrapper, Kind::Header),
     (Kind::Reachable, Kind::End),
     (Kind::Text, Kind::Symbols),
+    (Kind::Realigned, Kind::LastStates),
+    (Kind::Tar, Kind::Bytes),
+    (Kind::Member, Kind::Unmodelled),
+    (Kind::MemberEnd, Kind::Bytes),
 ];
 
-/// The bits of a kind that was not expected. Half the values are left for later versions.
+/// The bits of a kind that was not expected.
 const KIND_BITS: u32 = 5;
 
 impl Kind {
@@ -68,6 +76,10 @@ impl Kind {
             Segment::Wrapper(_) => Self::Wrapper,
             Segment::Reachable(_) => Self::Reachable,
             Segment::Text(_) => Self::Text,
+            Segment::Realigned => Self::Realigned,
+            Segment::Archive(Archive::Tar) => Self::Tar,
+            Segment::Member(_) => Self::Member,
+            Segment::MemberEnd => Self::MemberEnd,
         }
     }
 }

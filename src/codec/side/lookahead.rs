@@ -1,11 +1,12 @@
-//! Lookahead tables, which follow from their graph when the frame has all of it.
+//! Lookahead tables. The sets that follow from the FST are left out.
 
 use super::Budget;
 use super::numbers::{Expected, Flag, Number};
 use crate::Result;
+use crate::codec::Generation;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
-use crate::segment::{Interval, IntervalSets, Reachable};
+use crate::segment::{Interval, IntervalSets, Reachable, Skeleton};
 
 #[derive(Default)]
 pub(super) struct ReachableModel {
@@ -30,13 +31,14 @@ pub(super) struct ReachableModel {
 const RECENT_SETS: usize = 16;
 
 impl ReachableModel {
-    /// `graph` is that of the frame's latest `States`.
+    /// The first generation implies each set by itself, from the frame's latest `graph`.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         budget: &mut Budget,
         given: &Reachable,
         graph: Option<&Graph>,
+        generation: Generation,
     ) -> Result<Reachable> {
         let reach_input = self.flags[0].code(coder, given.reach_input);
         let mut table = Reachable { reach_input, ..Reachable::default() };
@@ -46,10 +48,17 @@ impl ReachableModel {
         }
         table.final_label = self.final_label.near32(coder, 0, given.final_label);
 
+        if generation == Generation::Second && self.is_implied.code(coder, given.is_implied) {
+            return Ok(Reachable { is_implied: true, ..table });
+        }
+        let graph = graph.filter(|_| generation == Generation::First);
         // Finding the implied sets takes time, so a frame can't ask for it without end.
         budget.spend(coder, graph.map_or(0, Graph::items))?;
-        let implied =
-            graph.and_then(|graph| IntervalSets::implied(graph, reach_input, table.final_label));
+        let implied = graph.and_then(|graph| {
+            let mut skeleton = Skeleton::new(reach_input);
+            skeleton.add(graph);
+            skeleton.implied(table.final_label)
+        });
         let num_states = graph.map_or(0, Graph::num_states);
         let num_sets = self.num_sets.code(coder, num_states as i64, given.counts.len() as i64);
         let (mut recent, mut repeated, mut fresh) = (Vec::new(), false, Vec::new());
@@ -77,9 +86,7 @@ impl ReachableModel {
 
             let set = table.sets.get(state).unwrap_or_default();
             budget.spend(coder, size_of_val(set) + 12)?;
-            let labels = set
-                .iter()
-                .fold(0_u32, |sum, &[begin, end]| sum.wrapping_add(end.wrapping_sub(begin)));
+            let labels = IntervalSets::count(set);
             let count = given.counts.get(state).copied().unwrap_or(0);
             table.counts.push(self.count.code(coder, labels.into(), count.into()) as u32);
         }

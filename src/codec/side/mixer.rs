@@ -57,7 +57,12 @@ impl Mixer {
     pub fn new(coder: &mut impl Coder, effort: Effort, len: usize) -> Self {
         let effort =
             [Effort::One, Effort::Four, Effort::Eight][coder.uniform(3, effort as u32) as usize];
-        let (contexts, max_bits) = [(1, 14), (4, 15), (8, 19)][effort as usize];
+        Self::sized(coder, effort, len, [14, 15, 19][effort as usize])
+    }
+
+    /// Codes the size alone, which is at most 2 to the `max_bits`.
+    pub fn sized(coder: &mut impl Coder, effort: Effort, len: usize, max_bits: u32) -> Self {
+        let contexts = [1, 4, 8][effort as usize];
         let wanted = (len as u64 * contexts).max(1).ilog2();
         let size = wanted.clamp(MIN_TABLE_BITS, max_bits) - MIN_TABLE_BITS;
         let table_bits = MIN_TABLE_BITS + coder.uniform(TABLE_SIZES, size);

@@ -3,7 +3,7 @@
 //! Each model here is written once, for both directions: it is given the value when encoding and
 //! an empty one when decoding, and returns the value in both.
 
-mod blob;
+pub mod blob;
 mod decode;
 mod encode;
 mod header;
@@ -12,11 +12,15 @@ mod kinds;
 mod lookahead;
 mod mixer;
 mod numbers;
+mod outline;
 mod symbols;
+mod varints;
 mod words;
 
-pub use decode::{decode, decode_with_costs};
+pub use decode::{Depth, decode};
 pub use encode::encode;
+pub use header::{Counts, counts_of};
+pub use outline::Outline;
 
 use crate::coding::range::Coder;
 use crate::{Error, Result};
@@ -62,17 +66,27 @@ impl Models {
 }
 
 /// Stops a decoder that has run out of input, or that has made more than any frame holds.
-struct Budget(u64);
+struct Budget {
+    left: u64,
+    /// The caller allows less than a frame may hold.
+    is_callers: bool,
+}
 
 impl Budget {
-    const UNLIMITED: Self = Self(u64::MAX);
+    const UNLIMITED: Self = Self { left: u64::MAX, is_callers: false };
     /// A full frame and then a table of the largest size, each counted up to four times.
-    const FRAME: Self = Self(if cfg!(fuzzing) { 1 << 24 } else { 1 << 33 });
+    const FRAME: u64 = if cfg!(fuzzing) { 1 << 24 } else { 1 << 33 };
+
+    fn new(room: u64) -> Self {
+        Self { left: room.min(Self::FRAME), is_callers: room < Self::FRAME }
+    }
 
     #[inline]
     fn take(&mut self, bytes: usize) -> Result<()> {
-        let left = self.0.checked_sub(bytes as u64);
-        self.0 = left.ok_or_else(|| Error::corrupt("a frame holds more than a frame may"))?;
+        self.left = self.left.checked_sub(bytes as u64).ok_or_else(|| match self.is_callers {
+            true => Error::OverLimit("its tables and other bytes alone pass the limit".into()),
+            false => Error::corrupt("a frame holds more than a frame may"),
+        })?;
         Ok(())
     }
 

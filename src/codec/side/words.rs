@@ -110,7 +110,7 @@ impl WordModel {
                 Some(&successor) => successor.clone_into(&mut word),
                 None => self.word(coder, budget, (&previous, shares), given, &mut word)?,
             }
-            budget.spend(coder, word.len() + size_of::<usize>())?;
+            budget.spend(coder, word.len() + 8)?;
             list.push(&word);
             std::mem::swap(&mut previous, &mut word);
         }

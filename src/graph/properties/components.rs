@@ -1,6 +1,6 @@
 //! Strongly connected components, by Tarjan's algorithm on a stack of our own.
 
-use crate::graph::{Arc, Graph, ZERO};
+use crate::graph::{Graph, ZERO};
 
 const UNSEEN: u32 = 0;
 /// Set in the mark of a state whose component is complete. It makes the mark larger than any
@@ -24,35 +24,42 @@ struct Visit {
 }
 
 impl Components {
-    /// The components of a whole FST, with only the arcs that `follows` accepts.
-    pub fn of(graph: &Graph, follows: impl Fn(&Arc) -> bool) -> Self {
-        let mut order = Vec::with_capacity(graph.num_states());
-        let mut marks = vec![UNSEEN; graph.num_states()];
-        let mut reaches_final: Vec<bool> = graph.finals.iter().map(|&w| w != ZERO).collect();
+    /// The components of a whole FST.
+    pub fn of(graph: &Graph) -> Self {
+        let is_final = graph.finals.iter().map(|&weight| weight != ZERO).collect();
+        Self::search(&graph.offsets, |arc| Some(graph.arcs[arc].next), graph.start, is_final)
+    }
+
+    /// Those of states whose arcs begin at `offsets`. An arc without a `target` is not followed.
+    pub fn search(
+        offsets: &[u32],
+        target: impl Fn(usize) -> Option<u32>,
+        start: Option<u32>,
+        mut reaches_final: Vec<bool>,
+    ) -> Self {
+        let states = reaches_final.len();
+        let (mut order, mut marks) = (Vec::with_capacity(states), vec![UNSEEN; states]);
         let (mut path, mut open) = (Vec::<Visit>::new(), Vec::new());
         let (mut seen, mut all_accessible) = (0, true);
-        for root in graph.start.into_iter().chain(0..graph.num_states() as u32) {
+        for root in start.into_iter().chain(0..states as u32) {
             let mut entering = (marks[root as usize] == UNSEEN).then_some(root);
-            all_accessible &= entering.is_none() || graph.start == entering;
+            all_accessible &= entering.is_none() || start == entering;
             loop {
                 if let Some(state) = entering.take() {
                     seen += 1;
                     marks[state as usize] = seen;
                     open.push(state);
-                    path.push(Visit {
-                        state,
-                        order: seen,
-                        next_arc: graph.offsets[state as usize],
-                    });
+                    path.push(Visit { state, order: seen, next_arc: offsets[state as usize] });
                 }
                 let Some(visit) = path.last_mut() else { break };
                 let state = visit.state as usize;
                 // An arc to a new state is looked at again when the search comes back from it.
-                while entering.is_none() && visit.next_arc < graph.offsets[state + 1] {
-                    let arc @ &Arc { next, .. } = &graph.arcs[visit.next_arc as usize];
-                    if !follows(arc) {
+                while entering.is_none() && visit.next_arc < offsets[state + 1] {
+                    let Some(next) = target(visit.next_arc as usize) else {
                         visit.next_arc += 1;
-                    } else if marks[next as usize] == UNSEEN {
+                        continue;
+                    };
+                    if marks[next as usize] == UNSEEN {
                         entering = Some(next);
                     } else {
                         marks[state] = marks[state].min(marks[next as usize]);

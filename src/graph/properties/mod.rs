@@ -64,8 +64,7 @@ pub fn after_fstcompress(graph: &Graph) -> u64 {
     }
     let is_weighted = |weight| is_weighted(graph, weight);
     let mut weights = graph.arcs.iter().map(|arc| arc.weight).chain(graph.finals.iter().copied());
-    let top_sorted = (0..graph.num_states())
-        .all(|state| graph.arcs_of(state).iter().all(|arc| arc.next as usize > state));
+    let top_sorted = graph.is_top_sorted();
     pair(WEIGHTED, weights.any(is_weighted))
         | pair(TOP_SORTED, top_sorted)
         | if top_sorted { pair(CYCLIC | INITIAL_CYCLIC, false) } else { 0 }
@@ -74,7 +73,7 @@ pub fn after_fstcompress(graph: &Graph) -> u64 {
 
 /// Every pair of bits for a whole FST, as OpenFst finds them.
 pub fn compute(graph: &Graph) -> u64 {
-    let components = Components::of(graph, |_| true);
+    let components = Components::of(graph);
     let states = || (0..graph.num_states()).map(|state| (state as u32, graph.arcs_of(state)));
     let any_arc = |test: fn(&Arc) -> bool| graph.arcs.iter().any(test);
     let is_weighted = |weight| is_weighted(graph, weight);

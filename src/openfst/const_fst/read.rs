@@ -39,7 +39,7 @@ impl ConstReader {
         let records = Records::new(header, arc_type, count_len);
         let num_states = header.num_states as u32;
         let mut spool = SpooledTempFile::new(memory);
-        let first_gap = gap(records.aligned, input.offset());
+        let first_gap = gap(records.aligned, input.position());
         spool.write_all(input.take(first_gap, TABLE)?).map_err(in_spool)?;
 
         let (mut total, mut in_turn) = (0, true);
@@ -60,7 +60,7 @@ impl ConstReader {
             }
             spool.write_all(bytes).map_err(in_spool)?;
         }
-        let second_gap = input.take(gap(records.aligned, input.offset()), TABLE)?.to_vec();
+        let second_gap = input.take(gap(records.aligned, input.position()), TABLE)?.to_vec();
         spool.write_all(&second_gap).and_then(|()| spool.rewind()).map_err(in_spool)?;
 
         let num_arcs = if header.num_arcs > 0 { header.num_arcs as u64 } else { total };
@@ -80,6 +80,26 @@ impl ConstReader {
             arcs_read: 0,
             irregular: (!in_turn || total != num_arcs).then(|| num_arcs.saturating_mul(arc_len)),
         })
+    }
+
+    /// Whether the table ahead begins as OpenFst writes one, if it is aligned as `input` now counts.
+    pub fn is_ahead(
+        input: &mut Input<impl Read>,
+        header: &Header,
+        (arc_type, count_len): (ArcType, usize),
+    ) -> Result<bool> {
+        let records = Records::new(header, arc_type, count_len);
+        let gap = gap(records.aligned, input.position());
+        let len = records.state_len * header.num_states.clamp(0, BATCH as i64) as usize;
+        let Some(table) = input.peek(gap + len)?.get(gap..gap + len) else { return Ok(false) };
+        let mut total = 0_u64;
+        let in_turn = table.chunks_exact(records.state_len).all(|record| {
+            let [first, arcs, inputs, outputs] = [0, 1, 2, 3].map(|at| count(&records, record, at));
+            let before = total;
+            total = total.saturating_add(arcs);
+            first == records.wrap(before) && inputs.max(outputs) <= arcs
+        });
+        Ok(in_turn && (header.num_states > BATCH as i64 || total as i64 == header.num_arcs))
     }
 
     /// Reads states until the run is full, and tells whether the FST has ended.

@@ -41,7 +41,7 @@ impl ConstWriter {
             let mut first_gap = [0; ALIGNMENT];
             apply(residue, 0, &mut first_gap);
             apply(residue, ALIGNMENT, &mut self.second_gap);
-            output.put(&first_gap[..gap(aligned, output.offset())])?;
+            output.put(&first_gap[..gap(aligned, output.position())])?;
         }
         self.write_states(output, graph, residue)?;
         if !last {
@@ -49,7 +49,7 @@ impl ConstWriter {
             let waiting = self.waiting.get_or_insert_with(spool);
             return Ok(write_arcs(&self.records, waiting, graph, residue).map_err(in_spool)?);
         }
-        output.put(&self.second_gap[..gap(aligned, output.offset())])?;
+        output.put(&self.second_gap[..gap(aligned, output.position())])?;
         if let Some(waiting) = self.waiting.take() {
             let mut spool = waiting.finish().map_err(in_spool)?;
             spool.rewind().map_err(in_spool)?;

@@ -16,14 +16,19 @@ use crate::{Error, Result};
 const MAX_ARCS_PER_BIT: usize = 16;
 
 /// Decodes a file, without its gzip, to the vector FST that `fstcompress` gives. Its arc type
-/// is `arc_type` if given, or else the one that the file names.
-pub fn decode(bytes: &[u8], arc_type: Option<&str>) -> Result<Fst> {
+/// is `arc_type` if given, or else the one that the file names. What follows it stays in `input`.
+/// It is corrupt if it has more than `room` states or arcs.
+pub fn decode(input: &mut &[u8], arc_type: Option<&str>, room: usize) -> Result<Fst> {
     // An old file doesn't name its arc type, but only one width of weight fits it.
-    let Parts { head, mut graph, bits, weights } = Parts::read(bytes, arc_type, "standard")
-        .or_else(|error| Parts::read(bytes, arc_type, "log64").map_err(|_| error))?;
+    let ends_well = |parts: &Parts| parts.rest.is_empty() || super::is_fstz(parts.rest);
+    let narrow = Parts::read(input, arc_type, "standard");
+    let wide = || Parts::read(input, arc_type, "log64").ok().filter(ends_well);
+    let Parts { head, mut graph, bits, weights, rest } =
+        if narrow.as_ref().is_ok_and(ends_well) { narrow } else { wide().map_or(narrow, Ok) }?;
+    *input = rest;
 
     let mut bits = BitReader::new(bits);
-    decode_states(&mut bits, &mut graph, &head.alphabet)?;
+    decode_states(&mut bits, &mut graph, &head.alphabet, room)?;
     let mut finals = Vec::new();
     for _ in 0..bits.count()? {
         let state = bits.delta()? as usize;
@@ -61,6 +66,7 @@ struct Parts<'a> {
     bits: &'a [u8],
     /// Of the arcs and of the final states.
     weights: Option<[&'a [u8]; 2]>,
+    rest: &'a [u8],
 }
 
 impl<'a> Parts<'a> {
@@ -76,17 +82,19 @@ impl<'a> Parts<'a> {
             1 => None,
             _ => return Err(Error::corrupt("the flag for weights is neither 0 nor 1")),
         };
-        if !input.is_empty() {
-            return Err(Error::corrupt("bytes follow the end of the FST"));
-        }
-        Ok(Self { head, graph: Graph::new(kind), bits, weights })
+        Ok(Self { head, graph: Graph::new(kind), bits, weights, rest: bytes })
     }
 }
 
-fn decode_states(bits: &mut BitReader, graph: &mut Graph, alphabet: &Alphabet) -> Result<()> {
+fn decode_states(
+    bits: &mut BitReader,
+    graph: &mut Graph,
+    alphabet: &Alphabet,
+    room: usize,
+) -> Result<()> {
     let per_bit = (bits.remaining() as usize).saturating_mul(MAX_ARCS_PER_BIT);
-    let max_arcs = per_bit.saturating_add(MAX_FRAME_ITEMS).min(ZERO as usize / 2);
-    let states = bits.count()?.min(MAX_STATES);
+    let max_arcs = per_bit.saturating_add(MAX_FRAME_ITEMS).min(ZERO as usize / 2).min(room);
+    let states = bits.count()?.min(MAX_STATES).min(room);
     graph.start = (states > 0).then_some(0);
     let (mut new_labels, mut sorted) = (Elements::default(), SortedTransitions::default());
     let (mut labels, mut old, mut discovered) = (Vec::new(), Vec::new(), Discovered::default());

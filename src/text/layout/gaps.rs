@@ -6,8 +6,10 @@ use std::io::Write;
 use rustc_hash::FxHashMap;
 
 use super::sparse::{SparseReader, SparseWriter};
+use super::{list, stream};
 use crate::graph::WordList;
-use crate::text::lines::{MAX_COLUMNS, Text};
+use crate::segment::TextLayout;
+use crate::text::lines::{MAX_COLUMNS, Text, is_blank};
 use crate::text::output::Output;
 use crate::{Error, Result};
 
@@ -61,9 +63,36 @@ impl Predictor {
     }
 
     #[inline]
-    fn pass(&mut self, fields: &[&[u8]], index: usize) {
-        (self.slot, self.left_len) = (fields.len() * MAX_COLUMNS + index, fields[index].len());
+    fn pass(&mut self, field: &[u8], slot: Slot) {
+        (self.slot, self.left_len) = (slot.0, field.len());
     }
+}
+
+/// The place of the gap after a field.
+#[derive(Clone, Copy)]
+pub struct Slot(usize);
+
+impl Slot {
+    /// After a line's `index`th field. In a long line, the later ones share a slot.
+    #[inline]
+    pub const fn new(columns: usize, index: usize) -> Self {
+        Self(match columns {
+            ..=MAX_COLUMNS => columns * MAX_COLUMNS + index,
+            _ if index + 1 == columns => SLOTS - 1,
+            _ if index + 2 >= MAX_COLUMNS => SLOTS - 2,
+            _ => SLOTS - MAX_COLUMNS + index,
+        })
+    }
+}
+
+/// The usual gaps of a text. `trailer` is what follows an arc's last field.
+pub fn usual(text: Text, needs_tabs: bool, trailer: &[u8]) -> WordList {
+    let mut separators =
+        text.lines().filter_map(|(_, line)| line.trim_ascii().iter().find(|b| is_blank(b)));
+    let separator = if needs_tabs || separators.next() != Some(&b' ') { b"\t" } else { b" " };
+    [&b""[..], separator, text.line_end(), &[trailer, text.line_end()].concat()]
+        .into_iter()
+        .collect()
 }
 
 pub struct GapWriter<'a> {
@@ -73,21 +102,35 @@ pub struct GapWriter<'a> {
     list: WordList,
     indexes: FxHashMap<&'a [u8], u32>,
     stream: SparseWriter,
+    is_explicit: bool,
 }
 
 impl<'a> GapWriter<'a> {
     pub fn new(text: Text<'a>, usual: WordList) -> Self {
         let (indexes, stream) = Default::default();
-        Self { text, position: 0, predictor: Predictor::new(), list: usual, indexes, stream }
+        Self {
+            text,
+            position: 0,
+            predictor: Predictor::new(),
+            list: usual,
+            indexes,
+            stream,
+            is_explicit: false,
+        }
     }
 
     /// Takes the next line's fields, which are pieces of the text.
     #[inline]
     pub fn line(&mut self, fields: &[&[u8]]) {
         for (index, field) in fields.iter().enumerate() {
-            self.gap_before(field);
-            self.predictor.pass(fields, index);
+            self.field(field, Slot::new(fields.len(), index));
         }
+    }
+
+    #[inline]
+    pub fn field(&mut self, field: &[u8], slot: Slot) {
+        self.gap_before(field);
+        self.predictor.pass(field, slot);
     }
 
     #[inline]
@@ -95,7 +138,7 @@ impl<'a> GapWriter<'a> {
         let start = self.text.offset_of(field);
         let gap = &self.text.bytes[self.position..start];
         self.position = start + field.len();
-        if self.list.get(self.predictor.predict(field) as usize) == gap {
+        if !self.is_explicit && self.list.get(self.predictor.predict(field) as usize) == gap {
             return self.stream.put(0);
         }
         let usual = (0..USUAL as u32).find(|&index| self.list.get(index as usize) == gap);
@@ -108,9 +151,14 @@ impl<'a> GapWriter<'a> {
         self.predictor.learn(field, index);
     }
 
-    pub fn finish(mut self) -> (WordList, Vec<u8>) {
+    /// Has the last gap written out, even if it is as expected.
+    pub fn never_bare(&mut self) {
+        self.is_explicit = true;
+    }
+
+    pub fn finish(mut self, layout: &mut TextLayout) {
         self.gap_before(&self.text.bytes[self.text.bytes.len()..]);
-        (self.list, self.stream.bytes)
+        (layout.words[list::GAPS], layout.streams[stream::GAPS]) = (self.list, self.stream.bytes);
     }
 }
 
@@ -120,26 +168,50 @@ pub struct GapReader<'a, W> {
     predictor: Predictor,
     list: &'a WordList,
     used: u64,
+    /// It has no gaps but the usual ones.
+    is_bare: bool,
     stream: SparseReader<'a>,
 }
 
 impl<'a, W: Write> GapReader<'a, W> {
-    pub fn new(output: Output<W>, list: &'a WordList, stream: &'a [u8]) -> Result<Self> {
+    pub fn new(output: Output<W>, layout: &'a TextLayout) -> Result<Self> {
+        let (list, stream) = (&layout.words[list::GAPS], &layout.streams[stream::GAPS]);
         if list.len() < USUAL {
             return Err(Error::corrupt("a text lacks its separator or line end"));
         }
-        let stream = SparseReader::new(stream);
-        Ok(Self { output, predictor: Predictor::new(), list, used: USUAL as u64, stream })
+        let (is_bare, stream) = (stream.is_empty(), SparseReader::new(stream));
+        Ok(Self { output, predictor: Predictor::new(), list, used: USUAL as u64, is_bare, stream })
     }
 
     #[inline]
     pub fn line(&mut self, fields: &[&[u8]]) -> Result<()> {
         for (index, field) in fields.iter().enumerate() {
-            self.gap_before(field)?;
-            self.output.push(field);
-            self.predictor.pass(fields, index);
+            self.field(field, Slot::new(fields.len(), index))?;
         }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn field(&mut self, field: &[u8], slot: Slot) -> Result<()> {
+        self.gap_before(field)?;
+        self.output.push(field);
+        self.predictor.pass(field, slot);
         self.output.pause()
+    }
+
+    /// Writes the key of a Kaldi archive's entry, or with none, ends the archive. A layout that has
+    /// lost its gaps gets Kaldi's: a blank line before each later key, and a space after each.
+    pub fn key(&mut self, key: &[u8], is_first: bool) -> Result<()> {
+        if !self.is_bare {
+            return if key.is_empty() { Ok(()) } else { self.line(&[key]) };
+        }
+        let line_end = self.list.get(FINAL_END as usize);
+        self.gap_before(key)?;
+        self.output.push(if is_first { b"" } else { line_end });
+        self.output.push(key);
+        self.output.push(if key.is_empty() { b"" } else { b" " });
+        self.predictor.pass(key, if key.is_empty() { Slot(0) } else { Slot::new(1, 0) });
+        Ok(())
     }
 
     #[inline]

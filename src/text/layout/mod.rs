@@ -3,23 +3,29 @@
 //! Each stream lists departures from a prediction, so an empty one is valid. When an option
 //! changes the graphs, the streams that depended on what changed are simply dropped.
 
+mod arpa;
+mod changes;
+mod columns;
+mod document;
+mod fsts;
 mod gaps;
 mod head;
 mod order;
 mod read;
 mod sparse;
+mod speller;
 mod spellings;
+mod table;
 #[cfg(test)]
 mod tests;
-mod write;
 
+pub use changes::Changes;
+pub use document::{Document, keys};
 pub use head::{Content, Labels};
-pub use read::{read, read_edges};
-pub use write::Document;
+pub use read::{read, read_edges, read_or_keep};
 
-use super::parse::Form;
+use crate::graph::WordList;
 use crate::segment::TextLayout;
-use crate::{Error, Result};
 
 /// Indexes into [`TextLayout::streams`].
 mod stream {
@@ -32,7 +38,11 @@ mod stream {
     pub const CORRECTIONS: usize = 7;
     pub const CHOICES: usize = 8;
     pub const GAPS: usize = 9;
-    pub const COUNT: usize = 10;
+    pub const PRESENCE: usize = 10;
+    pub const COLUMN_COUNTS: usize = 11;
+    /// The first of two for each further column of an edge list.
+    pub const COLUMNS: usize = 12;
+    pub const COUNT: usize = COLUMNS + 2 * super::columns::MAX_FURTHER;
 }
 
 /// Indexes into [`TextLayout::words`].
@@ -40,47 +50,19 @@ mod list {
     pub const GAPS: usize = 0;
     pub const SYMBOLS: [usize; 2] = [1, 2];
     pub const LITERAL_WEIGHTS: usize = 3;
-    pub const COUNT: usize = 4;
+    pub const KEYS: usize = 4;
+    pub const STATE_NAMES: usize = 5;
+    pub const SHAPES: usize = 6;
+    pub const COUNT: usize = 7;
 }
 
-/// What has happened to a text's graphs since it was read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Changes {
-    pub weights: bool,
-    pub arc_order: bool,
-    pub state_numbers: bool,
+/// One with room for all its streams and lists.
+fn empty_layout(head: head::Head) -> TextLayout {
+    let mut streams = vec![Vec::new(); stream::COUNT];
+    streams[stream::HEAD] = head.write();
+    TextLayout { streams, words: vec![WordList::default(); list::COUNT] }
 }
 
-impl Changes {
-    /// Makes `layout` fit the changed graphs. Its separator, line end, encoding and symbols stay.
-    pub fn apply(self, layout: &mut TextLayout) -> Result<()> {
-        let head = head::Head::read(layout.streams.first().map_or(&[], Vec::as_slice))?;
-        if self == Self::default() || head.content == Content::Symbols {
-            return Ok(());
-        }
-        if self.weights && head.form == Form::LikelyAcceptor {
-            let cause = "can't change the weights: the text's fourth column may hold weights or \
-                         labels; if weights, compress it with --acceptor";
-            return Err(Error::Unsupported(cause.into()));
-        }
-        let reordered = self.arc_order || self.state_numbers;
-        let dropped = |index| match index {
-            stream::STATE_NAMES => self.state_numbers,
-            stream::MOVES | stream::JUMPS => reordered,
-            stream::STYLES | stream::CORRECTIONS => self.weights,
-            stream::CHOICES | stream::GAPS => true,
-            _ => false,
-        };
-        for (_, bytes) in layout.streams.iter_mut().enumerate().filter(|&(i, _)| dropped(i)) {
-            bytes.clear();
-        }
-        for (index, words) in layout.words.iter_mut().enumerate() {
-            match index {
-                list::GAPS => *words = words.iter().take(gaps::USUAL).collect(),
-                list::LITERAL_WEIGHTS if self.weights => *words = Default::default(),
-                _ => {}
-            }
-        }
-        Ok(())
-    }
+fn misfit() -> crate::Error {
+    crate::Error::corrupt("a text's graphs don't fit its layout")
 }

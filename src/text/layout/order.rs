@@ -3,8 +3,10 @@
 //! costs nothing. Empty streams give `fstprint`'s order.
 
 use super::sparse::{SparseReader, SparseWriter, fold, unfold};
+use super::stream;
 use crate::coding::varint;
 use crate::graph::{Graph, ZERO};
+use crate::segment::TextLayout;
 use crate::{Error, Result};
 
 /// Lines that come in a known order: `2 * state` is a state's arcs, and the next its final line.
@@ -32,6 +34,15 @@ const MOVES: [Move; 8] = {
     use Move::*;
     [Stay, Onward, OnwardAlike, Lowest, Follow, Back, ByDestination, Jump]
 };
+
+/// What a kind of text makes likely.
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    /// A state without arcs that is not final is at first expected to have no line.
+    pub omits_dead_ends: bool,
+    /// A jump names its queue, not the distance to it: busy nodes are then cheap.
+    pub jumps_are_absolute: bool,
+}
 
 /// One line of text.
 pub struct Line {
@@ -61,9 +72,10 @@ impl<'a> Walk<'a> {
     /// `has_line(state, predicted)` tells whether a state that isn't final has a line saying so.
     fn new(
         graph: &'a Graph,
+        manner: Manner,
         mut has_line: impl FnMut(usize, bool) -> Result<bool>,
     ) -> Result<Self> {
-        let (mut left, mut predicted) = (Vec::new(), [false, true]);
+        let (mut left, mut predicted) = (Vec::new(), [false, !manner.omits_dead_ends]);
         for (state, &weight) in graph.finals.iter().enumerate() {
             let arcs = graph.arc_range(state).len() as u32;
             let predicted = &mut predicted[usize::from(arcs == 0)];
@@ -173,16 +185,28 @@ fn next_by_destination(graph: &Graph) -> Vec<u32> {
 
 #[derive(Default)]
 pub struct OrderWriter {
-    pub moves: SparseWriter,
-    pub jumps: Vec<u8>,
+    manner: Manner,
+    moves: SparseWriter,
+    jumps: Vec<u8>,
+    /// Of late, the share of lines that needed a jump, out of 65536.
+    jumpiness: u32,
 }
 
 impl OrderWriter {
+    pub fn new(manner: Manner) -> Self {
+        Self { manner, ..Self::default() }
+    }
+
+    pub fn finish(self, layout: &mut TextLayout) {
+        (layout.streams[stream::MOVES], layout.streams[stream::JUMPS]) =
+            (self.moves.bytes, self.jumps);
+    }
+
     /// Takes the queue of each line of one FST, where a state has at most one final line.
     pub fn write(&mut self, graph: &Graph, queues: &[Queue]) -> Result<()> {
         let mut listed = vec![false; 2 * graph.num_states()];
         queues.iter().for_each(|&queue| listed[queue] = true);
-        let mut walk = Walk::new(graph, |state, predicted| {
+        let mut walk = Walk::new(graph, self.manner, |state, predicted| {
             self.moves.put((listed[2 * state + 1] != predicted).into());
             Ok(listed[2 * state + 1])
         })?;
@@ -190,9 +214,16 @@ impl OrderWriter {
             let expected = *walk.expected();
             let mut steps = [expected].into_iter().chain(MOVES);
             let step = steps.find(|&step| walk.target(step) == Some(queue)).unwrap_or(Move::Jump);
+            // Among jumps, a move that fits by chance costs more than it saves.
+            let is_chance = self.manner.jumps_are_absolute && self.jumpiness > 3 << 14;
+            self.jumpiness += u32::from(step == Move::Jump) * (1 << 10);
+            self.jumpiness -= self.jumpiness >> 6;
+            let step = if is_chance { Move::Jump } else { step };
             self.moves.put(if step == expected { 0 } else { step as u64 + 1 });
             if step == Move::Jump {
-                varint::write(&mut self.jumps, fold(queue as i64 - walk.current as i64));
+                let distance = fold(queue as i64 - walk.current as i64);
+                let jump = if self.manner.jumps_are_absolute { queue as u64 / 2 } else { distance };
+                varint::write(&mut self.jumps, jump);
             }
             walk.take(step, queue);
         }
@@ -201,15 +232,26 @@ impl OrderWriter {
 }
 
 pub struct OrderReader<'a> {
-    pub moves: SparseReader<'a>,
-    pub jumps: &'a [u8],
+    manner: Manner,
+    moves: SparseReader<'a>,
+    jumps: &'a [u8],
 }
 
-impl OrderReader<'_> {
+impl<'a> OrderReader<'a> {
+    pub fn new(manner: Manner, layout: &'a TextLayout) -> Self {
+        let moves = SparseReader::new(&layout.streams[stream::MOVES]);
+        Self { manner, moves, jumps: &layout.streams[stream::JUMPS] }
+    }
+
     /// Hands each line of one FST to `visit`.
     pub fn read(&mut self, graph: &Graph, mut visit: impl FnMut(Line) -> Result<()>) -> Result<()> {
         let invalid = || Error::corrupt("the order of a text's lines is invalid");
-        let mut walk = Walk::new(graph, |_, predicted| Ok(predicted != (self.moves.get()? != 0)))?;
+        let mut walk =
+            Walk::new(
+                graph,
+                self.manner,
+                |_, predicted| Ok(predicted != (self.moves.get()? != 0)),
+            )?;
         for _ in 0..walk.left.iter().map(|&left| u64::from(left)).sum::<u64>() {
             let step = match self.moves.get()? {
                 0 => *walk.expected(),
@@ -217,6 +259,9 @@ impl OrderReader<'_> {
                 _ => return Err(invalid()),
             };
             let queue = match step {
+                Move::Jump if self.manner.jumps_are_absolute => {
+                    usize::try_from(varint::read(&mut self.jumps)?.saturating_mul(2)).ok()
+                }
                 Move::Jump => isize::try_from(unfold(varint::read(&mut self.jumps)?))
                     .ok()
                     .and_then(|distance| walk.current.checked_add_signed(distance)),

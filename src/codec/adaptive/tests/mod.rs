@@ -3,13 +3,26 @@ mod graphs;
 use fastrand::Rng;
 
 use super::backoff::Analysis;
-use super::{decode, encode, encode_at, measure, renumber};
-use crate::codec::Level;
+use crate::Result;
+use crate::codec::renumber::renumber;
+use crate::codec::{Coded, Crew, Level, Scheme};
 use crate::graph::{Graph, ONE, ZERO};
 use crate::segment::{into_graphs, runs};
 use graphs::*;
 
 const LEVELS: [Level; 2] = [Level::Default, Level::Best];
+
+fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
+    super::encode(graphs, level, &Crew::of(threads)).unwrap()
+}
+
+fn encode_hurried(graphs: &[Graph]) -> Coded {
+    super::encode_at::<false>(graphs, true, &Crew::of(1)).unwrap()
+}
+
+fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Result<Vec<Graph>> {
+    super::decode(structure, weights, Scheme::latest(level), &Crew::of(threads))
+}
 
 /// Checks the round trip with and without weights, and returns the two streams' sizes.
 #[track_caller]
@@ -24,7 +37,13 @@ fn sizes(graphs: &[Graph], level: Level) -> (usize, usize) {
 
 fn bits_of_stream(graph: &Graph, name: &str) -> f64 {
     let coded = encode(std::slice::from_ref(graph), Level::Default, 1);
-    let (_, costs) = measure(&coded.structure, &coded.weights, Level::Default).unwrap();
+    let (_, costs) = super::measure(
+        &coded.structure,
+        &coded.weights,
+        Scheme::latest(Level::Default),
+        &Crew::of(1),
+    )
+    .unwrap();
     let total: f64 = costs.iter().map(|cost| cost.bits).sum();
     assert!((total / 8.0 - (coded.structure.len() + coded.weights.len()) as f64).abs() < 8.0);
     costs.iter().filter(|cost| cost.name == name).map(|cost| cost.bits).sum()
@@ -57,7 +76,7 @@ fn any_frame_comes_back_at_both_levels() {
     for seed in 0..400 {
         println!("seed {seed}");
         let graphs = mixed_frame(&mut Rng::with_seed(seed));
-        let hurried = encode_at::<false>(&graphs, true, 1);
+        let hurried = encode_hurried(&graphs);
         assert!(decode(&hurried.structure, &hurried.weights, Level::Default, 1).unwrap() == graphs);
         for level in LEVELS {
             sizes(&graphs, level);
@@ -94,11 +113,7 @@ fn damaged_streams_fail_or_decode_within_their_budget() {
         let rng = &mut Rng::with_seed(seed);
         let level = LEVELS[seed as usize % 2];
         let graphs = mixed_frame(rng);
-        let coded = if seed % 4 == 0 {
-            encode_at::<false>(&graphs, true, 1)
-        } else {
-            encode(&graphs, level, 1)
-        };
+        let coded = if seed % 4 == 0 { encode_hurried(&graphs) } else { encode(&graphs, level, 1) };
         for _ in 0..20 {
             let mut streams = [coded.structure.clone(), coded.weights.clone()];
             let stream = &mut streams[usize::from(!coded.weights.is_empty() && rng.bool())];
@@ -191,8 +206,8 @@ fn renumbering_finds_the_order_that_a_shuffle_hid() {
     for graph in [kneser_ney(rng, 300, 3, 0), decoder_graph(rng, 3000)] {
         let mut order: Vec<u32> = (0..graph.num_states() as u32).collect();
         rng.shuffle(&mut order);
-        let shuffled = super::renumber::renumbered(&graph, &order);
-        let found = renumber(&shuffled, Level::Default, 1).unwrap();
+        let shuffled = graph.renumbered(&order);
+        let found = renumber(&shuffled, Level::Default, &Crew::of(1)).unwrap().unwrap();
         assert!(sizes(&[found], Level::Default).0 <= sizes(&[graph], Level::Default).0 * 102 / 100);
     }
 }

@@ -1,0 +1,78 @@
+//! The names that outputs get when none is given.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use super::Usage;
+use crate::OutputFormat;
+
+/// `path` with `suffix` after its whole name.
+fn with_suffix(path: &Path, suffix: impl AsRef<OsStr>) -> PathBuf {
+    let mut name = OsString::from(path);
+    name.push(suffix);
+    name.into()
+}
+
+fn ends_in(path: &Path, extensions: &[&str]) -> bool {
+    extensions.iter().any(|extension| path.extension() == Some(extension.as_ref()))
+}
+
+fn without(path: PathBuf, extensions: &[&str]) -> PathBuf {
+    if ends_in(&path, extensions) { path.with_extension("") } else { path }
+}
+
+pub fn compressed(input: &Path, is_fstz: bool) -> PathBuf {
+    with_suffix(
+        input,
+        match is_fstz {
+            true if ends_in(input, &["fst"]) => "z",
+            true => ".fstz",
+            false => ".lza",
+        },
+    )
+}
+
+/// What is not the whole original gets a name of its own, which is never the original's.
+/// `was_unwrapped` says that compression saw through gzip and the like.
+pub fn decompressed(
+    input: &Path,
+    was_unwrapped: bool,
+    key: Option<&OsStr>,
+    to: Option<OutputFormat>,
+) -> anyhow::Result<PathBuf> {
+    let mut name = match () {
+        () if ends_in(input, &["fstz"]) => input.with_extension("fst"),
+        () if ends_in(input, &["lza"]) => input.with_extension(""),
+        () => {
+            return Err(Usage::of(format!(
+                "{} ends in neither .lza nor .fstz: give -o OUT, or -c",
+                input.display()
+            )));
+        }
+    };
+    if was_unwrapped && ends_in(&name, &["tgz", "txz", "tzst", "tbz2"]) {
+        name.set_extension("tar");
+    } else if was_unwrapped {
+        name = without(name, &["gz", "xz", "zst", "bz2"]);
+    }
+    if let Some(key) = key {
+        let file = Path::new(key).file_name().unwrap_or("entry".as_ref());
+        let stem = if ends_in(&name, &["fst"]) {
+            name.clone()
+        } else {
+            without(name, &["tar", "far", "ark"])
+        };
+        name = with_suffix(&with_suffix(&stem, "."), file);
+        if Path::new(file).extension().is_none() {
+            name = with_suffix(&name, ".fst");
+        }
+    }
+    let stem = || without(without(name.clone(), &["txt", "att"]), &["fst"]);
+    Ok(match to {
+        None => name,
+        Some(OutputFormat::Text) => with_suffix(&name, ".txt"),
+        Some(OutputFormat::Edges) => with_suffix(&name, ".edges"),
+        Some(OutputFormat::Const) => with_suffix(&stem(), ".const.fst"),
+        Some(OutputFormat::Vector) => with_suffix(&stem(), ".vector.fst"),
+    })
+}

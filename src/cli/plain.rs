@@ -1,0 +1,93 @@
+//! The form without a subcommand, which follows gzip, xz and zstd.
+
+use super::batch::{Batch, COMPRESSED};
+use super::level::Level;
+use super::operands::Operands;
+use super::{Usage, compress, decompress, flags, list, verify};
+
+#[derive(clap::Args)]
+#[group(id = "plain")]
+pub struct Args {
+    /// Decompress
+    #[arg(short, long, alias = "uncompress")]
+    decompress: bool,
+
+    /// Check that the files decode
+    #[arg(short, long, conflicts_with = "list")]
+    test: bool,
+
+    /// List sizes, ratio and codec, without decoding
+    #[arg(short, long)]
+    list: bool,
+
+    #[command(flatten)]
+    pub operands: Operands,
+    // Reading passes over it, as `tar -I 'fstlza -9'` gives it in both directions.
+    #[command(flatten)]
+    level: Level,
+    #[command(flatten)]
+    weights: flags::Weights,
+    #[command(flatten, next_help_heading = "Compressing")]
+    compression: compress::Flags,
+    #[command(flatten, next_help_heading = "With -d")]
+    decompression: decompress::Flags,
+    #[command(flatten, next_help_heading = "With -t")]
+    verification: verify::Flags,
+    #[command(flatten)]
+    resources: flags::Resources,
+    #[command(flatten)]
+    text: flags::Text,
+}
+
+pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+    args.check()?;
+    let Args { operands, level, weights, resources, text, .. } = args;
+    if args.list {
+        let wanted = operands.recursive.then_some(COMPRESSED);
+        list::run(Batch {
+            paths: &operands.paths,
+            wanted,
+            is_ordered: true,
+            resources: &resources,
+            quiet,
+        })
+    } else if args.test {
+        let (recursive, flags) = (operands.recursive, args.verification);
+        verify::run(
+            verify::Args { paths: operands.paths, recursive, flags, weights, resources },
+            quiet,
+        )
+    } else if args.decompress {
+        decompress::run(
+            decompress::Args { operands, flags: args.decompression, weights, resources, text },
+            quiet,
+        )
+    } else {
+        compress::run(
+            compress::Args { operands, level, flags: args.compression, weights, resources, text },
+            quiet,
+        )
+    }
+}
+
+impl Args {
+    /// Refuses the flags of another mode.
+    fn check(&self) -> anyhow::Result<()> {
+        let compressing = self.compression.first_set();
+        let decompressing = self.decompression.first_set();
+        let testing = self.verification.against.as_ref().map(|_| "--against");
+        let writing =
+            self.operands.output_flag().or(self.text.is_given().then_some("a flag for text"));
+        let weighing = (self.weights.strips() || self.weights.weights_file.is_some())
+            .then_some("a flag for weights");
+        let (stray, mode) = match () {
+            () if self.list => {
+                (compressing.or(decompressing).or(testing).or(writing).or(weighing), "with -l")
+            }
+            () if self.test => (compressing.or(decompressing).or(writing), "with -t"),
+            () if self.decompress => (compressing.or(testing), "with -d"),
+            () => (decompressing.or(testing), "when compressing"),
+        };
+        stray.map_or(Ok(()), |flag| Err(Usage::of(format!("{flag} has no effect {mode}"))))
+    }
+}

@@ -1,0 +1,150 @@
+//! What stands before a file's first frame, and before each frame's streams.
+
+use std::io::Read;
+
+use super::source::Source;
+use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION, pieces};
+use crate::coding::varint;
+use crate::{Error, Result};
+
+/// Begins a *cover*: the header by which OpenFst finds our plugin. Then come a name, after its
+/// 32-bit length, and [`COVER_FIELDS_LEN`] bytes.
+pub const COVER_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e\x03\0\0\0lza";
+const COVER_FIELDS_LEN: u64 = 40;
+const MAX_COVER_NAME_LEN: u32 = 4096;
+
+pub fn is_container(prefix: &[u8]) -> bool {
+    prefix.starts_with(&MAGIC) || prefix.starts_with(COVER_MAGIC)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct FileHead {
+    /// Empty if there is none.
+    pub cover: Vec<u8>,
+    pub version: u8,
+    pub flags: Flags,
+}
+
+impl FileHead {
+    /// `None` at the end of the input.
+    pub fn read(source: &mut Source<impl Read>) -> Result<Option<Self>> {
+        let (mut magic, mut cover) = (source.at_most(MAGIC.len() as u64)?, Vec::new());
+        if magic.is_empty() {
+            return Ok(None);
+        }
+        if magic == COVER_MAGIC[..MAGIC.len()] {
+            cover = [magic, source.at_most((COVER_MAGIC.len() - MAGIC.len()) as u64)?].concat();
+            if cover != COVER_MAGIC {
+                return Err(Error::NotCompressed);
+            }
+            let name_len = source.array()?;
+            cover.extend(name_len);
+            let name_len = u32::from_le_bytes(name_len).min(MAX_COVER_NAME_LEN);
+            cover.extend(source.exactly(u64::from(name_len) + COVER_FIELDS_LEN)?);
+            magic = source.exactly(MAGIC.len() as u64)?;
+            if magic != MAGIC {
+                return Err(Error::corrupt("no compressed data follows the header of type lza"));
+            }
+        }
+        if !MAGIC.starts_with(&magic) {
+            return Err(Error::NotCompressed);
+        }
+        let [version, flags] = source.array()?;
+        match version {
+            0 => Err(Error::corrupt("there is no format version 0")),
+            1..=VERSION => Ok(Some(Self { cover, version, flags: Flags(flags) })),
+            _ => Err(Error::NewerFormat(format!(
+                "it has format version {version}, and this release reads up to {VERSION}"
+            ))),
+        }
+    }
+
+    /// The head of a file that is joined to the one before, if there is one.
+    pub fn read_further(source: &mut Source<impl Read>) -> Result<Option<Self>> {
+        let end = source.offset;
+        source.crc.reset();
+        Self::read(source).map_err(|error| match error {
+            Error::NotCompressed => {
+                Error::corrupt(format!("other bytes follow its end, at offset {end}"))
+            }
+            other => other,
+        })
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        [&self.cover[..], &MAGIC, &[self.version, self.flags.0]].concat()
+    }
+}
+
+pub struct FrameHead {
+    pub tag: u8,
+    /// Of the side, structure and weight streams.
+    pub lens: [u64; 3],
+}
+
+impl FrameHead {
+    /// `offset` counts from the beginning of `file`.
+    pub fn read(source: &mut Source<impl Read>, file: &FileHead, offset: u64) -> Result<Self> {
+        let damaged = {
+            let offset = source.offset;
+            move |what| damaged_frame(offset, what)
+        };
+        let [tag] = source.array()?;
+        let head = Self { tag, lens: [source.number()?, source.number()?, source.number()?] };
+        if head.lens.iter().any(|&len| len > MAX_STREAM_LEN) {
+            return Err(damaged("claims a stream of more than 4 GiB"));
+        }
+        if head.has_pieces() && head.crc(file, offset) != source.array()? && super::CHECK {
+            return Err(damaged("fails the checksum of its lengths"));
+        }
+        Ok(head)
+    }
+
+    pub fn to_bytes(&self, file: &FileHead, offset: u64) -> Vec<u8> {
+        let mut bytes = self.fields();
+        bytes.extend(self.has_pieces().then(|| self.crc(file, offset)).into_iter().flatten());
+        bytes
+    }
+
+    fn fields(&self) -> Vec<u8> {
+        let mut bytes = vec![self.tag];
+        self.lens.iter().for_each(|&len| varint::write(&mut bytes, len));
+        bytes
+    }
+
+    /// Vouches for the heads to one who doesn't read the file through.
+    fn crc(&self, file: &FileHead, offset: u64) -> [u8; 4] {
+        let covered = [&file.to_bytes()[..], &offset.to_le_bytes(), &self.fields()].concat();
+        crc32fast::hash(&covered).to_le_bytes()
+    }
+
+    /// Whether the frame can be checked, and so read, a piece at a time.
+    pub fn has_pieces(&self) -> bool {
+        self.tag & !LAST_FRAME == CodecId::Fast as u8
+    }
+
+    pub fn streams_len(&self) -> u64 {
+        self.lens.iter().sum()
+    }
+
+    /// The length of the pieces' CRCs, which follow the streams.
+    pub fn sums_len(&self) -> u64 {
+        if self.has_pieces() { pieces::sums_len(self.streams_len()) } else { 0 }
+    }
+
+    pub fn codec(&self) -> Result<CodecId> {
+        CodecId::from_byte(self.tag & !LAST_FRAME)
+    }
+
+    /// Reads what the last frame, and no other, has before its CRC.
+    pub fn read_original(&self, source: &mut Source<impl Read>) -> Result<Option<Checksum>> {
+        if self.tag & LAST_FRAME == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Checksum { len: source.number()?, hash: u64::from_le_bytes(source.array()?) }))
+    }
+}
+
+pub fn damaged_frame(offset: u64, what: &str) -> Error {
+    Error::corrupt(format!("the frame at offset {offset} {what}"))
+}

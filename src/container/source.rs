@@ -1,0 +1,77 @@
+//! The bytes of one file as they are read: counted, summed, and none past those asked for.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use crate::coding::varint;
+use crate::{Error, Result, memory};
+
+/// How much of a stream is asked for at a time, since its length may be damaged.
+const STEP: u64 = 1 << 24;
+
+pub struct Source<R> {
+    pub input: R,
+    pub offset: u64,
+    pub crc: crc32fast::Hasher,
+}
+
+impl<R: Read> Source<R> {
+    pub fn new(input: R) -> Self {
+        Self { input, offset: 0, crc: crc32fast::Hasher::new() }
+    }
+
+    pub fn number(&mut self) -> Result<u64> {
+        let mut bytes = Vec::new();
+        while bytes.len() < 10 && bytes.last().is_none_or(|&byte| byte >= 0x80) {
+            bytes.extend(self.array::<1>()?);
+        }
+        varint::read(&mut bytes.as_slice())
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let bytes = self.exactly(N as u64)?;
+        Ok(std::array::from_fn(|index| bytes[index]))
+    }
+
+    pub fn exactly(&mut self, len: u64) -> Result<Vec<u8>> {
+        let bytes = self.at_most(len)?;
+        if (bytes.len() as u64) < len {
+            return Err(Error::corrupt(format!("it is cut short at offset {}", self.offset)));
+        }
+        Ok(bytes)
+    }
+
+    /// Memory grows with the bytes that arrive, not with `len`.
+    pub fn at_most(&mut self, len: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        loop {
+            let step = (len - bytes.len() as u64).min(STEP);
+            memory::reserve(&mut bytes, step as usize)?;
+            if self.input.by_ref().take(step).read_to_end(&mut bytes)? < STEP as usize {
+                break;
+            }
+        }
+        self.offset += bytes.len() as u64;
+        self.crc.update(&bytes);
+        Ok(bytes)
+    }
+
+    /// Reads a CRC, and tells whether it is `sum`. It is left out of the running CRC, which would
+    /// forget all that came before if it ran over its own value.
+    pub fn has_crc(&mut self, sum: u32) -> Result<bool> {
+        let running = self.crc.clone();
+        let found = u32::from_le_bytes(self.array()?);
+        self.crc = running;
+        Ok(found == sum || !super::CHECK)
+    }
+}
+
+impl<R: Read + Seek> Source<R> {
+    /// Passes over bytes. If they are not all there, the next read fails.
+    pub fn skip(&mut self, len: u64) -> Result<()> {
+        if self.input.seek(SeekFrom::Current(len as i64)).is_err() {
+            io::copy(&mut self.input.by_ref().take(len), &mut io::sink())?;
+        }
+        self.offset += len;
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! Keeps a call within the memory that its caller allows, and that the system has.
+
+use std::cell::Cell;
+use std::io;
+
+use crate::{Error, Result};
+
+/// What a process takes before it has any frame: code, stacks and small buffers.
+const BASE: u64 = 12 << 20;
+
+/// Asking the system for less than this would cost more time than it is worth.
+const LARGE: u64 = 32 << 20;
+
+/// The account of one call.
+#[derive(Debug, Default)]
+pub struct Memory {
+    limit: Option<u64>,
+    /// What stays in memory from frame to frame.
+    held: Cell<u64>,
+}
+
+impl Memory {
+    pub fn new(limit: Option<u64>) -> Self {
+        Self { limit, held: Cell::new(0) }
+    }
+
+    /// What the limit leaves, if there is one.
+    pub fn room(&self) -> Option<u64> {
+        self.limit.map(|limit| limit.saturating_sub(BASE + self.held.get()))
+    }
+
+    pub fn fits(&self, bytes: u64) -> bool {
+        self.room().is_none_or(|room| bytes <= room)
+    }
+
+    /// Fails, and says what is needed, unless there is room for so much more.
+    pub fn require(&self, bytes: u64) -> Result<()> {
+        match self.limit.filter(|_| !self.fits(bytes)) {
+            Some(limit) => Err(Error::OverLimit(format!(
+                "it needs at least {} of memory, even on one thread, and the limit is {}",
+                size(bytes.saturating_add(BASE + self.held.get())),
+                size(limit)
+            ))),
+            None => probe(bytes),
+        }
+    }
+
+    /// Like [`Memory::require`], for what is kept until [`Memory::release`].
+    pub fn hold(&self, bytes: u64) -> Result<()> {
+        self.require(bytes)?;
+        self.held.set(self.held.get() + bytes);
+        Ok(())
+    }
+
+    pub fn release(&self, bytes: u64) {
+        self.held.set(self.held.get().saturating_sub(bytes));
+    }
+}
+
+/// Fails if the system would refuse so much, which the allocations that follow could only answer
+/// with an abort.
+pub fn probe(bytes: u64) -> Result<()> {
+    let mut block = Vec::<u8>::new();
+    if bytes >= LARGE {
+        reserve(&mut block, usize::try_from(bytes).unwrap_or(usize::MAX))?;
+    }
+    std::hint::black_box(block);
+    Ok(())
+}
+
+thread_local! {
+    static IS_FALLIBLE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is asking for memory that it can do without. For the command's allocator:
+/// no stable part of the API.
+pub fn is_allocation_fallible() -> bool {
+    IS_FALLIBLE.get()
+}
+
+/// `Vec::reserve`, with an error in place of an abort.
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    IS_FALLIBLE.set(true);
+    let reserved = items.try_reserve(more);
+    IS_FALLIBLE.set(false);
+    reserved.map_err(|_| {
+        let bytes = (items.len().saturating_add(more) as u64).saturating_mul(size_of::<T>() as u64);
+        Error::OutOfMemory(format!("out of memory: there is no room for {}", size(bytes)))
+    })
+}
+
+/// A writer into memory, which fails where a `Vec` would abort.
+#[derive(Default)]
+pub struct Buffer(pub Vec<u8>);
+
+impl io::Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        reserve(&mut self.0, bytes.len()).map_err(io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A number of bytes as the command's flags take it, rounded up: `300M`.
+pub fn size(bytes: u64) -> String {
+    let unit = [(30, 'G'), (20, 'M'), (10, 'K')]
+        .into_iter()
+        .find(|&(bits, _)| bytes >> bits >= 10 || bytes > 0 && bytes.trailing_zeros() >= bits);
+    match unit {
+        Some((bits, letter)) => format!("{}{letter}", bytes.div_ceil(1 << bits)),
+        None => format!("{bytes} bytes"),
+    }
+}

@@ -1,0 +1,1 @@
+//! FSTs that are read in place.

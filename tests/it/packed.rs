@@ -1,0 +1,1 @@
+//! Reading in place, and the fast codec.

@@ -1,0 +1,1 @@
+//! No shape of FST is coded badly.
