@@ -51,10 +51,9 @@ fn pipes_work_in_every_spelling() {
 fn usage_errors_exit_with_2_and_write_nothing() {
     let (folder, _) = folder_with_fst();
     for args in [
-        "",
-        "squeeze a.fst",
+        "--squeeze a.fst",
         "compress --codec zip a.fst",
-        "compress --threads 0 a.fst",
+        "compress --threads many a.fst",
         "compress -c a.fst out",
         "compress --quantize -1 a.fst",
         "compress --best --codec lza a.fst",
@@ -112,7 +111,10 @@ fn verify_compares_with_the_original() {
 #[test]
 fn weights_go_to_a_file_in_either_spelling() {
     let (folder, bytes) = folder_with_fst();
-    assert_says(folder.run("compress --weights_file=w --arc_type=log a.fst", 0), "weights file");
+    assert_says(
+        folder.run("compress --weights_file=w --arc_type=standard a.fst", 0),
+        "weights file",
+    );
     assert_says(folder.run("decompress a.fst.lza out", 1), "--weights-file");
     folder.run("verify --weights-file w a.fst.lza --against a.fst", 0);
     assert!(folder.run_with("decompress -c --weights-file w a.fst.lza", b"", 0).0 == bytes);

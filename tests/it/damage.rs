@@ -85,9 +85,9 @@ fn the_checksum_of_the_original_stops_what_a_crc_lets_through() {
 }
 
 #[test]
-fn a_newer_version_codec_or_flag_says_so() {
+fn a_newer_version_or_codec_says_so() {
     let bytes = compress(&small_archive(), CompressOptions::new()).unwrap();
-    for (offset, value, cause) in [(4, 2, "version 2"), (5, 0x80, "flags"), (6, 0xc0, "codec 64")] {
+    for (offset, value, cause) in [(4, 3, "version 3"), (6, 0xc0, "codec 64")] {
         let mut newer = bytes.clone();
         newer[offset] = value;
         let error = decompress(&resealed(newer), DecompressOptions::new()).unwrap_err();
@@ -99,7 +99,8 @@ fn a_newer_version_codec_or_flag_says_so() {
 #[test]
 fn bytes_after_the_end_are_an_error() {
     let bytes = compress(&small_archive(), CompressOptions::new()).unwrap();
-    assert_says(decompress(&bytes.repeat(2), Default::default()).unwrap_err(), "follow its end");
+    let longer = [&bytes[..], b"more"].concat();
+    assert_says(decompress(&longer, Default::default()).unwrap_err(), "follow its end");
 }
 
 #[test]

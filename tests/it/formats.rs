@@ -169,7 +169,10 @@ fn headers_keys_and_index_of_an_archive_cost_next_to_nothing() {
     let entry = |(index, fst): (u32, Model)| (format!("speaker-utt{index:05}"), fst.to_bytes());
     let far = sttable(&(0..2000).zip(fsts).map(entry).collect::<Vec<_>>());
     assert_eq!(assert_modelled("far", &far).fsts, 2000);
-    assert!(stream_bytes(&far, "keys") < 30.0 && stream_bytes(&far, "headers") < 30.0);
+    for stream in ["keys", "headers"] {
+        let bytes = stream_bytes(&far, stream);
+        assert!(bytes < 30.0, "{stream}: {bytes}");
+    }
 }
 
 #[test]

@@ -182,8 +182,8 @@ fn takes_the_arguments_of_fstcompress() {
 
     assert_says(folder.run("fstcompress --decode in.fst", 1), "magic number");
     assert_says(folder.run("fstcompress --decode --arc_type=log64 out", 1), "log as log64");
-    assert_says(folder.run("fstcompress --best in.fst", 2), "--best");
-    assert_says(folder.run("fstcompress a b c", 2), "two files");
+    assert_says(folder.run("fstcompress --best in.fst", 1), "--best");
+    assert_says(folder.run("fstcompress a b c", 1), "two files");
 }
 
 #[cfg(unix)]

@@ -87,9 +87,14 @@ impl Model {
         })
     }
 
+    /// GrammarFst's marker, a final weight of 4096, stays.
     pub fn stripped(mut self) -> Self {
-        let zero = self.zero();
-        self.weights().filter(|weight| **weight != zero).for_each(|weight| *weight = 0);
+        let (zero, marker) = (self.zero(), self.bits(4096.0));
+        for state in &mut self.states {
+            let arcs = state.arcs.iter_mut().map(|arc| &mut arc.weight);
+            let own = Some(&mut state.final_weight).filter(|weight| **weight != marker);
+            arcs.chain(own).filter(|weight| **weight != zero).for_each(|weight| *weight = 0);
+        }
         self
     }
 

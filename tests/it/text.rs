@@ -236,8 +236,8 @@ fn four_columns_are_a_transducer_unless_they_cannot_be() {
 #[test]
 fn a_line_that_cannot_be_read_is_named() {
     for (text, at, says) in [
-        (&b"0 1 1 1 0.5\n\n1 2 1 1 0,5\n"[..], 3, "\"0,5\" is not a weight"),
-        (b"0\t1\ta\tb\n1\t2\ta\tb 0,5\n", 2, "\"0,5\" is not a weight"),
+        (&b"0 1 1 1 0.5\n\n1 2 1 1 0,5\n2\n"[..], 3, "\"0,5\" is not a weight"),
+        (b"0\t1\ta\tb\n1\t2\ta\tb 0.5.5\n", 2, "\"0.5.5\" is not a weight"),
         (b"0 1 1 1\r\n1 2 1\r\n", 2, "3 columns"),
         (b"0 1 1 1 1 1\n", 1, "6 columns"),
         (b"0 1 1 1\n1 x 1 1\n", 2, "\"x\" is not a state"),
@@ -248,7 +248,8 @@ fn a_line_that_cannot_be_read_is_named() {
         (b"<eps> 0\na 1\nb two\n", 3, "\"two\" is not a symbol's key"),
         (b"\xff\xfe0\0\n\0\0\xd8", 2, "UTF-16"),
     ] {
-        let error = compress(text, CompressOptions::new()).unwrap_err();
+        let result = compress(text, CompressOptions::new());
+        let error = result.err().unwrap_or_else(|| panic!("{}", text.escape_ascii()));
         assert!(matches!(error, Error::InvalidText { line, .. } if line == at), "{error}");
         assert_says(error, says);
     }

@@ -1,8 +1,10 @@
 //! Reading agrees with `fstcompile`, and printing with `fstprint`.
 
-use fstlza::{OutputFormat, TextOptions};
+use fstlza::{CompressOptions, DecompressOptions, OutputFormat, TextOptions};
 
-use crate::common::{Folder, assert_says, has_tool, read_testdata, testdata, tool};
+use crate::common::{
+    Folder, assert_says, compress, decompress, has_tool, read_testdata, testdata, tool,
+};
 use crate::model::Model;
 use crate::text::{convert, untidy};
 
@@ -20,9 +22,10 @@ fn matches_the_files_that_the_tools_wrote() {
         let file = |end: &str| read_testdata(&format!("tools/{arc_type}.{end}"));
         let flags = || with_tables(TextOptions::new().arc_type(arc_type));
         assert_eq!(convert(&text, flags(), OutputFormat::Vector).unwrap(), file("fst"));
-        for input in [&text, &file("const.fst")] {
-            assert_eq!(convert(input, flags(), OutputFormat::Text).unwrap(), file("printed.txt"));
-        }
+        assert_eq!(convert(&text, flags(), OutputFormat::Text).unwrap(), file("printed.txt"));
+        let binary = compress(&file("const.fst"), CompressOptions::new()).unwrap();
+        let printing = DecompressOptions::new().output_format(OutputFormat::Text).text(flags());
+        assert_eq!(decompress(&binary, printing).unwrap(), file("printed.txt"));
     }
 }
 
