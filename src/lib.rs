@@ -19,7 +19,9 @@
 //! |---|---|---|
 //! | a [rustfst] FST | [`compress`] | [`decompress`] |
 //! | the same, with options and a writer or reader | [`compress_to`] | [`decompress_from`] |
+//! | the same, in a file that may also be plain binary or text | [`write()`] | [`read`] |
 //! | any file of FSTs, byte for byte | [`compress_stream`] | [`decompress_stream`] |
+//! | the same, by path | [`compress_file`] | [`decompress_file`] |
 //!
 //! All write one format, so the `fstlza` command and each function read what the others wrote.
 //! [`info`], [`verify`] and [`verify_against`] examine a compressed file. Readers and writers

@@ -1,12 +1,22 @@
-//! Between rustfst's FSTs and ours.
+//! Between rustfst's FSTs and ours, and between either and files.
 
+mod files;
+mod read;
+mod screen;
 pub(crate) mod symbols;
+mod write;
+
+pub use files::{compress_file, decompress_file};
+pub use read::{convert_stream, read, read_from, read_with};
+pub use write::{WriteFormat, write, write_to};
 
 use rustfst::fst_properties::FstProperties;
 use rustfst::prelude::{
-    AllocableFst, ExpandedFst, Fst as _, LogWeight, MutableFst, Semiring, Tr, TropicalWeight, Trs,
-    VectorFst,
+    AllocableFst, ExpandedFst, Fst as _, LogWeight, MutableFst, SerializableSemiring, Tr,
+    TropicalWeight, Trs, VectorFst,
 };
+
+use rustfst::semirings::Semiring;
 
 use crate::graph::{self, Arc, Graph, MAX_FRAME_ITEMS, MAX_STATES, WeightKind, ZERO, properties};
 use crate::segment::Fst;
@@ -14,7 +24,7 @@ use crate::{Error, Result};
 
 /// The weights that rustfst and OpenFst's files have in common: [`TropicalWeight`] and
 /// [`LogWeight`]. It can't be implemented outside this crate.
-pub trait Weight: Semiring + sealed::Bits {}
+pub trait Weight: SerializableSemiring + sealed::Bits {}
 
 mod sealed {
     pub trait Bits {
