@@ -1,1 +1,148 @@
 //! FSTs that are read in place.
+
+mod cache;
+mod graph;
+mod open;
+mod raw;
+mod traits;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+pub use raw::RawArc;
+use rustfst::prelude::{StateId, Tr};
+use rustfst::{Label, SymbolTable};
+pub use traits::{PackedStates, PackedTrs};
+
+use crate::bridge::{Weight, symbols};
+use crate::options::DecompressOptions;
+use crate::{Error, Result};
+use cache::Cache;
+use graph::PackedGraph;
+
+/// The most bytes of decoded states that are kept, unless the options say otherwise.
+const CACHE_BYTES: u64 = 32 << 20;
+
+/// An FST that is read straight from a file of the [fast codec](crate::CompressOptions::fast).
+///
+/// It is a rustfst [`Fst`](rustfst::prelude::Fst) and [`ExpandedFst`](rustfst::prelude::ExpandedFst).
+/// Clones share the file and a bounded cache, and any number of threads may read at once.
+///
+/// ```
+/// use fstlza::rustfst::prelude::*;
+/// use fstlza::{CompressOptions, PackedFst};
+///
+/// let (file, mut bytes) = (std::fs::File::open("testdata/numbers.fst")?, Vec::new());
+/// fstlza::compress_stream(file, &mut bytes, CompressOptions::new().fast(true))?;
+///
+/// let fst = PackedFst::<TropicalWeight>::from_bytes(bytes)?;
+/// let best: VectorFst<TropicalWeight> = shortest_path(&fst)?;
+/// fst.check()?;
+/// assert!(best.num_states() > 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Damage
+///
+/// Each piece of the file is checked when it is first used, and a damaged one is an error. Some of
+/// rustfst's methods can't return errors: the iterators, and those named `unchecked`. There, a
+/// state that can't be read has no arcs and is not final, and from then on every method that can
+/// fail does. So call [`PackedFst::check`] after an algorithm, or [`PackedFst::verify`] before it.
+#[derive(Clone)]
+pub struct PackedFst<W: Weight> {
+    shared: Arc<Shared<W>>,
+    /// For input and for output.
+    symbols: [Option<Arc<SymbolTable>>; 2],
+}
+
+struct Shared<W: Weight> {
+    graph: PackedGraph,
+    cache: Cache<W>,
+    /// The first failure of a method that could not report it.
+    fault: OnceLock<String>,
+}
+
+impl<W: Weight> PackedFst<W> {
+    /// Maps the file, which must not be written to while it is in use. Replacing it, as the
+    /// command does, is safe.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, DecompressOptions::new())
+    }
+
+    /// Like [`PackedFst::open`]. Of the options, `key` picks one FST of an archive, `skip_symbols`
+    /// leaves out the tables, and `memory` bounds the cache.
+    pub fn open_with(path: impl AsRef<Path>, options: DecompressOptions) -> Result<Self> {
+        let mut file = File::open(path)?;
+        if !file.metadata()?.is_file() {
+            let mut bytes = Vec::new();
+            return file
+                .read_to_end(&mut bytes)
+                .map_err(Error::from)
+                .and_then(|_| Self::from_bytes_with(bytes, options));
+        }
+        // SAFETY: the map is only read, and that the file doesn't change meanwhile is this
+        // function's stated condition, as it is of every program that maps a model.
+        Self::from_bytes_with(unsafe { memmap2::Mmap::map(&file) }?, options)
+    }
+
+    /// Takes any bytes that begin with a compressed file: a `Vec`, a map, or `include_bytes!`.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        Self::from_bytes_with(bytes, DecompressOptions::new())
+    }
+
+    /// Like [`PackedFst::from_bytes`], with the options of [`PackedFst::open_with`].
+    pub fn from_bytes_with(
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+        options: DecompressOptions,
+    ) -> Result<Self> {
+        if options.to.is_some() || options.weights_file.is_some() || options.strip_weights {
+            return Err(Error::InvalidOptions(
+                "an FST in place takes no conversion and no weights file".into(),
+            ));
+        }
+        let graph = open::open(Box::new(bytes), options.key.as_deref(), W::ARC_TYPE)?;
+        let mut tables = [None, None];
+        for (side, table) in graph.symbols.iter().enumerate().filter(|_| !options.skip_symbols) {
+            tables[side] = match table {
+                Some(_) if side == 1 && *table == graph.symbols[0] => tables[0].clone(),
+                Some(table) => Some(symbols::export(table, ["input", "output"][side])?),
+                None => None,
+            };
+        }
+        let budget =
+            usize::try_from(options.resources.memory.unwrap_or(CACHE_BYTES)).unwrap_or(usize::MAX);
+        let cache = Cache::new(budget, graph.states as usize);
+        Ok(Self {
+            shared: Arc::new(Shared { graph, cache, fault: OnceLock::new() }),
+            symbols: tables,
+        })
+    }
+
+    /// The arcs of a state that have this input label, in order. If the FST is sorted by input
+    /// label, only a few dozen arcs are decoded, however many the state has.
+    pub fn arcs_with_input(&self, state: StateId, label: Label) -> Result<Vec<Tr<W>>> {
+        self.check()?;
+        graph::with_scratch(|arcs| {
+            self.shared.graph.read_matches(state, label, arcs)?;
+            Ok(arcs.iter().map(cache::to_tr).collect())
+        })
+    }
+
+    /// The arcs of all states.
+    pub fn num_arcs(&self) -> u64 {
+        self.shared.graph.arcs
+    }
+
+    /// Fails if a method that can't return an error has met damage.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        self.shared.fault.get().map_or(Ok(()), |cause| Err(Error::corrupt(cause)))
+    }
+
+    /// Checks every piece of the FST now, which reads all of it but decodes nothing.
+    pub fn verify(&self) -> Result<()> {
+        self.check().and_then(|()| self.shared.graph.verify())
+    }
+}

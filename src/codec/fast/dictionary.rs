@@ -1,0 +1,194 @@
+//! The values that are common in a frame, which its arcs name by rank or by their label.
+
+use super::bits::{BitReader, BitWriter, fold, unfold};
+use super::values::{read_column, read_number, write_column, write_number};
+use crate::graph::Arc;
+use crate::{Error, Result};
+
+/// The most entries in each list, and the labels that may have usual values.
+pub const MAX_ENTRIES: usize = 1 << 20;
+pub const MAX_FOLLOWERS: usize = 31;
+
+/// What arcs with one input label mostly have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Usual {
+    pub olabel: u32,
+    pub weight: u32,
+    pub next: u32,
+    /// Where the labels that come after it begin in `followers`, times 32, plus their count.
+    pub followers: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Dictionary {
+    /// Each of these three has the commonest first.
+    pub labels: Vec<u32>,
+    pub weights: Vec<u32>,
+    pub targets: Vec<Arc>,
+    /// By input label.
+    pub usuals: Vec<Usual>,
+    pub followers: Vec<u32>,
+    /// A weight in the middle of those that are not listed.
+    pub pivot: u32,
+}
+
+/// How long a frame's lists may be, so that a small one can't ask for much memory.
+pub fn max_entries(items: usize) -> usize {
+    items.saturating_mul(4).saturating_add(1 << 14).min(MAX_ENTRIES)
+}
+
+/// A list's entry; past its end, zeros.
+#[inline(always)]
+pub fn entry<T: Copy + Default>(list: &[T], index: u32) -> T {
+    list.get(index as usize).copied().unwrap_or_default()
+}
+
+impl Dictionary {
+    #[inline(always)]
+    pub fn usual(&self, label: u32) -> &Usual {
+        self.usuals.get(label as usize).unwrap_or(&Usual {
+            olabel: 0,
+            weight: 0,
+            next: 0,
+            followers: 0,
+        })
+    }
+
+    #[inline(always)]
+    pub fn followers_of(&self, label: u32) -> &[u32] {
+        let packed = self.usual(label).followers as usize;
+        &self.followers[packed / 32..][..packed % 32]
+    }
+
+    pub fn write(&self, out: &mut BitWriter) {
+        out.put(self.pivot, 32);
+        let known: Vec<(u32, &Usual)> =
+            (0..).zip(&self.usuals).filter(|(_, usual)| **usual != Usual::default()).collect();
+        for len in [self.labels.len(), self.weights.len(), self.targets.len(), known.len()] {
+            write_number(out, len);
+        }
+        write_steps(out, self.labels.iter().copied());
+        write_steps(out, self.weights.iter().copied());
+        let places = (1..).zip(&self.weights).map(|(place, &weight)| (weight, place)).collect();
+        write_steps(out, self.targets.iter().map(|arc| arc.next));
+        write_steps(out, self.targets.iter().map(|arc| arc.ilabel));
+        write_outputs(out, self.targets.iter().map(|arc| (arc.ilabel, arc.olabel)));
+        self.write_weights(out, &places, self.targets.iter().map(|arc| arc.weight));
+        write_steps(out, known.iter().map(|&(label, _)| label));
+        write_outputs(out, known.iter().map(|&(label, usual)| (label, usual.olabel)));
+        self.write_weights(out, &places, known.iter().map(|(_, usual)| usual.weight));
+        write_steps(out, known.iter().map(|(_, usual)| usual.next));
+        write_column(out, known.iter().map(|(_, usual)| usual.followers % 32));
+        write_column(out, self.followers.iter().copied());
+    }
+
+    /// For each 0 for One, 1 if it follows as it is, or else its rank plus 2.
+    fn write_weights(
+        &self,
+        out: &mut BitWriter,
+        places: &rustc_hash::FxHashMap<u32, u32>,
+        weights: impl Iterator<Item = u32>,
+    ) {
+        let kind = |weight| if weight == 0 { 0 } else { 1 + places.get(&weight).unwrap_or(&0) };
+        let kinds: Vec<_> = weights.map(|weight| (kind(weight), weight)).collect();
+        write_column(out, kinds.iter().map(|&(kind, _)| kind));
+        write_column(
+            out,
+            kinds
+                .iter()
+                .filter(|(kind, _)| *kind == 1)
+                .map(|(_, weight)| fold(weight.wrapping_sub(self.pivot))),
+        );
+    }
+
+    fn read_weights(&self, input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
+        let kinds = read_column(input, len)?;
+        let mut literals =
+            read_column(input, kinds.iter().filter(|&&kind| kind == 1).count())?.into_iter();
+        let weight = |kind: u32| match kind {
+            0 => 0,
+            1 => self.pivot.wrapping_add(unfold(literals.next().unwrap_or(0))),
+            _ => entry(&self.weights, kind - 2),
+        };
+        Ok(kinds.into_iter().map(weight).collect())
+    }
+
+    /// `items` are the frame's states plus arcs.
+    pub fn read(input: &mut BitReader, items: usize) -> Result<Self> {
+        let (most, mut all) =
+            (max_entries(items), Self { pivot: input.get(32), ..Self::default() });
+        let mut len = || read_number(input, most);
+        let (labels, weights, targets, known) = (len()?, len()?, len()?, len()?);
+        (all.labels, all.weights) = (read_steps(input, labels)?, read_steps(input, weights)?);
+        let (nexts, ilabels) = (read_steps(input, targets)?, read_steps(input, targets)?);
+        let (olabels, weights) =
+            (read_outputs(input, &ilabels)?, all.read_weights(input, targets)?);
+        let target = |at: usize| Arc {
+            ilabel: ilabels[at],
+            olabel: olabels[at],
+            weight: weights[at],
+            next: nexts[at],
+        };
+        all.targets = (0..targets).map(target).collect();
+
+        let labels = read_steps(input, known)?;
+        let (olabels, weights) = (read_outputs(input, &labels)?, all.read_weights(input, known)?);
+        let (nexts, counts) = (read_steps(input, known)?, read_column(input, known)?);
+        let followers: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+        let highest = labels.iter().max().map_or(0, |&label| u64::from(label) + 1);
+        if highest.max(followers) > most as u64
+            || counts.iter().any(|&count| count as usize > MAX_FOLLOWERS)
+        {
+            return Err(Error::corrupt("a frame's table of labels is too long"));
+        }
+        all.usuals = bytemuck::zeroed_vec(highest as usize);
+        let mut start = 0;
+        for at in 0..known {
+            let followers = 32 * start + counts[at];
+            all.usuals[labels[at] as usize] =
+                Usual { olabel: olabels[at], weight: weights[at], next: nexts[at], followers };
+            start += counts[at];
+        }
+        all.followers = read_column(input, followers as usize)?;
+        Ok(all)
+    }
+}
+
+/// Each number by its distance from the one before.
+fn write_steps(out: &mut BitWriter, values: impl Iterator<Item = u32> + Clone) {
+    let previous = [0].into_iter().chain(values.clone());
+    write_column(
+        out,
+        values.zip(previous).map(|(value, previous)| fold(value.wrapping_sub(previous))),
+    );
+}
+
+fn read_steps(input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
+    let (mut values, mut previous) = (read_column(input, len)?, 0_u32);
+    for value in &mut values {
+        previous = previous.wrapping_add(unfold(*value));
+        *value = previous;
+    }
+    Ok(values)
+}
+
+/// For each 0 for epsilon, 1 for its input, or 2; then those of the last kind, as steps.
+fn write_outputs(out: &mut BitWriter, labels: impl Iterator<Item = (u32, u32)> + Clone) {
+    let kind =
+        |(input, output): (u32, u32)| if output == 0 { 0 } else { 1 + u32::from(output != input) };
+    write_column(out, labels.clone().map(kind));
+    write_steps(out, labels.filter(|&pair| kind(pair) == 2).map(|(_, output)| output));
+}
+
+fn read_outputs(input: &mut BitReader, inputs: &[u32]) -> Result<Vec<u32>> {
+    let kinds = read_column(input, inputs.len())?;
+    let mut others =
+        read_steps(input, kinds.iter().filter(|&&kind| kind >= 2).count())?.into_iter();
+    let output = |(kind, &input)| match kind {
+        0 => 0,
+        1 => input,
+        _ => others.next().unwrap_or(0),
+    };
+    Ok(kinds.into_iter().zip(inputs).map(output).collect())
+}

@@ -1,0 +1,345 @@
+//! Turns blocks of states into tokens and numbers.
+
+use super::super::bits::{bit_length, fold};
+use super::super::index::GROUP_BLOCKS;
+use super::super::registers::{Bases, Registers};
+use super::super::tans::{INNER_ARC, LAST_ARC, STATE};
+use super::super::tokens::*;
+use super::arc::{ArcParser, Situation};
+use super::survey::{Survey, is_near};
+use super::templates::{NONE, Templates};
+use crate::Result;
+use crate::graph::{Arc, Graph, ONE, ZERO};
+
+/// How many of the block's states before it a state is compared with.
+const COMPARED_STATES: usize = 4;
+/// How far past the cursor an arc's labels are looked for.
+const SEARCHED_ARCS: usize = 12;
+
+/// A token or a number.
+#[derive(Clone, Copy)]
+pub struct Symbol {
+    /// [`Symbol::TOKEN`] plus a token's place; or else a number's slot times [`SIZES`], plus its size.
+    pub kind: u32,
+    pub value: u32,
+}
+
+impl Symbol {
+    pub const TOKEN: u32 = (slot::COUNT * SIZES) as u32;
+
+    #[inline(always)]
+    pub fn number(slot: u32, size: usize, value: u32) -> Self {
+        Self { kind: slot * SIZES as u32 + size as u32, value }
+    }
+}
+
+/// All of a frame's blocks.
+#[derive(Default)]
+pub struct Script {
+    pub symbols: Vec<Symbol>,
+    /// Where each block's symbols end.
+    pub ends: Vec<usize>,
+    /// For each group.
+    pub bases: Vec<Bases>,
+}
+
+impl Script {
+    pub fn blocks(&self) -> impl Iterator<Item = &[Symbol]> {
+        [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.symbols[start..end])
+    }
+}
+
+/// A state, or a chunk of one.
+#[derive(Clone, Copy)]
+struct State<'a> {
+    number: u32,
+    arcs: &'a [Arc],
+    final_weight: u32,
+}
+
+pub struct Parser<'a> {
+    arcs: ArcParser<'a>,
+    survey: &'a Survey,
+    templates: &'a Graph,
+    block_shift: u32,
+    script: Script,
+    /// As the last block left them.
+    bases: Bases,
+    large: Vec<State<'a>>,
+    chunks: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(
+        survey: &'a Survey,
+        templates: &'a Templates,
+        block_shift: u32,
+        items: usize,
+    ) -> Self {
+        let script = Script { symbols: Vec::with_capacity(3 * items), ..Script::default() };
+        let (arcs, templates, bases) = (ArcParser::new(survey), &templates.graph, Bases::default());
+        Self { arcs, survey, templates, block_shift, script, bases, large: Vec::new(), chunks: 0 }
+    }
+
+    /// `choices` are its states' templates. `tick` is told now and then how many items are done.
+    pub fn add_graph(
+        &mut self,
+        graph: &'a Graph,
+        choices: &[u32],
+        mut tick: impl FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
+        let (mut past, mut reported) = (Vec::new(), 0);
+        self.bases.frontier = graph.first_state;
+        for first in (0..graph.num_states()).step_by(1 << self.block_shift) {
+            let mut registers = self.open_block(graph.first_state + first as u32);
+            past.clear();
+            for index in (first..graph.num_states()).take(1 << self.block_shift) {
+                let number = graph.first_state + index as u32;
+                let state =
+                    State { number, arcs: graph.arcs_of(index), final_weight: graph.finals[index] };
+                self.add_state(
+                    &mut registers,
+                    state,
+                    &past,
+                    choices.get(index).copied().unwrap_or(NONE),
+                    None,
+                );
+                past.push(if state.arcs.len() > MAX_SMALL_ARCS {
+                    State { arcs: &[], ..state }
+                } else {
+                    state
+                });
+            }
+            self.close_block(&registers);
+            let done = first + graph.offsets[first] as usize;
+            if done >= reported + (1 << 16) {
+                tick(done - std::mem::replace(&mut reported, done))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the chunks of the large states, and tells how many they are.
+    pub fn finish(mut self) -> (Script, usize) {
+        for state in std::mem::take(&mut self.large) {
+            for arcs in state.arcs.chunks(CHUNK_ARCS) {
+                let mut registers = self.open_block(state.number);
+                let chunk = State { arcs, final_weight: ZERO, ..state };
+                self.add_state(&mut registers, chunk, &[], NONE, Some(state.arcs.len()));
+                self.close_block(&registers);
+            }
+        }
+        (self.script, self.chunks)
+    }
+
+    fn open_block(&mut self, first_state: u32) -> Registers {
+        if self.script.ends.len().is_multiple_of(GROUP_BLOCKS) {
+            self.script.bases.push(self.bases);
+        }
+        let group = self.script.bases[self.script.ends.len() / GROUP_BLOCKS];
+        let frontier = if self.arcs.has_frontier() { self.bases.frontier } else { group.frontier };
+        self.number(slot::FRONTIER, fold(frontier.wrapping_sub(group.frontier)));
+        Registers::new(first_state, Bases { frontier, ..group })
+    }
+
+    fn close_block(&mut self, registers: &Registers) {
+        let group = self.script.bases[self.script.ends.len() / GROUP_BLOCKS];
+        let Bases { frontier, last_output } = registers.bases;
+        let last_output =
+            if last_output == group.last_output { self.bases.last_output } else { last_output };
+        self.bases = Bases { frontier, last_output };
+        self.script.ends.push(self.script.symbols.len());
+    }
+
+    fn number(&mut self, slot: u32, value: u32) {
+        self.script.symbols.push(Symbol::number(slot, 0, value));
+    }
+
+    /// The state that `state` resembles most, and its mode.
+    fn choose_reference(
+        &self,
+        state: State,
+        past: &[State<'a>],
+        template: u32,
+    ) -> (State<'a>, u32) {
+        let nothing = State { number: state.number.wrapping_sub(1), arcs: &[], final_weight: ONE };
+        let mut best =
+            (past.last().copied().unwrap_or(nothing), like::NONE, 2 + 2 * state.arcs.len() as i32);
+        if state.arcs.is_empty() || state.arcs.len() > MAX_SMALL_ARCS {
+            return (best.0, best.1);
+        }
+        let mut consider = |other: State<'a>, mode, cost| {
+            let gain = likeness(state, other) - cost;
+            if gain > best.2 {
+                best = (other, mode, gain);
+            }
+        };
+        let compared = if state.arcs.len() >= 4 { MAX_BLOCK_STATES } else { COMPARED_STATES };
+        for (back, &other) in (1..).zip(past.iter().rev().take(compared)) {
+            consider(other, like::FURTHER.min(back), bit_length(back) as i32);
+        }
+        if template != NONE {
+            let index = template as usize;
+            let other = State {
+                number: template,
+                arcs: self.templates.arcs_of(index),
+                final_weight: self.templates.finals[index],
+            };
+            consider(other, like::TEMPLATE, bit_length(template) as i32 + 2);
+        }
+        (best.0, best.1)
+    }
+
+    /// A chunk is told the degree of its `whole` state.
+    fn add_state(
+        &mut self,
+        registers: &mut Registers,
+        state: State<'a>,
+        past: &[State<'a>],
+        template: u32,
+        whole: Option<usize>,
+    ) {
+        let (reference, like) = self.choose_reference(state, past, template);
+        (registers.state, registers.resembled) = (state.number, reference.number);
+        let token_at = self.script.symbols.len();
+        self.script.symbols.push(Symbol { kind: Symbol::TOKEN + STATE as u32, value: 0 });
+        match like {
+            like::TEMPLATE => self.number(slot::TEMPLATE, reference.number),
+            like::FURTHER => self.number(slot::FURTHER, state.number - reference.number - 4),
+            _ => {}
+        }
+        let ending = self.add_ending(
+            registers,
+            state.final_weight,
+            (like != like::NONE).then_some(reference.final_weight),
+        );
+        let degree = match state.arcs.len() {
+            len if len > MAX_SMALL_ARCS => {
+                self.number(slot::LARGE_DEGREE, len as u32);
+                self.number(slot::FIRST_CHUNK, self.chunks as u32);
+                self.large.push(state);
+                self.chunks += len.div_ceil(CHUNK_ARCS);
+                degree::LARGE
+            }
+            len if len == reference.arcs.len() && like != like::NONE => degree::AS_REFERENCE,
+            len @ ..13 => len as u32,
+            len => {
+                self.number(slot::DEGREE, len as u32 - 13);
+                degree::LITERAL
+            }
+        };
+        self.script.symbols[token_at].value = StateToken { degree, like, ending }.pack();
+        if degree != degree::LARGE {
+            let size = size_of_state(whole.unwrap_or(state.arcs.len()));
+            self.add_arcs(registers, state.arcs, reference.arcs, (size, like != like::NONE));
+        }
+    }
+
+    fn add_ending(
+        &mut self,
+        registers: &mut Registers,
+        weight: u32,
+        reference: Option<u32>,
+    ) -> u32 {
+        let last = std::mem::replace(&mut registers.last_final, weight);
+        if weight == ZERO {
+            registers.last_final = last;
+        }
+        let known = [
+            (reference, ending::REFERENCE),
+            (Some(ZERO), ending::NOT_FINAL),
+            (Some(ONE), ending::ONE),
+            (Some(last), ending::PREVIOUS),
+        ];
+        if let Some(&(_, mode)) = known.iter().find(|(value, _)| *value == Some(weight)) {
+            return mode;
+        }
+        match self.survey.weight_ranks.get(&weight) {
+            Some(&rank) => {
+                self.number(slot::FINAL_RANK, rank);
+                ending::RANK
+            }
+            None => {
+                self.number(
+                    slot::FINAL_NEAR,
+                    fold(weight.wrapping_sub(self.survey.dictionary.pivot)),
+                );
+                ending::NEAR_PIVOT
+            }
+        }
+    }
+
+    fn add_arcs(
+        &mut self,
+        registers: &mut Registers,
+        arcs: &[Arc],
+        references: &[Arc],
+        (size, is_like): (usize, bool),
+    ) {
+        let nothing = [Arc::default()];
+        let (is_even, is_sorted) =
+            (arcs.len() == references.len(), arcs.is_sorted_by_key(|arc| arc.ilabel));
+        let references = if references.is_empty() { &nothing } else { references };
+        let (last, mut cursor, symbols) = (references.len() - 1, 0, &mut self.script.symbols);
+        for (index, arc) in arcs.iter().enumerate() {
+            let (token_at, is_last) = (symbols.len(), index + 1 == arcs.len());
+            symbols.push(Symbol {
+                kind: Symbol::TOKEN + if is_last { LAST_ARC } else { INNER_ARC } as u32,
+                value: 0,
+            });
+            cursor = cursor.min(last);
+            let found = if is_like { find(arc, &references[cursor..]) } else { None };
+            let step = match found {
+                Some(0) => step::TAKE,
+                Some(skipped) if cursor + skipped < last => {
+                    symbols.push(Symbol::number(slot::SKIP, size, skipped as u32 - 1));
+                    cursor += skipped;
+                    step::SKIP
+                }
+                None if is_like && !is_even && !is_last => step::STAY,
+                None if !is_last || is_like && is_even => step::TAKE,
+                _ => {
+                    cursor = last;
+                    step::LAST
+                }
+            };
+            let situation =
+                Situation { size, is_like: found.is_some(), is_rising: is_sorted && index > 0 };
+            let token = self.arcs.add(symbols, registers, arc, &references[cursor], situation);
+            symbols[token_at].value = ArcToken { step, ..token }.pack();
+            cursor += usize::from(step != step::STAY);
+        }
+    }
+}
+
+/// The first of some arcs with the labels of `arc`, or else the very first if it has its input.
+#[inline(always)]
+fn find(arc: &Arc, references: &[Arc]) -> Option<usize> {
+    let has_labels = |other: &Arc| other.ilabel == arc.ilabel && other.olabel == arc.olabel;
+    let found = references.iter().take(SEARCHED_ARCS).position(has_labels);
+    found.or_else(|| references.first().filter(|first| first.ilabel == arc.ilabel).map(|_| 0))
+}
+
+/// About how many bits `state` saves by having `other` for its reference.
+#[inline]
+fn likeness(state: State, other: State) -> i32 {
+    let (mut cursor, mut saved, mut misses) = (0, 0, 0);
+    for arc in state.arcs {
+        let Some(skipped) = find(arc, &other.arcs[cursor..]) else {
+            misses += 1;
+            if 8 * misses > saved + 24 {
+                break;
+            }
+            continue;
+        };
+        let reference = &other.arcs[cursor + skipped];
+        cursor += skipped + 1;
+        let is_word = arc.olabel == reference.olabel && arc.olabel != 0 && arc.olabel != arc.ilabel;
+        let is_far = !is_near(arc.next, state.number);
+        saved += if arc.ilabel == 0 { 2 } else { 7 } - 3 * i32::from(skipped > 0)
+            + 8 * i32::from(is_word)
+            + 8 * i32::from(arc.weight == reference.weight && arc.weight != ONE)
+            + 10 * i32::from(is_far && is_near(arc.next, reference.next));
+    }
+    saved + 2 * i32::from(state.arcs.len() == other.arcs.len())
+}

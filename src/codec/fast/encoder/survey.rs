@@ -1,0 +1,170 @@
+//! The encoder's first look at a frame, which fills its dictionary.
+
+use rustc_hash::FxHashMap;
+
+use super::super::dictionary::{Dictionary, MAX_FOLLOWERS, Usual, max_entries};
+use super::tally::{Tally, Vote};
+use crate::graph::{Arc, Graph, ONE, ZERO};
+
+/// A destination this close to its state, or to the previous one, is cheap as it is.
+pub const NEAR: u32 = 32;
+
+/// How often a value must be seen for its entry to pay.
+const MIN_LABELS: u32 = 3;
+const MIN_WEIGHTS: u32 = 2;
+const MIN_TARGETS: u32 = 3;
+const MIN_FOLLOWERS: u32 = 6;
+const MIN_LEAD: u32 = 4;
+
+/// These bound the time and the memory that a frame's tables take when it is read in place.
+const MAX_WEIGHTS: usize = 1 << 17;
+const MAX_TARGETS: usize = 1 << 17;
+const MAX_ALL_FOLLOWERS: usize = 1 << 17;
+
+pub struct Survey {
+    pub dictionary: Dictionary,
+    /// Each label's rank, if it has one, plus 1.
+    pub label_ranks: Vec<u32>,
+    pub weight_ranks: FxHashMap<u32, u32>,
+    pub target_ranks: FxHashMap<u32, u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct OfLabel {
+    count: u32,
+    olabel: Vote,
+    weight: Vote,
+    next: Vote,
+}
+
+#[derive(Clone, Copy, Default)]
+struct OfTarget {
+    labels: Vote<[u32; 2]>,
+    weight: Vote,
+}
+
+struct Counts {
+    labels: Vec<OfLabel>,
+    pairs: Tally<u64>,
+    weights: Tally<u32>,
+    targets: Tally<u32, OfTarget>,
+}
+
+#[inline(always)]
+pub fn is_near(a: u32, b: u32) -> bool {
+    a.wrapping_sub(b).wrapping_add(NEAR) <= 2 * NEAR
+}
+
+impl Survey {
+    pub fn of(graphs: &[&Graph]) -> Self {
+        let items: usize = graphs.iter().map(|graph| graph.items()).sum();
+        let most = max_entries(items);
+        let labels = graphs
+            .iter()
+            .flat_map(|graph| &graph.arcs)
+            .map(|arc| arc.ilabel as usize)
+            .filter(|&label| label < most);
+        let mut counts = Counts {
+            labels: vec![OfLabel::default(); labels.max().map_or(0, |label| label + 1)],
+            pairs: Tally::new(items, 18),
+            weights: Tally::new(items, 19),
+            targets: Tally::new(items / 2, 18),
+        };
+        graphs.iter().for_each(|graph| counts.add(graph));
+        let mut dictionary = counts.dictionary(most);
+        let mut label_ranks = vec![0; counts.labels.len()];
+        (1..).zip(&dictionary.labels).for_each(|(rank, &label)| label_ranks[label as usize] = rank);
+        let weight_ranks: FxHashMap<u32, u32> =
+            dictionary.weights.iter().copied().zip(0..).collect();
+        let target_ranks = dictionary.targets.iter().map(|arc| arc.next).zip(0..).collect();
+        let mut rare: Vec<u32> = counts
+            .weights
+            .slots()
+            .filter(|slot| slot.count == 1)
+            .map(|slot| slot.key & !(1 << 31))
+            .take(999)
+            .collect();
+        rare.sort_unstable();
+        dictionary.pivot = rare.get(rare.len() / 2).copied().unwrap_or(0);
+        Self { dictionary, label_ranks, weight_ranks, target_ranks }
+    }
+}
+
+impl Counts {
+    /// Leaves out what the previous arc predicts, as that will not be looked up.
+    fn add(&mut self, graph: &Graph) {
+        let (mut previous, mut last_far) = (Arc::default(), 0);
+        for (state, index) in (graph.first_state..).zip(0..graph.num_states()) {
+            if graph.finals[index] != ZERO && graph.finals[index] != ONE {
+                self.weights.add(graph.finals[index]);
+            }
+            for arc in graph.arcs_of(index) {
+                let is_far = !is_near(arc.next, state) && arc.next.wrapping_sub(last_far) > 1;
+                if let Some(label) = self.labels.get_mut(arc.ilabel as usize) {
+                    label.count += u32::from(arc.ilabel.wrapping_sub(previous.ilabel) > 1);
+                    label.olabel.cast(arc.olabel);
+                    label.weight.cast(arc.weight);
+                    if is_far {
+                        label.next.cast(arc.next);
+                    }
+                }
+                if arc.ilabel != 0 && arc.ilabel.wrapping_sub(previous.ilabel) > 1 {
+                    self.pairs.add(u64::from(previous.ilabel) << 32 | u64::from(arc.ilabel));
+                }
+                if arc.weight != ONE && arc.weight != previous.weight {
+                    self.weights.add(arc.weight);
+                }
+                if is_far && let Some(slot) = self.targets.add(arc.next) {
+                    if slot.count == 1 {
+                        slot.value = OfTarget::default();
+                    }
+                    slot.value.labels.cast([arc.ilabel, arc.olabel]);
+                    slot.value.weight.cast(arc.weight);
+                }
+                last_far = if is_near(arc.next, state) { last_far } else { arc.next };
+                previous = *arc;
+            }
+        }
+    }
+
+    fn dictionary(&self, most: usize) -> Dictionary {
+        let counts = (0..).zip(&self.labels).filter(|(_, label)| label.count >= MIN_LABELS);
+        let labels =
+            super::tally::rank(counts.map(|(label, of)| (of.count, label, ())).collect(), most);
+        let weights = self.weights.ranked(MIN_WEIGHTS, MAX_WEIGHTS.min(most));
+        let targets = self.targets.ranked(MIN_TARGETS, MAX_TARGETS.min(most));
+        let sure = |vote: Vote, least| if vote.lead >= least { vote.value } else { 0 };
+        let target = |(_, next, of): (u32, u32, OfTarget)| {
+            let [ilabel, olabel] = if of.labels.lead >= 2 { of.labels.value } else { [0; 2] };
+            Arc { ilabel, olabel, weight: sure(of.weight, 2), next }
+        };
+        let usual = |(label, of): (u32, &OfLabel)| Usual {
+            olabel: Some(sure(of.olabel, MIN_LEAD)).filter(|&olabel| olabel != label).unwrap_or(0),
+            weight: sure(of.weight, MIN_LEAD),
+            next: sure(of.next, MIN_LEAD),
+            followers: 0,
+        };
+        let mut dictionary = Dictionary {
+            labels: labels.into_iter().map(|(_, label, ())| label).collect(),
+            weights: weights.into_iter().map(|(_, weight, ())| weight).collect(),
+            targets: targets.into_iter().map(target).collect(),
+            usuals: (0..).zip(&self.labels).map(usual).collect(),
+            ..Dictionary::default()
+        };
+        self.add_followers(&mut dictionary, MAX_ALL_FOLLOWERS.min(most));
+        dictionary
+    }
+
+    fn add_followers(&self, dictionary: &mut Dictionary, most: usize) {
+        let mut pairs = self.pairs.ranked(MIN_FOLLOWERS, most);
+        pairs.sort_unstable_by_key(|&(count, pair, ())| {
+            (pair >> 32, std::cmp::Reverse(count), pair)
+        });
+        for list in pairs.chunk_by(|a, b| a.1 >> 32 == b.1 >> 32) {
+            let Some(usual) = dictionary.usuals.get_mut((list[0].1 >> 32) as usize) else { break };
+            let list = &list[..list.len().min(MAX_FOLLOWERS)];
+            usual.followers = (32 * dictionary.followers.len() + list.len()) as u32;
+            dictionary.followers.extend(list.iter().map(|&(_, pair, ())| pair as u32));
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Finds one FST's runs among a file's frames.
+
+use std::io::Cursor;
+
+use super::graph::{Bytes, PackedFrame, PackedGraph, PackedRun};
+use crate::codec::Generation;
+use crate::codec::fast::{self, properties};
+use crate::codec::side::{self, Depth};
+use crate::container::{CodecId, Flags, Index};
+use crate::graph::{SharedSymbols, WeightKind};
+use crate::pipeline::Picker;
+use crate::segment::{Header, Segment};
+use crate::{Error, Result, openfst};
+
+const OTHER_CODEC: &str = "only a file that was compressed with --fast can be used in place; \
+                           compress it again with --fast, or decompress it";
+
+pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGraph> {
+    let file = (*bytes).as_ref();
+    if openfst::fstz::is_fstz(file) {
+        return Err(unsupported(OTHER_CODEC));
+    }
+    let index = Index::of_first(Cursor::new(file))?;
+    if index.frames.iter().any(|frame| frame.codec != CodecId::Fast) {
+        return Err(unsupported(OTHER_CODEC));
+    }
+    if index.flags.has(Flags::WEIGHTS_APART) || index.flags.has(Flags::WEIGHTS_FILE) {
+        return Err(unsupported(
+            "an FST whose weights are in a file of their own can't be used in place; decompress it",
+        ));
+    }
+    let (mut picker, mut found) = (key.map(Picker::new), Found::default());
+    for place in &index.frames {
+        let frame = PackedFrame::open(file, place)?;
+        let runs = &frame.directory.runs;
+        let mut outline = side::decode(
+            frame.side(file, place)?,
+            Generation::Second,
+            &[],
+            Depth::Names,
+            u64::MAX,
+        )?;
+        let counts =
+            |run: &fast::Run| [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()];
+        outline.complete(&runs.iter().map(counts).collect::<Vec<_>>())?;
+        let (mut runs, known) = (runs.iter(), found.runs.len());
+        for segment in outline.segments {
+            let run = segment.graph().and_then(|_| runs.next());
+            if picker.as_mut().map_or(Ok(true), |picker| picker.wants(&segment))? {
+                found.add(segment, run)?;
+            }
+        }
+        found.frames.extend((found.runs.len() > known).then_some(frame));
+        if picker.as_ref().is_some_and(Picker::is_done) {
+            break;
+        }
+    }
+    picker.map_or(Ok(()), |picker| picker.finish())?;
+    found.into_graph(bytes, arc_type)
+}
+
+fn unsupported(cause: &str) -> Error {
+    Error::Unsupported(cause.into())
+}
+
+/// The parts of the FST so far.
+#[derive(Default)]
+struct Found {
+    /// The outermost one.
+    fst_type: Option<Vec<u8>>,
+    header: Option<Header>,
+    symbols: [Option<SharedSymbols>; 2],
+    frames: Vec<PackedFrame>,
+    runs: Vec<PackedRun>,
+    states: u32,
+    is_whole: bool,
+}
+
+impl Found {
+    fn add(&mut self, segment: Segment, run: Option<&fast::Run>) -> Result<()> {
+        if let Some(what) = segment.unmodelled().filter(|_| !self.is_whole) {
+            return Err(Error::Unsupported(format!(
+                "{what} is not modelled, so it can't be used in place; decompress it"
+            )));
+        }
+        match (segment, run) {
+            (Segment::Text(_), _) => {
+                return Err(unsupported(
+                    "a text can't be used in place; decompress it --to vector, and compress that",
+                ));
+            }
+            (Segment::Header(_) | Segment::Wrapper(_), _) if self.is_whole => {
+                return Err(unsupported(
+                    "the file holds several FSTs, where one is needed; a key picks one of an archive",
+                ));
+            }
+            (Segment::Wrapper(header), _) => self.fst_type = Some(header.fst_type),
+            (Segment::Header(header), _) => {
+                self.fst_type.get_or_insert_with(|| header.fst_type.clone());
+                self.header = Some(header);
+            }
+            (Segment::Symbols(table), _) => {
+                let has_input = self
+                    .header
+                    .as_ref()
+                    .is_some_and(|header| header.flags & Header::HAS_ISYMBOLS != 0);
+                self.symbols[usize::from(!has_input || self.symbols[0].is_some())] = Some(table);
+            }
+            (Segment::States { last, .. }, Some(run)) => {
+                if run.first_state != self.states || self.is_whole {
+                    return Err(Error::corrupt("a run of states doesn't continue its FST"));
+                }
+                self.runs.push(PackedRun { frame: self.frames.len(), run: run.clone() });
+                (self.states, self.is_whole) = (self.states + run.states, last);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn into_graph(self, bytes: Bytes, arc_type: &str) -> Result<PackedGraph> {
+        let header = self.header.ok_or_else(|| unsupported("the file holds no FST"))?;
+        if header.arc_type != arc_type.as_bytes() {
+            let own = header.arc_type.escape_ascii();
+            return Err(Error::Unsupported(format!(
+                "the FST has {own} arcs, where {arc_type} arcs were asked for"
+            )));
+        }
+        let runs = || self.runs.iter().map(|packed| &packed.run);
+        let start = runs().next().and_then(|run| run.start);
+        if !self.is_whole
+            || start.is_some_and(|start| start >= self.states)
+            || runs().any(|run| run.kind != WeightKind::Float)
+        {
+            return Err(Error::corrupt("an FST lacks some of its states"));
+        }
+        Ok(PackedGraph {
+            fst_type: self.fst_type.unwrap_or_default(),
+            symbols: self.symbols,
+            start,
+            states: self.states,
+            arcs: runs().map(|run| u64::from(run.arcs)).sum(),
+            properties: properties::of_fst(&runs().map(|run| run.properties).collect::<Vec<_>>()),
+            first_states: runs().map(|run| run.first_state).collect(),
+            bytes,
+            frames: self.frames,
+            runs: self.runs,
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! An FST in place as OpenFst would see it, for bindings to other languages.
+
+use rustfst::{Label, StateId};
+
+use super::PackedFst;
+use super::graph::with_scratch;
+use crate::Result;
+use crate::bridge::Weight;
+use crate::codec::fast::properties::HAS_NEGATIVE_LABELS;
+
+/// An arc, laid out as OpenFst's `StdArc` and `LogArc` are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct RawArc {
+    /// The input label.
+    pub ilabel: i32,
+    /// The output label.
+    pub olabel: i32,
+    /// The weight.
+    pub weight: f32,
+    /// The destination.
+    pub nextstate: i32,
+}
+
+/// These pass the cache by.
+impl<W: Weight> PackedFst<W> {
+    /// Puts a state's arcs in `arcs`, and returns its final weight: infinity if it has none.
+    pub fn read_state(&self, state: StateId, arcs: &mut Vec<RawArc>) -> Result<f32> {
+        let graph = &self.shared.graph;
+        arcs.clear();
+        with_scratch(|own| {
+            let (head, mut start) = graph.read_small(state, own)?;
+            if head.first_chunk.is_some() {
+                graph.read_large(state, &head, own)?;
+                start = 0;
+            }
+            arcs.extend_from_slice(bytemuck::cast_slice(&own[start..]));
+            Ok(f32::from_bits(head.final_weight))
+        })
+    }
+
+    /// A state's final weight and how many arcs it has, for which a large one's are not decoded.
+    pub fn read_head(&self, state: StateId) -> Result<(f32, usize)> {
+        let (head, _) = with_scratch(|arcs| self.shared.graph.read_small(state, arcs))?;
+        Ok((f32::from_bits(head.final_weight), head.degree))
+    }
+
+    /// Puts in `arcs` what [`PackedFst::arcs_with_input`] gives.
+    pub fn read_matches(&self, state: StateId, label: Label, arcs: &mut Vec<RawArc>) -> Result<()> {
+        arcs.clear();
+        with_scratch(|own| {
+            self.shared.graph.read_matches(state, label, own)?;
+            arcs.extend_from_slice(bytemuck::cast_slice(own));
+            Ok(())
+        })
+    }
+
+    /// The pairs of OpenFst's property bits that are known, all of them true.
+    pub fn openfst_properties(&self) -> u64 {
+        self.shared.graph.properties & !HAS_NEGATIVE_LABELS
+    }
+
+    /// The type of the FST that was compressed, such as `vector`.
+    pub fn fst_type(&self) -> &[u8] {
+        &self.shared.graph.fst_type
+    }
+
+    /// The input and output symbol tables in OpenFst's binary form, even if they were skipped.
+    pub fn openfst_symbols(&self) -> [Option<Vec<u8>>; 2] {
+        self.shared.graph.symbols.each_ref().map(|table| {
+            let mut bytes = Vec::new();
+            table.as_ref()?.write(&mut bytes);
+            Some(bytes)
+        })
+    }
+}
