@@ -1,0 +1,73 @@
+"""What the functions tell of their work, and of a file."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a call compressed, decompressed or verified."""
+
+    original_bytes: int
+    compressed_bytes: int
+    weights_file_bytes: int
+    fsts: int
+    states: int
+    arcs: int
+    unmodelled_bytes: int
+    """The bytes that went through the general compressor."""
+    unmodelled_type: str | None
+    renumbered: bool
+    largest_error: float
+    """The furthest that `quantize` moved a weight."""
+    remark: str | None
+    """What the caller should know of a conversion."""
+
+
+@dataclass(frozen=True)
+class FstInfo:
+    """One FST of a file. In its names, bytes that are not UTF-8 are surrogate escapes."""
+
+    key: str | None
+    fst_type: str | None
+    """`None` for text, as is `arc_type`."""
+    arc_type: str | None
+    modelled: bool
+    """Whether it was coded as an FST. If not, `states` and `arcs` are 0."""
+    states: int
+    arcs: int
+    input_symbols: str | None
+    """The table's name, if there is a table."""
+    output_symbols: str | None
+
+
+@dataclass(frozen=True)
+class Info:
+    """What a compressed file holds."""
+
+    format_version: int | None
+    """`None` for fstcompress's format, as is `original_bytes`."""
+    codec: str
+    best: bool
+    frames: int
+    compressed_bytes: int
+    original_bytes: int | None
+    weights_apart: bool
+    stripped: bool
+    quantized: bool
+    renumbered: bool
+    reordered: bool
+    from_edges: bool
+    as_fst: bool
+    fsts: list[FstInfo]
+    streams: dict[str, float]
+    """The bytes spent on each kind of information."""
+
+
+def info_of(report: dict[str, Any]) -> Info:
+    def decoded(value: Any) -> Any:
+        return value.decode(errors="surrogateescape") if isinstance(value, bytes) else value
+
+    fsts = [FstInfo(**{name: decoded(fst[name]) for name in fst}) for fst in report["fsts"]]
+    report.update(fsts=fsts, streams=dict(report["streams"]))
+    return Info(**report)
