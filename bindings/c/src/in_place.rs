@@ -1,0 +1,226 @@
+//! The states of a file that is not decompressed.
+
+use std::ffi::{CString, c_char, c_void};
+use std::mem::ManuallyDrop;
+use std::ptr;
+
+use fstlza::rustfst::prelude::{CoreFst, ExpandedFst, LogWeight, TropicalWeight};
+use fstlza::{DecompressOptions, Error, PackedFst, RawArc, Result};
+
+use crate::arguments::{self, Out, given};
+use crate::options::with_key;
+use crate::status::{Status, c_string, guard};
+use crate::whole::Buffer;
+
+struct Fst {
+    packed: Packed,
+    fst_type: CString,
+    num_states: i32,
+}
+
+enum Packed {
+    Standard(PackedFst<TropicalWeight>),
+    Log(PackedFst<LogWeight>),
+}
+
+/// Evaluates an expression of the `PackedFst`, whichever its weights.
+macro_rules! either {
+    ($packed:expr, |$fst:ident| $value:expr) => {
+        match $packed {
+            Packed::Standard($fst) => $value,
+            Packed::Log($fst) => $value,
+        }
+    };
+}
+
+impl Fst {
+    fn of(
+        standard: Result<PackedFst<TropicalWeight>>,
+        log: impl FnOnce() -> Result<PackedFst<LogWeight>>,
+    ) -> Result<Option<Box<Self>>> {
+        let packed = match standard {
+            Err(error @ Error::Unsupported(_)) => Packed::Log(log().map_err(|other| {
+                if matches!(other, Error::Unsupported(_)) { error } else { other }
+            })?),
+            standard => Packed::Standard(standard?),
+        };
+        let (fst_type, num_states) =
+            either!(&packed, |fst| (c_string(fst.fst_type()), fst.num_states() as i32));
+        Ok(Some(Box::new(Self { packed, fst_type, num_states })))
+    }
+}
+
+/// The FST, and the number of a state that it has.
+#[inline]
+fn at(fst: Option<&Fst>, state: i32) -> Result<(&Packed, u32)> {
+    let Fst { packed, num_states, .. } = given(fst, "fst")?;
+    if !(0..*num_states).contains(&state) {
+        return Err(Error::InvalidOptions(format!("there is no state {state} among {num_states}")));
+    }
+    Ok((packed, state as u32))
+}
+
+/// C gets the tables as OpenFst's bytes, so it doesn't matter whether rustfst could hold them.
+unsafe fn options(key: *const c_char) -> DecompressOptions<'static> {
+    unsafe { with_key(key) }.skip_symbols(true)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_fst_open(
+    path: *const c_char,
+    key: *const c_char,
+    fst: Out<Option<Box<Fst>>>,
+) -> Status {
+    guard(|| {
+        let fst = given(fst, "fst")?.write(None);
+        let (path, options) = (unsafe { arguments::path(path) }?, || unsafe { options(key) });
+        let standard = PackedFst::open_with(path, options());
+        Fst::of(standard, || PackedFst::open_with(path, options())).map(|opened| *fst = opened)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_fst_from_bytes(
+    data: *const c_void,
+    size: usize,
+    key: *const c_char,
+    fst: Out<Option<Box<Fst>>>,
+) -> Status {
+    guard(|| {
+        let fst = given(fst, "fst")?.write(None);
+        // SAFETY: C keeps the bytes until it has closed the FST, which holds the only reference.
+        let bytes: &'static [u8] = unsafe { arguments::bytes(data, size) }?;
+        let options = || unsafe { options(key) };
+        let standard = PackedFst::from_bytes_with(bytes, options());
+        Fst::of(standard, || PackedFst::from_bytes_with(bytes, options()))
+            .map(|opened| *fst = opened)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_close(_: Option<Box<Fst>>) {}
+
+#[repr(C)]
+struct Info {
+    fst_type: *const c_char,
+    arc_type: *const c_char,
+    properties: u64,
+    num_arcs: u64,
+    num_states: i32,
+    start: i32,
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_describe(fst: Option<&Fst>, info: Out<Info>) -> Status {
+    guard(|| {
+        let Fst { packed, fst_type, num_states } = given(fst, "fst")?;
+        let arc_type = if matches!(packed, Packed::Log(_)) { c"log" } else { c"standard" };
+        given(info, "info")?.write(either!(packed, |fst| Info {
+            fst_type: fst_type.as_ptr(),
+            arc_type: arc_type.as_ptr(),
+            properties: fst.openfst_properties(),
+            num_arcs: fst.num_arcs(),
+            num_states: *num_states,
+            start: fst.start().map_or(-1, |start| start as i32),
+        }));
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_symbols(
+    fst: Option<&Fst>,
+    input: Out<Buffer>,
+    output: Out<Buffer>,
+) -> Status {
+    guard(|| {
+        let [input, output] = [input, output].map(|out| out.map(|out| out.write(Buffer::EMPTY)));
+        let buffers = [given(input, "input")?, given(output, "output")?];
+        let tables = either!(&given(fst, "fst")?.packed, |fst| fst.openfst_symbols());
+        for (buffer, table) in buffers.into_iter().zip(tables) {
+            *buffer = Buffer::of(table.unwrap_or_default());
+        }
+        Ok(())
+    })
+}
+
+/// A `Vec` that C holds, or else all zeros.
+#[repr(C)]
+struct Arcs {
+    data: *mut RawArc,
+    size: usize,
+    capacity: usize,
+}
+
+impl Arcs {
+    /// Leaves all zeros, so that the vector has one owner even if there is a panic.
+    #[inline]
+    fn take(&mut self) -> Vec<RawArc> {
+        let Self { data, capacity, .. } =
+            std::mem::replace(self, Self { data: ptr::null_mut(), size: 0, capacity: 0 });
+        // SAFETY: `fill` made these of a vector, and C does not change them.
+        if data.is_null() { Vec::new() } else { unsafe { Vec::from_raw_parts(data, 0, capacity) } }
+    }
+
+    #[inline]
+    fn fill<T>(&mut self, read: impl FnOnce(&mut Vec<RawArc>) -> Result<T>) -> Result<T> {
+        let mut arcs = self.take();
+        let result = read(&mut arcs)?;
+        let mut arcs = ManuallyDrop::new(arcs);
+        *self = Self { data: arcs.as_mut_ptr(), size: arcs.len(), capacity: arcs.capacity() };
+        Ok(result)
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_arcs_free(arcs: Option<&mut Arcs>) {
+    drop(arcs.map(Arcs::take));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_state(
+    fst: Option<&Fst>,
+    state: i32,
+    final_weight: Out<f32>,
+    arcs: Option<&mut Arcs>,
+) -> Status {
+    guard(|| {
+        given(arcs, "arcs")?.fill(|arcs| {
+            let (packed, state) = at(fst, state)?;
+            let weight = either!(packed, |fst| fst.read_state(state, arcs))?;
+            given(final_weight, "final_weight")?.write(weight);
+            Ok(())
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_head(
+    fst: Option<&Fst>,
+    state: i32,
+    final_weight: Out<f32>,
+    num_arcs: Out<usize>,
+) -> Status {
+    guard(|| {
+        let (packed, state) = at(fst, state)?;
+        let (weight, arcs) = either!(packed, |fst| fst.read_head(state))?;
+        given(final_weight, "final_weight")?.write(weight);
+        given(num_arcs, "num_arcs")?.write(arcs);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_matches(
+    fst: Option<&Fst>,
+    state: i32,
+    ilabel: i32,
+    arcs: Option<&mut Arcs>,
+) -> Status {
+    guard(|| {
+        given(arcs, "arcs")?.fill(|arcs| {
+            let (packed, state) = at(fst, state)?;
+            either!(packed, |fst| fst.read_matches(state, ilabel as u32, arcs))
+        })
+    })
+}
