@@ -1,14 +1,13 @@
 """OpenFst's own tools on plain files, and on compressed ones through the plugin."""
 
 import argparse
-import random
 from collections.abc import Sequence
 from pathlib import Path
 
 from .markdown import table
 from .process import Bench, Failed, output_of
 
-WORDS = 12
+MIN_LABELS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,20 +28,16 @@ def run(bench: Bench, args: argparse.Namespace) -> None:
 
 
 def write_sentence(bench: Bench, model: Path) -> Path:
-    """The words along a random path from the model's start, and on from its busiest state."""
-    arcs: dict[bytes, list[tuple[bytes, bytes]]] = {}
+    """The input labels along a random path from the model's start to a final state."""
     bare = bench.scratch / "bare.fst"
     output_of(["fstsymbols", "--clear_isymbols", "--clear_osymbols", str(model), str(bare)])
-    for fields in map(bytes.split, output_of(["fstprint", str(bare)]).splitlines()):
-        if len(fields) >= 4 and fields[2] != b"0":
-            arcs.setdefault(fields[0], []).append((fields[1], fields[2]))
-    rng, state, lines = random.Random(1), next(iter(arcs)), []
-    for place in range(WORDS):
-        state, word = rng.choice(arcs.get(state) or max(arcs.values(), key=len))
-        lines.append(f"{place} {place + 1} {int(word)}\n")
-    text, sentence = bench.scratch / "sentence.txt", bench.scratch / "sentence.fst"
-    text.write_text(f"{''.join(lines)}{WORDS}\n")
-    output_of(["fstcompile", "--acceptor", str(text), str(sentence)])
+    path, sentence = bench.scratch / "path.fst", bench.scratch / "sentence.fst"
+    for seed in range(1, 100):
+        output_of(["fstrandgen", f"--seed={seed}", str(bare), str(path)])
+        arcs = [line.split() for line in output_of(["fstprint", str(path)]).splitlines()]
+        if sum(len(arc) >= 4 and arc[2] != b"0" for arc in arcs) >= MIN_LABELS:
+            break
+    output_of(["fstproject", str(path), str(sentence)])
     return sentence
 
 
