@@ -17,8 +17,8 @@ const SMALL_FILE_LEN: u64 = 1 << 22;
 
 pub struct Batch<'a> {
     pub paths: &'a [PathBuf],
-    /// If folders are walked: what to take from them, and what the rest are not.
-    pub wanted: Option<(fn(FileKind) -> bool, &'static str)>,
+    /// If folders are walked, what to take from them.
+    pub wanted: Option<fn(FileKind) -> bool>,
     /// The files must be done one after another.
     pub is_ordered: bool,
     pub resources: &'a Resources,
@@ -82,10 +82,10 @@ impl Batch<'_> {
             take_small();
         });
         large.iter().take_while(|_| !is_closed.load(Relaxed)).for_each(|entry| take(entry, alone));
-        if let (count @ 1.., Some((_, what))) = (skipped.into_inner(), self.wanted) {
-            let files = if count == 1 { "file that is" } else { "files that are" };
+        if let count @ 1.. = skipped.into_inner() {
+            let files = if count == 1 { "file of another kind" } else { "files of other kinds" };
             print::summary(self.quiet, || {
-                format!("skipped {} {files} not {what}", print::count(count as u64))
+                format!("skipped {} {files}", print::count(count as u64))
             });
         }
         if failures.into_inner() > 0 { Err(Reported.into()) } else { Ok(()) }
@@ -106,7 +106,7 @@ impl Batch<'_> {
         work: impl FnOnce(Input) -> anyhow::Result<()>,
     ) -> anyhow::Result<bool> {
         let path: &Path = entry.path.as_ref().map_err(|error| anyhow::anyhow!("{error}"))?;
-        if let Some((is_wanted, _)) = self.wanted.filter(|_| entry.is_found)
+        if let Some(is_wanted) = self.wanted.filter(|_| entry.is_found)
             && !is_wanted(kind_of(path)?)
         {
             return Ok(false);
@@ -116,5 +116,4 @@ impl Batch<'_> {
 }
 
 /// What the commands that read compressed files take from folders.
-pub const COMPRESSED: (fn(FileKind) -> bool, &str) =
-    (|kind| kind == FileKind::Compressed, "compressed");
+pub const COMPRESSED: fn(FileKind) -> bool = |kind| kind == FileKind::Compressed;

@@ -108,7 +108,7 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
         Some(_) => |kind| kind == FileKind::Table,
         None => |kind| matches!(kind, FileKind::Binary | FileKind::Text),
     };
-    let wanted = operands.recursive.then_some((is_wanted, "an FST"));
+    let wanted = operands.recursive.then_some(is_wanted);
     let batch = Batch {
         paths: &operands.paths,
         wanted,

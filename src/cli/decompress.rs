@@ -73,8 +73,8 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     let operands = &args.operands;
     operands.check()?;
     args.weights.check(operands.paths.len() + usize::from(operands.recursive))?;
-    if operands.rm && (args.flags.key.is_some() || args.weights.strips()) {
-        return Err(Usage::of("--rm would lose what --key or --weights strip leaves out"));
+    if operands.rm && (args.flags.first_set().is_some() || args.weights.strips()) {
+        return Err(Usage::of("--rm would lose what --key, --to or --weights strip leaves out"));
     }
     let mut stdin_is_taken = operands.reads_stdin();
     let (text, tables) = args.text.load(&mut stdin_is_taken)?;
@@ -115,7 +115,7 @@ impl Args {
             default: &|input| {
                 names::decompressed(input, !(is_file && holds_plain_bytes(input)), key, to)
             },
-            is_input: COMPRESSED.0,
+            is_input: COMPRESSED,
             is_lossy: self.weights.strips() && self.flags.first_set().is_none(),
         };
         let inputs: Vec<_> = [&input].into_iter().chain(tables).chain(&weights).collect();

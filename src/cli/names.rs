@@ -32,6 +32,18 @@ pub fn compressed(input: &Path, is_fstz: bool) -> PathBuf {
     )
 }
 
+/// The archive's name, and then the entry's.
+fn of_entry(archive: PathBuf, key: &OsStr) -> PathBuf {
+    let file = Path::new(key).file_name().unwrap_or("entry".as_ref());
+    let suffix = match () {
+        () if ends_in(&archive, &["tar"]) || ends_in(file.as_ref(), &["fst"]) => "",
+        () if ends_in(&archive, &["txt"]) => ".txt",
+        () => ".fst",
+    };
+    let stem = without(archive, &["tar", "far", "ark", "txt"]);
+    with_suffix(&with_suffix(&with_suffix(&stem, "."), file), suffix)
+}
+
 /// What is not the whole original gets a name of its own, which is never the original's.
 /// `was_unwrapped` says that compression saw through gzip and the like.
 pub fn decompressed(
@@ -56,16 +68,8 @@ pub fn decompressed(
         name = without(name, &["gz", "xz", "zst", "bz2"]);
     }
     if let Some(key) = key {
-        let file = Path::new(key).file_name().unwrap_or("entry".as_ref());
-        let stem = if ends_in(&name, &["fst"]) {
-            name.clone()
-        } else {
-            without(name, &["tar", "far", "ark"])
-        };
-        name = with_suffix(&with_suffix(&stem, "."), file);
-        if Path::new(file).extension().is_none() {
-            name = with_suffix(&name, ".fst");
-        }
+        let entry = of_entry(name.clone(), key);
+        name = if entry == name { with_suffix(&name, ".entry") } else { entry };
     }
     let stem = || without(without(name.clone(), &["txt", "att"]), &["fst"]);
     Ok(match to {

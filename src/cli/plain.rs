@@ -41,6 +41,10 @@ pub struct Args {
 
 pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     args.check()?;
+    // As under `tar -I`. A flag that changes or converts may have something to tell.
+    let is_filter = args.operands.paths.is_empty() && args.operands.writes_stdout() && !args.test;
+    let has_news = args.compression.first_set().or(args.decompression.first_set()).is_some();
+    let quiet = quiet || is_filter && !has_news;
     let Args { operands, level, weights, resources, text, .. } = args;
     if args.list {
         let wanted = operands.recursive.then_some(COMPRESSED);

@@ -29,8 +29,9 @@ pub fn encode(
         let segment = segment?;
         if !settings.like_fstcompress {
             refuse_wrapper(&segment)?;
-        } else if matches!(segment, Segment::Archive(_)) {
-            return Err(Error::invalid_fst(0, "not an FST: the file is empty, or an archive"));
+        } else if held.is_empty() && matches!(segment, Segment::Archive(_) | Segment::Bytes(_)) {
+            let cause = "not an FST: the file is empty, an archive, or an FST in a wrapper";
+            return Err(Error::invalid_fst(0, cause));
         }
         memory.hold(ITEM_MEMORY * segment.graph().map_or(0, Graph::items) as u64)?;
         summary.count(&segment);

@@ -26,11 +26,12 @@ pub fn identify(input: impl Read) -> Result<FileKind> {
 pub fn by_magic(prefix: &[u8]) -> Option<FileKind> {
     Some(match () {
         () if prefix.is_empty() => FileKind::Empty,
+        // It begins with a file's name, which could be any magic number.
+        () if tar::is_tar(prefix) => FileKind::Tar,
         () if container::is_container(prefix) || openfst::fstz::is_fstz(prefix) => {
             FileKind::Compressed
         }
         () if openfst::sniff(prefix) => FileKind::Binary,
-        () if tar::is_tar(prefix) => FileKind::Tar,
         () if foreign_name(prefix).is_none() && text::looks_like_text(prefix) => return None,
         () => FileKind::Other,
     })

@@ -147,6 +147,11 @@ fn close(place: Place<'_>) -> io::Result<Source<'_>> {
     })
 }
 
+/// zstd's decoder tells this only in its words.
+fn is_cut_short(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::UnexpectedEof || format!("{error:?}").contains("UnexpectedEof")
+}
+
 impl Read for Unwrapped<'_> {
     /// Reports damage to the wrapper as a fault of the input, not of its reading.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -155,9 +160,9 @@ impl Read for Unwrapped<'_> {
                 return error;
             }
             let name = self.wrapper.name();
-            let cause = match error.kind() {
-                ErrorKind::UnexpectedEof => format!("the {name} data is truncated"),
-                _ => format!("the {name} data is damaged: {error}"),
+            let cause = match is_cut_short(&error) {
+                true => format!("the {name} data is truncated"),
+                false => format!("the {name} data is damaged: {error}"),
             };
             io::Error::other(Error::invalid_fst(self.offset, cause))
         })?;

@@ -1,5 +1,7 @@
 //! What a text is taken for.
 
+use rustc_hash::FxHashSet;
+
 use super::edges::{self, Table};
 use super::encoding::Encoding;
 use super::lines::{Text, furthest};
@@ -77,6 +79,12 @@ fn is_more_likely_edges(parsed: &Parsed) -> bool {
             }
 }
 
+/// Short rows of numbers, such as Kaldi's sets of phones, read as arcs that lead to no final state.
+fn has_paths(parsed: &Parsed, is_whole: bool) -> bool {
+    let finals: FxHashSet<u64> = parsed.rows.finals().map(|row| row.source).collect();
+    parsed.rows.arcs().any(|row| !is_whole || finals.contains(&row.next))
+}
+
 /// The whole lines of a text's beginning.
 pub fn whole_lines(prefix: &[u8]) -> &[u8] {
     let Some(last) = memchr::memrchr2(b'\n', b'\r', prefix) else { return prefix };
@@ -91,7 +99,7 @@ pub fn kind_of(prefix: &[u8], is_whole: bool) -> FileKind {
         let read = |options| Reading::of(Text::new(&bytes)?, &options, true);
         let reading = read(TextOptions::new()).or_else(|_| read(TextOptions::new().acceptor(true)));
         Ok::<_, Error>(match reading? {
-            Reading::Fsts(parsed) if parsed.rows.arcs().next().is_none() => FileKind::Table,
+            Reading::Fsts(parsed) if !has_paths(&parsed, is_whole) => FileKind::Table,
             Reading::Fsts(_) | Reading::Arpa => FileKind::Text,
             // Its final states may be yet to come.
             Reading::Table(_, Form::Acceptor | Form::LikelyAcceptor) if !is_whole => FileKind::Text,

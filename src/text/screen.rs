@@ -22,6 +22,9 @@ const CHUNK_LEN: usize = 1 << 20;
 /// An unfinished line that is longer than this is judged as it stands.
 const LONG_LINE: usize = 1 << 26;
 
+/// What the first lines may look like, later ones may not.
+const HEADER_LINES: usize = 8;
+
 /// About how many bytes of memory reading takes for each of the text.
 const FST_MEMORY: u64 = 10;
 const ARPA_MEMORY: u64 = 4;
@@ -49,7 +52,9 @@ pub fn read_screened(
         if !has_end && bytes.len() - screened < LONG_LINE {
             continue;
         }
-        for line in bytes[screened..whole].split(|byte| matches!(byte, b'\n' | b'\r')) {
+        let lines = bytes[screened..whole].split(|byte| matches!(byte, b'\n' | b'\r'));
+        is_due |= screened == 0;
+        for line in lines.skip(if screened == 0 { HEADER_LINES } else { 0 }) {
             is_due |= shapes.insert(shape(line));
         }
         screened = whole;
@@ -67,7 +72,8 @@ fn shape(line: &[u8]) -> u32 {
         () if word.iter().all(u8::is_ascii_digit) => 1,
         () if word.contains(&0) => 2,
         () if number::is_numeral(word) => 3 + u32::from(word.contains(&b',')),
-        () => 5,
+        () if matches!(word[0], b'#' | b'%') => 5,
+        () => 6,
     };
     words(line).take(7).fold(0, |shape, word| shape << 3 | kind(word))
 }

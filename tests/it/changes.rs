@@ -56,7 +56,7 @@ fn quantising_keeps_its_bound_and_is_never_larger() {
     for seed in 0..100 {
         let bytes = Model::random(seed, 60).to_bytes();
         let delta = [1e-9, 1e-6, 0.01, 0.3, 5000.0][seed as usize % 5];
-        let codec = CODECS[seed as usize / 5 % 4];
+        let codec = CODECS[seed as usize / 5 % CODECS.len()];
         let options = || options(codec).frame_items(if seed % 3 == 0 { 80 } else { 1 << 20 });
         let mut compressed = Vec::new();
         let summary =

@@ -112,3 +112,49 @@ fn a_write_that_fails_leaves_no_file() {
     assert_says(String::from_utf8_lossy(&output.stderr), "can't write out");
     assert_eq!(folder.names(), ["a.fst", "a.fst.lza"]);
 }
+
+#[test]
+fn a_second_input_is_not_taken_for_the_output() {
+    let (folder, bytes) = folder_with_fst();
+    let others = [("b.fst", bytes), ("b.txt", case("neg.txt")), ("b.gz", gzip(&case("t.ark")))];
+    for (name, content) in &others {
+        folder.write(name, content);
+        for flag in ["", "-f"] {
+            let message = folder.run(&format!("compress {flag} a.fst {name}"), 1);
+            assert_says(&message, &format!("`fstlza a.fst {name} ...`"));
+            assert_says(&message, "-o OUT");
+            assert!(!message.contains("--force") && folder.read(name) == *content);
+        }
+    }
+    folder.run("a.fst b.txt", 0);
+    assert_says(
+        folder.run("decompress -f a.fst.lza b.txt.lza", 1),
+        "fstlza -d a.fst.lza b.txt.lza",
+    );
+    folder.run("verify b.txt.lza --against b.txt", 0);
+}
+
+#[test]
+fn what_is_not_the_original_never_takes_its_name() {
+    let (folder, bytes) = folder_with_fst();
+    folder.run("a.fst", 0);
+    for to in ["text", "edges", "const", "vector"] {
+        folder.run(&format!("decompress -f --to {to} a.fst.lza"), 0);
+    }
+    let names = ["a.const.fst", "a.fst", "a.fst.edges", "a.fst.lza", "a.fst.txt", "a.vector.fst"];
+    assert_eq!(folder.names(), names);
+    assert_says(folder.run("-df --weights strip a.fst.lza", 1), "may be the original");
+    assert!(folder.read("a.fst") == bytes);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_is_written_through() {
+    for command in ["compress", "fstcompress"] {
+        let (folder, _) = folder_with_fst();
+        std::os::unix::fs::symlink("target", folder.path("link")).unwrap();
+        folder.run(&format!("{command} a.fst link"), 0);
+        assert!(folder.path("link").is_symlink());
+        folder.run("verify target", 0);
+    }
+}

@@ -4,13 +4,18 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use fstlza::{Codec, CompressOptions, DecompressOptions};
+use fstlza::{Codec, CompressOptions, DecompressOptions, OutputFormat, Summary};
 
 pub const FSTLZA: &str = env!("CARGO_BIN_EXE_fstlza");
 
 /// Each codec of our container, and whether at its best level.
-pub const CODECS: [(Codec, bool); 4] =
-    [(Codec::Adaptive, false), (Codec::Adaptive, true), (Codec::Lza, false), (Codec::LzaS, false)];
+pub const CODECS: [(Codec, bool); 5] = [
+    (Codec::Adaptive, false),
+    (Codec::Adaptive, true),
+    (Codec::Lza, false),
+    (Codec::LzaS, false),
+    (Codec::Fast, false),
+];
 
 pub fn options<'a>((codec, best): (Codec, bool)) -> CompressOptions<'a> {
     CompressOptions::new().codec(codec).best(best)
@@ -22,6 +27,11 @@ pub fn testdata(name: &str) -> PathBuf {
 
 pub fn read_testdata(name: &str) -> Vec<u8> {
     std::fs::read(testdata(name)).unwrap()
+}
+
+/// A file of `testdata/cases`.
+pub fn case(name: &str) -> Vec<u8> {
+    read_testdata(&format!("cases/{name}"))
 }
 
 pub fn compress(input: &[u8], options: CompressOptions) -> fstlza::Result<Vec<u8>> {
@@ -37,6 +47,40 @@ pub fn decompress(input: &[u8], options: DecompressOptions) -> fstlza::Result<Ve
 #[track_caller]
 pub fn round_trip(input: &[u8], options: CompressOptions) -> Vec<u8> {
     decompress(&compress(input, options).unwrap(), DecompressOptions::new()).unwrap()
+}
+
+/// The summary of compression, once `input` is known to come back, in one frame and in many.
+#[track_caller]
+pub fn exact(input: &[u8]) -> Summary {
+    let mut compressed = Vec::new();
+    let summary = fstlza::compress_stream(input, &mut compressed, CompressOptions::new()).unwrap();
+    assert!(decompress(&compressed, DecompressOptions::new()).unwrap() == input);
+    let framed = CompressOptions::new().fast(true).frame_items(5 + input.len() / 200);
+    assert!(round_trip(input, framed) == input);
+    summary
+}
+
+/// What `input` is after compression and conversion.
+pub fn converted(input: &[u8], to: OutputFormat) -> fstlza::Result<Vec<u8>> {
+    let compressed = compress(input, CompressOptions::new())?;
+    decompress(&compressed, DecompressOptions::new().output_format(to))
+}
+
+/// Each option that changes FSTs and keeps them in our container.
+pub fn changing_options() -> [CompressOptions<'static>; 5] {
+    let new = CompressOptions::new;
+    [
+        new().strip_weights(true),
+        new().quantize(0.5),
+        new().renumber(true),
+        new().codec(Codec::Lza),
+        new().codec(Codec::LzaS),
+    ]
+}
+
+#[track_caller]
+pub fn text_of(bytes: fstlza::Result<Vec<u8>>) -> String {
+    String::from_utf8(bytes.unwrap()).unwrap()
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -57,14 +101,14 @@ pub fn pipe(command: &mut Command, input: &[u8]) -> Output {
     })
 }
 
-/// Whether to run a test that needs this OpenFst tool. In CI a missing tool is a failure.
+/// Whether to run a test that needs this program. In CI a missing tool is a failure.
 pub fn has_tool(tool: &str) -> bool {
     let found = Command::new(tool).arg("--help").output().is_ok();
     assert!(found || std::env::var("CI").as_deref() != Ok("true"), "CI needs {tool}");
     found
 }
 
-/// The output of an OpenFst tool, which must succeed.
+/// The output of a program, which must succeed.
 #[track_caller]
 pub fn tool(name: &str, args: &[&str], input: &[u8]) -> Vec<u8> {
     let output = pipe(Command::new(name).args(args), input);
@@ -85,7 +129,9 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) {
-        std::fs::write(self.path(name), bytes).unwrap();
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
     }
 
     #[track_caller]

@@ -7,8 +7,7 @@ use crate::model::Model;
 use crate::samples::*;
 
 fn convert(fst: &[u8], format: OutputFormat) -> Vec<u8> {
-    let compressed = compress(fst, CompressOptions::new()).unwrap();
-    decompress(&compressed, DecompressOptions::new().output_format(format)).unwrap()
+    converted(fst, format).unwrap()
 }
 
 #[track_caller]
@@ -210,5 +209,12 @@ fn types_that_fix_their_order_refuse_a_new_one_but_can_lose_their_weights() {
         let strip = |fst: &[u8]| round_trip(fst, CompressOptions::new().strip_weights(true));
         let vector = |fst: &[u8]| convert(fst, OutputFormat::Vector);
         assert_eq!(vector(&strip(&fst)), strip(&vector(&fst)), "{name}");
+    }
+}
+
+#[test]
+fn odd_padding_and_alignment_are_modelled() {
+    for name in ["compact64w.fst", "vector_then_aligned.fst", "grammar.fst", "lookahead.fst"] {
+        assert!(assert_modelled(name, &case(name)).arcs > 0);
     }
 }

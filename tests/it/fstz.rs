@@ -194,3 +194,25 @@ fn answers_to_the_name_fstcompress() {
     std::os::unix::fs::symlink(common::FSTLZA, folder.path("fstcompress")).unwrap();
     assert_eq!(pipe(&mut Command::new(folder.path("fstcompress")), &fst).stdout, compressed);
 }
+
+#[test]
+fn takes_what_openfst_sees_in_lookahead_and_edit_fsts() {
+    for name in ["lookahead", "edit"] {
+        let written =
+            Folder::new().run_with("fstcompress", &common::case(&format!("{name}.fst")), 0).0;
+        assert_eq!(written, common::case(&format!("{name}.fstz")), "{name}");
+    }
+}
+
+#[test]
+fn works_in_place_ignores_what_follows_and_drops_no_grammar() {
+    let [fst, compressed, decoded] = sample("standard");
+    let folder = Folder::new();
+    folder.write("a", &fst);
+    folder.run("fstcompress a a", 0);
+    assert_eq!(folder.read("a"), compressed);
+    let longer = [&compressed[..], b"more"].concat();
+    assert_eq!(folder.run_with("fstcompress --decode", &longer, 0).0, decoded);
+    assert_says(folder.run_with("decompress", &longer, 1).1, "follow");
+    assert_says(folder.run_with("fstcompress", &common::case("grammar.fst"), 1).1, "wrapper");
+}

@@ -3,7 +3,6 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-
 use std::time::SystemTime;
 
 use anyhow::bail;
@@ -31,7 +30,8 @@ enum Target {
 /// What becomes of a file that is in an output's place.
 #[derive(Clone, Copy)]
 pub enum Existing<'a> {
-    /// Replaced even if it is the input, once that has been read.
+    /// Replaced even if it is the input, once that has been read, as by `fstcompress`. Like that
+    /// tool's, the output has the time at which it was written.
     ReplacedInPlace,
     /// Kept if this gives a reason, and else replaced if the flag is set.
     Guarded(&'a dyn Fn(&Path) -> Option<String>, bool),
@@ -98,6 +98,7 @@ impl Output {
         let path = resolve(path).map_err(cant)?;
         let source = inputs.first().and_then(|input| input.metadata());
         let pending = Pending::beside(&path, source.map(Metadata::permissions)).map_err(cant)?;
+        let source = source.filter(|_| matches!(existing, Existing::Guarded(..)));
         let modified = source.and_then(|source| source.modified().ok());
         Ok(Self { target: Target::File { pending, path, replaces, modified }, name })
     }

@@ -20,13 +20,20 @@ use crate::graph::ONE;
 /// The longest n-gram that is modelled.
 pub const MAX_ORDER: usize = 32;
 
+const DATA: &[u8] = b"\\data\\";
+
 pub fn is_arpa(text: Text) -> bool {
     let prefix = &text.bytes[..text.bytes.len().min(PREFIX_LEN)];
-    memchr::memmem::find(prefix, b"\\data\\").is_some()
+    memchr::memmem::find(prefix, DATA).is_some()
         && text
             .lines()
             .take_while(|&(at, _)| at < PREFIX_LEN)
-            .any(|(_, line)| line.trim_ascii() == b"\\data\\")
+            .any(|(_, line)| line.trim_ascii() == DATA)
+}
+
+/// The lines from `\data\` on. CMU's toolkit shows the format, headings and all, before that.
+pub fn lines(text: Text<'_>) -> impl Iterator<Item = &[u8]> {
+    text.lines().map(|(_, line)| line).skip_while(|line| line.trim_ascii() != DATA)
 }
 
 /// The order that a line such as `\2-grams:` announces.

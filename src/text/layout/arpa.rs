@@ -114,7 +114,7 @@ pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)
     };
     writer.speller.is_steady = true;
     let (mut order, mut highest, mut fields, mut modelled) = (0, 0, Vec::new(), 0);
-    for (_, line) in text.lines() {
+    for line in arpa::lines(text) {
         if let Some(announced) = arpa::section_order(line) {
             order = if (highest + 1..=MAX_ORDER).contains(&announced) { announced } else { 0 };
             highest = highest.max(order);

@@ -1,0 +1,62 @@
+//! Edge lists come back exactly without a flag, and as a set of edges with one.
+
+use fastrand::Rng;
+use fstlza::{CompressOptions, InputFormat, OutputFormat};
+
+use crate::common::*;
+
+fn as_set(text: &[u8]) -> fstlza::Result<Vec<u8>> {
+    let options = CompressOptions::new().input_format(InputFormat::Edges);
+    decompress(&compress(text, options)?, Default::default())
+}
+
+#[test]
+fn each_kind_of_list_is_read_as_its_edges() {
+    for (text, edges) in [
+        (case("snap.txt"), 3),
+        (case("konect-timestamps.txt"), 3),
+        (case("tiny.mtx"), 2),
+        (case("tiny-weighted.mtx"), 2),
+        (case("edges-error-cell.txt"), 2),
+        (b"source,target,kind\r\n1,2,friend\r\n1,2,foe\r\n007,1,-0.5e-3\r\n".into(), 3),
+        (b"0 1 {'weight': 3}\n1 2 {}\n".into(), 2),
+        (b"1 2 1 1082040961\n2 1 1 1082040999 # late\n".into(), 2),
+        (b"1 2 1 1 1082040961\n2 1 1 5 1082040999\n".into(), 2),
+    ] {
+        assert_eq!(exact(&text).arcs, edges, "{}", text.escape_ascii());
+    }
+    let dense = b"%%MatrixMarket matrix array real general\n2 1\n0.5\n1.5\n";
+    assert_eq!(exact(dense).unmodelled_bytes, dense.len() as u64);
+}
+
+#[test]
+fn an_orderly_list_costs_little_more_than_its_edges() {
+    let mut rng = Rng::with_seed(1);
+    let mut edges: Vec<_> = (0..3000).map(|_| (rng.u32(..300), rng.u32(..300))).collect();
+    edges.sort_unstable();
+    edges.dedup();
+    let list = |edges: &[(u32, u32)], line: fn(usize, u32, u32) -> String| -> String {
+        edges.iter().enumerate().map(|(index, &(from, to))| line(index, from, to)).collect()
+    };
+    let plain = list(&edges, |_, from, to| format!("{from}\t{to}\n"));
+    let options = CompressOptions::new().input_format(InputFormat::Edges);
+    let base = compress(plain.as_bytes(), options).unwrap().len() as u64;
+    let timed = list(&edges, |at, from, to| format!("{from} {to} 1 {}\n", 1_300_000_000 + 60 * at));
+    edges.sort_by_key(|&(_, to)| to);
+    let by_target = list(&edges, |_, from, to| format!("{from},{to}\r\n"));
+    for text in [format!("# A graph\n{plain}"), plain, timed, by_target] {
+        let size = exact(text.as_bytes()).compressed_bytes;
+        assert!(size < base + 150, "{size} for {base}: {}", &text[..40]);
+    }
+}
+
+#[test]
+fn a_set_of_edges_loses_nothing_but_order_and_repeats() {
+    assert_eq!(text_of(as_set(&case("tiny.mtx"))), "1\t2\n2\t1\n2\t3\n3\t2\n");
+    assert_says(as_set(&case("tiny-weighted.mtx")).unwrap_err(), "would lose");
+    assert_says(as_set(&case("edges-error-cell.txt")).unwrap_err(), "line 2: \"#N/A\"");
+    let cut = b"%%MatrixMarket matrix coordinate pattern general\n3 3 2\n2 1\n";
+    assert_says(as_set(cut).unwrap_err(), "claims 2 entries");
+    let timed = converted(&case("konect-timestamps.txt"), OutputFormat::Edges);
+    assert_eq!(text_of(timed), "1\t2\n2\t3\n3\t1\n");
+}
