@@ -1,48 +1,33 @@
 //! The checks that the targets share. Options follow from an input's length, so that any file
 //! is a seed as it stands.
 
-use fstlza::{Codec, CompressOptions, DecompressOptions, OutputFormat};
-use libfuzzer_sys::Corpus;
+mod kinds;
 
-const FST_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e";
-const FSTZ_MAGIC: &[u8] = &1_858_869_554_u32.to_le_bytes();
-const ARCHIVE_MAGICS: [&[u8]; 4] = [b"\x5c\xf3\xb2\x7e", b"\x5c\x51\x56\0", b"HFST\0", b"\0B"];
+use fstlza::rustfst::prelude::{CoreFst, ExpandedFst, TropicalWeight, Trs};
+use fstlza::{Codec, CompressOptions, DecompressOptions, InputFormat, OutputFormat, PackedFst};
+pub use kinds::{Kind, only, with_tar_checksums};
 
-#[derive(PartialEq)]
-pub enum Kind {
-    BinaryFst,
-    Archive,
-    Fstz,
-    Gzip,
-    /// Text, or our container.
-    Other,
-}
+/// A few bytes may rightly stand for gigabytes, which would pass for a hang.
+const MAX_OUTPUT: u64 = 1 << 21;
+const MAX_MEMORY: u64 = 1 << 29;
+const MAX_STATES: usize = 1 << 12;
 
-/// Runs `check` on inputs of one kind, and keeps the others out of the corpus.
-pub fn only(kind: Kind, data: &[u8], check: fn(&[u8])) -> Corpus {
-    let found = match data {
-        [0x1f, 0x8b, ..] => Kind::Gzip,
-        _ if data.starts_with(FST_MAGIC) => Kind::BinaryFst,
-        _ if data.starts_with(FSTZ_MAGIC) => Kind::Fstz,
-        _ if ARCHIVE_MAGICS.iter().any(|magic| data.starts_with(magic)) => Kind::Archive,
-        _ if data.windows(4).take(64).any(|word| word == FST_MAGIC) => Kind::Archive,
-        _ => Kind::Other,
-    };
-    if found != kind {
-        return Corpus::Reject;
-    }
-    check(data);
-    Corpus::Keep
+/// The seeds have entries of this name.
+const KEY: &str = "utt1";
+
+fn limited(options: DecompressOptions) -> DecompressOptions {
+    options.threads(1).max_output(MAX_OUTPUT).memory(MAX_MEMORY)
 }
 
 fn compress(data: &[u8], options: CompressOptions) -> fstlza::Result<Vec<u8>> {
     let mut output = Vec::new();
-    fstlza::compress_stream(data, &mut output, options.threads(1)).map(|_| output)
+    fstlza::compress_stream(data, &mut output, options.threads(1).memory(MAX_MEMORY))
+        .map(|_| output)
 }
 
 fn decompress(data: &[u8], options: DecompressOptions) -> fstlza::Result<Vec<u8>> {
     let mut output = Vec::new();
-    fstlza::decompress_stream(data, &mut output, options.threads(1)).map(|_| output)
+    fstlza::decompress_stream(data, &mut output, limited(options)).map(|_| output)
 }
 
 fn conversion(data: &[u8]) -> DecompressOptions<'static> {
@@ -56,15 +41,17 @@ fn conversion(data: &[u8]) -> DecompressOptions<'static> {
 
 /// What `compress` accepts comes back exactly, and what an option makes of it decodes.
 pub fn round_trip(data: &[u8]) {
-    let options = || match data.len() % 3 {
+    let options = || match data.len() % 4 {
         0 => CompressOptions::new(),
         1 => CompressOptions::new().frame_items(4 + data.len() / 32),
+        2 => CompressOptions::new().fast(true).frame_items(4 + data.len() / 8),
         _ => CompressOptions::new().best(true),
     };
     let Ok(compressed) = compress(data, options()) else { return };
     let restored = decompress(&compressed, DecompressOptions::new()).expect("our own file decodes");
     assert!(restored == data, "the bytes differ");
     let _ = decompress(&compressed, conversion(data));
+    let _ = decompress(&compressed, conversion(data).key(KEY));
 
     let change = match data.len() % 7 {
         0 => options().strip_weights(true),
@@ -80,10 +67,49 @@ pub fn round_trip(data: &[u8]) {
     }
 }
 
+/// The same, and a set of edges is its own set of edges.
+pub fn edge_list(data: &[u8]) {
+    round_trip(data);
+    let as_set = |list: &[u8]| {
+        let options = CompressOptions::new().fast(true).input_format(InputFormat::Edges);
+        let compressed = compress(list, options).ok()?;
+        Some(decompress(&compressed, DecompressOptions::new()).expect("a set of edges decodes"))
+    };
+    if let Some(set) = as_set(data).filter(|set| !set.is_empty()) {
+        assert!(as_set(&set) == Some(set), "the edges differ");
+    }
+}
+
+/// What `compress` finds inside another compressor's file is what its own output decodes to.
+pub fn see_through(data: &[u8]) {
+    let options = CompressOptions::new().fast(true).memory(1 << 25).threads(1);
+    let mut compressed = Vec::new();
+    if fstlza::compress_stream(data, &mut compressed, options).is_ok() {
+        let options = DecompressOptions::new().threads(1);
+        fstlza::verify_against(&compressed[..], data, options).expect("the same bytes come back");
+    }
+}
+
 /// Any bytes give an error or an output, and never a panic or a hang.
 pub fn decode(data: &[u8]) {
-    if fstlza::verify(data, DecompressOptions::new().threads(1)).is_ok() {
+    let _ = fstlza::list(std::io::Cursor::new(data));
+    let _ = decompress(data, DecompressOptions::new().key(KEY));
+    if fstlza::verify(data, limited(DecompressOptions::new())).is_ok() {
         let _ = fstlza::info(data);
         let _ = decompress(data, conversion(data));
+    }
+}
+
+/// The same for reading in place, where no arc may lead to a state that isn't there.
+pub fn in_place(data: &[u8]) {
+    let Ok(fst) = PackedFst::<TropicalWeight>::from_bytes(data.to_vec()) else { return };
+    let states = fst.num_states();
+    for state in 0..states.min(MAX_STATES) as u32 {
+        let _ = (fst.final_weight(state), fst.num_input_epsilons(state));
+        let arcs = fst.get_trs(state).unwrap_or_default();
+        let labels = arcs.trs().iter().map(|arc| arc.ilabel).step_by(1 + arcs.trs().len() / 4);
+        let found = labels.chain([0, 1]).filter_map(|label| fst.arcs_with_input(state, label).ok());
+        let mut all = found.flatten().chain(arcs.trs().iter().cloned());
+        assert!(all.all(|arc| (arc.nextstate as usize) < states), "an arc leads nowhere");
     }
 }

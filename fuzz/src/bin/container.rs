@@ -4,4 +4,4 @@
 use fstlza_fuzz::{Kind, decode, only};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
-fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Other, data, decode) });
+fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Container, data, decode) });

@@ -4,4 +4,4 @@
 use fstlza_fuzz::{Kind, only, round_trip};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
-fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Other, data, round_trip) });
+fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Text, data, round_trip) });

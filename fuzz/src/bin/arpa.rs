@@ -1,0 +1,7 @@
+//! ARPA language models.
+#![no_main]
+
+use fstlza_fuzz::{Kind, only, round_trip};
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|data: &[u8]| -> Corpus { only(Kind::Arpa, data, round_trip) });
