@@ -54,7 +54,7 @@ pub fn read_from<W: Weight>(
         && !options.strip_weights
         && options.text.label_flag().is_none()
         && options.text.arc_type.is_none();
-    if !is_as_it_stands || !matches!(kind, FileKind::Binary | FileKind::Text) {
+    if !is_as_it_stands || !matches!(kind, FileKind::Binary | FileKind::Text | FileKind::Table) {
         return export(&through_ours(kind, input, options)?, with_symbols);
     }
     let mut bytes = Vec::new();

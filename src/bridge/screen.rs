@@ -72,6 +72,8 @@ fn text(file: &str) -> Option<Reader> {
     let finite =
         |field: &str| require(!field.starts_with('+') && field.parse::<f32>().ok()?.is_finite());
     let (mut last_state, mut lines, mut dead_ends, mut fields) = (0, 0, Vec::new(), Vec::new());
+    // Without an arc, it may be an edge list or a symbol table.
+    let mut has_arcs = false;
     for line in file.split_terminator('\n') {
         fields.clear();
         fields.extend(line.split('\t'));
@@ -83,6 +85,7 @@ fn text(file: &str) -> Option<Reader> {
             [next, ilabel, olabel, ref weight @ ..] => {
                 last_state = last_state.max(number(next)?);
                 number(ilabel).and(number(olabel))?;
+                has_arcs = true;
                 match weight {
                     [] | ["Infinity"] => {}
                     [weight] => finite(weight)?,
@@ -95,7 +98,7 @@ fn text(file: &str) -> Option<Reader> {
     }
     // rustfst makes every state up to the largest number, however few are used.
     let states = last_state as usize + 1;
-    (states <= 2 * lines).then_some(Reader::Text { states, dead_ends })
+    (has_arcs && states <= 2 * lines).then_some(Reader::Text { states, dead_ends })
 }
 
 fn require(condition: bool) -> Option<()> {
