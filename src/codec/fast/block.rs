@@ -1,5 +1,6 @@
 //! Decodes one block, state by state.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::bits::{BitReader, unfold};
@@ -214,7 +215,11 @@ fn decode_arc(
             }
         }
     };
-    let usual = dictionary.usual(ilabel);
+    // Most arcs don't need the entry, which is seldom in the processor's cache.
+    let is_usual = (token.next == next::USUAL)
+        | (token.output == output::USUAL)
+        | (token.weight == weight::USUAL);
+    let usual = dictionary.usual(select_unpredictable(is_usual, ilabel, 0));
     if token.next == next::USUAL {
         next = usual.next;
     }

@@ -48,7 +48,8 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Stream<'a, Check> {
         };
         let mut templates = Graph::new(WeightKind::Float);
         let stream = Stream { bytes: self.bytes, check: &self.check };
-        Frame { stream, directory, model: &model }.read_states(&run, &mut templates, |_| Ok(()))?;
+        let blocks = 0..(states as usize).div_ceil(1 << directory.block_shift);
+        Frame { stream, directory, model: &model }.read_blocks(&run, blocks, &mut templates)?;
         model.templates = templates;
         Ok(model)
     }
@@ -110,32 +111,13 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
             .try_for_each(|chunk| self.read_chunk(state, head, chunk, usize::MAX, arcs))
     }
 
-    /// A whole run. `tick` is told now and then how many states and arcs have been added.
-    pub fn read_run(&self, run: &Run, tick: impl FnMut(usize) -> Result<()>) -> Result<Graph> {
-        let mut graph =
-            Graph { first_state: run.first_state, start: run.start, ..Graph::new(run.kind) };
-        graph.arcs.reserve_exact(run.arcs as usize);
-        graph.finals.reserve_exact(run.states as usize);
-        graph.offsets.reserve_exact(run.states as usize);
-        self.read_states(run, &mut graph, tick)?;
-        if graph.arcs.len() != run.arcs as usize {
-            return Err(Error::corrupt("a frame has fewer arcs than it says"));
-        }
-        Ok(graph)
-    }
-
-    fn read_states(
-        &self,
-        run: &Run,
-        graph: &mut Graph,
-        mut tick: impl FnMut(usize) -> Result<()>,
-    ) -> Result<()> {
-        const BATCH: usize = 1 << 16;
-        let (states, mut reported) = (run.first_state..run.first_state + run.states, 0);
-        let block_states = 1 << self.directory.block_shift;
-        for first in states.clone().step_by(block_states) {
-            let (mut block, _) = self.block_of(run, first)?;
-            for state in (first..states.end).take(block_states) {
+    /// Appends some of a run's blocks to `graph`, which may not get more arcs than the run has.
+    pub fn read_blocks(&self, run: &Run, blocks: Range<usize>, graph: &mut Graph) -> Result<()> {
+        let (shift, end) = (self.directory.block_shift, run.first_state + run.states);
+        for number in blocks {
+            let first = run.first_state + (number << shift) as u32;
+            let mut block = self.block(run.first_block + number, first)?;
+            for state in (first..end).take(1 << shift) {
                 let head = block.next_state(&mut graph.arcs, None, usize::MAX)?;
                 let more = if head.first_chunk.is_some() { head.degree } else { 0 };
                 if graph.arcs.len().saturating_add(more) > run.arcs as usize {
@@ -145,9 +127,6 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
                     self.read_large(state, &head, &mut graph.arcs)?;
                 }
                 graph.end_state(head.final_weight);
-            }
-            if graph.items() >= reported + BATCH {
-                tick(graph.items() - std::mem::replace(&mut reported, graph.items()))?;
             }
         }
         Ok(())

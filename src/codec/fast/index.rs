@@ -45,6 +45,13 @@ pub fn locate(record: &[u8], block: usize) -> (Range<u64>, Bases) {
     (bits(before)..bits(before + len), Bases { frontier: word(4), last_output: word(8) })
 }
 
+/// A group's blocks, which stand end to end in `bits` and end at `ends`.
+pub struct Group {
+    pub bits: Vec<u8>,
+    pub ends: Vec<u64>,
+    pub bases: Bases,
+}
+
 #[derive(Default)]
 pub struct IndexWriter {
     pub index: Vec<u8>,
@@ -52,9 +59,8 @@ pub struct IndexWriter {
 }
 
 impl IndexWriter {
-    /// Takes a group's blocks, which stand end to end in `bits` and end at `ends`.
-    pub fn add_group(&mut self, bits: Vec<u8>, ends: &[u64], bases: Bases) {
-        let spans = || [0].iter().chain(ends).zip(ends).map(|(&start, &end)| (start, end - start));
+    pub fn add_group(&mut self, Group { bits, ends, bases }: Group) {
+        let spans = || [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| (start, end - start));
         let longest = spans().map(|(_, len)| len).max().unwrap_or(0);
         let shift = (0..32).find(|shift| longest.div_ceil(1 << shift) <= MAX_UNITS).unwrap_or(0);
         self.index.extend(

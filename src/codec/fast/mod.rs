@@ -3,6 +3,7 @@
 
 mod bits;
 mod block;
+mod crew;
 mod dictionary;
 mod directory;
 mod encoder;
@@ -17,6 +18,7 @@ mod tans;
 mod tests;
 mod tokens;
 mod values;
+mod whole;
 
 pub use block::Head;
 pub use directory::{Directory, Run};
@@ -45,8 +47,7 @@ pub fn decode(structure: &[u8], weights: &[u8], crew: &Crew) -> Result<Vec<Graph
         return Ok(Vec::new());
     }
     let frame = Frame { stream, directory: &directory, model: &stream.model(&directory)? };
-    let graphs =
-        directory.runs.iter().map(|run| frame.read_run(run, |items| crew.ticker.tick(items)));
+    let graphs = directory.runs.iter().map(|run| whole::read_run(&frame, run, crew));
     let mut graphs = graphs.collect::<Result<Vec<_>>>()?;
     let is_loose =
         |graph: &&mut Graph| loose::is_loose(graph.weights.kind(), directory.weights_apart);

@@ -4,7 +4,7 @@
 use super::super::bits::{bit_length, fold};
 use super::super::registers::Registers;
 use super::super::tokens::*;
-use super::parse::Symbol;
+use super::script::Symbol;
 use super::survey::Survey;
 use crate::graph::{Arc, ONE};
 

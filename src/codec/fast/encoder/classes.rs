@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::tans::{CLASSES, Frequencies, PLACES, SLOTS, STATE};
+use super::super::tans::{CLASSES, Frequencies, PLACES, SLOTS};
 use super::super::tokens::{ESCAPE, TOKEN_BITS};
 use super::super::values::log2;
-use super::parse::{Script, Symbol};
+use super::script::Statistics;
 
 /// Rarer tokens than so many are always escaped, and count as one in what they are followed by.
 const COMMON_TOKENS: usize = 384;
@@ -13,57 +13,31 @@ const COMMON_TOKENS: usize = 384;
 /// A class pays for its tables with about so many tokens.
 const TOKENS_PER_CLASS: usize = 3000;
 
-/// Calls `visit` for each token with the rank of the one that chooses its table, or 0 for the
-/// beginning of a block; its place; and its own rank.
-#[inline(always)]
-pub fn each_token(block: &[Symbol], mut visit: impl FnMut(u32, usize, u32)) {
-    let (mut last, mut last_state) = (0, 0);
-    for symbol in block {
-        let Some(place) = symbol.kind.checked_sub(Symbol::TOKEN) else { continue };
-        let is_state = place as usize == STATE;
-        visit(if is_state { last_state } else { last }, place as usize, symbol.value);
-        (last, last_state) = (symbol.value, if is_state { symbol.value } else { last_state });
-    }
-}
+/// Also gives each token's rank.
+pub fn fit(statistics: &Statistics) -> (Frequencies, FxHashMap<u32, u32>) {
+    let mut counts = FxHashMap::<u32, u32>::default();
+    statistics.pairs().for_each(|pair| *counts.entry(pair.token).or_default() += pair.count);
+    let total: usize = counts.values().map(|&count| count as usize).sum();
+    let mut alphabet: Vec<u32> = counts.keys().copied().collect();
+    alphabet.sort_unstable_by_key(|token| (std::cmp::Reverse(counts[token]), *token));
+    alphabet.insert(0, ESCAPE);
+    let ranks: FxHashMap<u32, u32> = alphabet.iter().copied().zip(0..).collect();
 
-/// Also turns each token of `script` into its rank.
-pub fn fit(script: &mut Script) -> Frequencies {
-    let (mut alphabet, count) = rank_tokens(&mut script.symbols);
     // The last row and column 0 stand for all that are not common.
     let width = alphabet.len().min(COMMON_TOKENS);
     let mut rows = vec![vec![0_u32; PLACES * width]; width + 1];
-    for block in script.blocks() {
-        each_token(block, |before, place, rank| {
-            rows[width.min(before as usize)]
-                [place * width + if (rank as usize) < width { rank as usize } else { 0 }] += 1;
-        });
+    for pair in statistics.pairs() {
+        let [before, rank] = [pair.before, pair.token].map(|token| ranks[&token] as usize);
+        let column = if rank < width { rank } else { 0 };
+        rows[width.min(before)][pair.place * width + column] += pair.count;
     }
-    let classes = cluster(&rows, (2 + count / TOKENS_PER_CLASS).min(CLASSES), width);
+    let classes = cluster(&rows, (2 + total / TOKENS_PER_CLASS).min(CLASSES), width);
     for (rank, token) in alphabet.iter_mut().enumerate().skip(1) {
         *token |= (classes[rank.min(width)] as u32) << TOKEN_BITS;
     }
     let sums = sums(&rows, &classes);
-    Frequencies {
-        alphabet,
-        tables: sums.iter().flat_map(|sum| sum.chunks(width)).map(shares).collect(),
-    }
-}
-
-/// The alphabet, and how many tokens there are.
-fn rank_tokens(symbols: &mut [Symbol]) -> (Vec<u32>, usize) {
-    let mut counts = FxHashMap::<u32, u32>::default();
-    for token in symbols.iter().filter(|symbol| symbol.kind >= Symbol::TOKEN) {
-        *counts.entry(token.value).or_default() += 1;
-    }
-    let total = counts.values().map(|&count| count as usize).sum();
-    let mut alphabet: Vec<u32> = counts.keys().copied().collect();
-    alphabet.sort_unstable_by_key(|token| (std::cmp::Reverse(counts[token]), *token));
-    alphabet.insert(0, ESCAPE);
-    counts.extend(alphabet.iter().copied().zip(0..));
-    for token in symbols.iter_mut().filter(|symbol| symbol.kind >= Symbol::TOKEN) {
-        token.value = counts[&token.value];
-    }
-    (alphabet, total)
+    let tables = sums.iter().flat_map(|sum| sum.chunks(width)).map(shares).collect();
+    (Frequencies { alphabet, tables }, ranks)
 }
 
 fn sums(rows: &[Vec<u32>], classes: &[usize]) -> Vec<Vec<u32>> {

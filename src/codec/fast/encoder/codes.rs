@@ -1,17 +1,20 @@
 //! Fits codes to a frame's symbols, and writes them.
 
+use rustc_hash::FxHashMap;
+
 use super::super::bits::BitWriter;
 use super::super::dictionary::Dictionary;
-use super::super::index::{GROUP_BLOCKS, IndexWriter};
+use super::super::index::{GROUP_BLOCKS, Group};
 use super::super::model::sizes_of;
 use super::super::tans::{Encoding, Frequencies, PLACES, STATE_BITS};
 use super::super::tokens::{SIZES, TOKEN_BITS, slot};
 use super::super::values::{BUCKETS, Code, Histogram, bucket, cost};
-use super::classes::{self, each_token};
-use super::parse::{Script, Symbol};
+use super::classes;
+use super::script::{Context, Script, Statistics, Symbol, gather_tokens};
 
 pub struct Codes {
     frequencies: Frequencies,
+    ranks: FxHashMap<u32, u32>,
     tables: Vec<Encoding>,
     codes: Vec<Code>,
     /// For each slot and size, an index into `codes`. A slot that is not used has none.
@@ -19,22 +22,18 @@ pub struct Codes {
 }
 
 impl Codes {
-    /// Also turns each token of `script` into its rank.
-    pub fn fit(script: &mut Script) -> Self {
-        let frequencies = classes::fit(script);
+    pub fn fit(statistics: Statistics) -> Self {
+        let (frequencies, ranks) = classes::fit(&statistics);
         let tables = frequencies.tables.iter().map(|table| Encoding::new(table)).collect();
-        let mut all = Self { frequencies, tables, codes: Vec::new(), choices: Vec::new() };
-        let mut histograms = vec![[0; BUCKETS]; Symbol::TOKEN as usize + PLACES];
-        script.symbols.iter().for_each(|symbol| {
-            histograms[symbol.kind as usize][bucket(symbol.value) % BUCKETS] += 1
-        });
-        for block in script.blocks() {
-            each_token(block, |before, place, rank| {
-                if !all.table(before, place).has(rank) {
-                    histograms[slot::ESCAPE as usize * SIZES][bucket(rank)] += 1;
-                }
-            });
+        let mut all = Self { frequencies, ranks, tables, codes: Vec::new(), choices: Vec::new() };
+        let mut escapes = [0; BUCKETS];
+        for pair in statistics.pairs() {
+            let table = all.first_table(all.ranks[&pair.before]) as usize + pair.place;
+            let rank = all.ranks[&pair.token];
+            escapes[bucket(rank)] += if all.tables[table].has(rank) { 0 } else { pair.count };
         }
+        let mut histograms = statistics.numbers;
+        histograms[slot::ESCAPE as usize * SIZES] = escapes;
         histograms.chunks_exact(SIZES).for_each(|sizes| all.add_slot(sizes));
         all
     }
@@ -58,10 +57,10 @@ impl Codes {
         self.codes.push(Code::new(&sum));
     }
 
+    /// The first table of the class of the token with this rank.
     #[inline(always)]
-    fn table(&self, before: u32, place: usize) -> &Encoding {
-        &self.tables
-            [(self.frequencies.alphabet[before as usize] >> TOKEN_BITS) as usize * PLACES + place]
+    fn first_table(&self, rank: u32) -> u32 {
+        (self.frequencies.alphabet[rank as usize] >> TOKEN_BITS) * PLACES as u32
     }
 
     pub fn write_model(&self, dictionary: &Dictionary) -> Vec<u8> {
@@ -81,51 +80,47 @@ impl Codes {
         out.finish()
     }
 
-    pub fn write_blocks(&self, script: &Script) -> IndexWriter {
-        let (mut written, mut blocks, mut scratch) =
-            (IndexWriter::default(), script.blocks(), Vec::new());
-        for &bases in &script.bases {
+    pub fn write_groups(&self, script: &Script) -> Vec<Group> {
+        let (mut blocks, mut scratch) = (script.blocks(), Vec::new());
+        let group = |&bases| {
             let (mut out, mut ends) = (BitWriter::default(), Vec::with_capacity(GROUP_BLOCKS));
             for block in blocks.by_ref().take(GROUP_BLOCKS) {
-                self.write_block(block, &mut scratch, &mut out);
+                self.write_block(block, gather_tokens(block, &mut scratch), &mut out);
                 ends.push(out.len());
             }
-            written.add_group(out.finish(), &ends, bases);
-        }
-        written
+            Group { bits: out.finish(), ends, bases }
+        };
+        script.bases.iter().map(group).collect()
     }
 
-    /// The tokens are coded from the last to the first, so that they decode in order.
-    fn write_block<'a>(
-        &'a self,
-        block: &[Symbol],
-        tokens: &mut Vec<(&'a Encoding, u32, (u32, u32))>,
-        out: &mut BitWriter,
-    ) {
-        tokens.clear();
-        each_token(block, |before, place, rank| {
-            let table = self.table(before, place);
-            tokens.push((table, if table.has(rank) { rank } else { 0 }, (0, 0)));
-        });
-        let mut state = 0;
-        tokens
-            .iter_mut()
-            .rev()
-            .for_each(|(table, rank, bits)| *bits = table.put(*rank, &mut state));
+    /// Each of `tokens` becomes its table and its rank, and then, from the last to the first so
+    /// that they decode in order, its bits and its rank.
+    fn write_block(&self, block: &[Symbol], tokens: &mut [Symbol], out: &mut BitWriter) {
+        const IS_ESCAPED: u32 = 1 << 31;
+        let (mut context, mut state) = (Context::new(0), 0);
+        for Symbol { kind, value } in tokens.iter_mut() {
+            *value = self.ranks[value];
+            *kind += context.pass(*kind, self.first_table(*value));
+        }
+        for Symbol { kind, value: rank } in tokens.iter_mut().rev() {
+            let table = &self.tables[*kind as usize];
+            let is_escaped = !table.has(*rank);
+            let (bits, len) = table.put(if is_escaped { 0 } else { *rank }, &mut state);
+            *kind = bits << 8 | len | if is_escaped { IS_ESCAPED } else { 0 };
+        }
         out.put(state, STATE_BITS);
         let mut tokens = tokens.iter();
-        for symbol in block {
-            let mut kind = symbol.kind as usize;
+        for &(mut symbol) in block {
             if symbol.kind >= Symbol::TOKEN
-                && let Some(&(_, rank, (bits, len))) = tokens.next()
+                && let Some(token) = tokens.next()
             {
-                out.put(bits, len);
-                if rank != 0 {
+                out.put((token.kind & !IS_ESCAPED) >> 8, token.kind & 0xff);
+                if token.kind & IS_ESCAPED == 0 {
                     continue;
                 }
-                kind = slot::ESCAPE as usize * SIZES;
+                symbol = Symbol::number(slot::ESCAPE, 0, token.value);
             }
-            self.codes[self.choices[kind].unwrap_or(0)].put(symbol.value, out);
+            self.codes[self.choices[symbol.kind as usize].unwrap_or(0)].put(symbol.value, out);
         }
     }
 }

@@ -4,7 +4,9 @@
 mod arc;
 mod classes;
 mod codes;
+mod layout;
 mod parse;
+mod script;
 mod survey;
 mod tally;
 mod templates;
@@ -12,20 +14,21 @@ mod templates;
 use std::borrow::Cow;
 
 use super::directory::{Directory, Run};
-use super::tokens::{MAX_BLOCK_STATES, MAX_SMALL_ARCS};
-use super::{loose, properties};
+use super::index::{GROUP_BLOCKS, IndexWriter};
+use super::{crew, loose, properties};
 use crate::Result;
 use crate::codec::{Coded, Crew};
 use crate::graph::Graph;
 use crate::threads::both;
 use codes::Codes;
+use layout::Layout;
 use parse::Parser;
+use script::Statistics;
 use survey::Survey;
 use templates::Templates;
 
-/// About how many states plus arcs a block should have. A look-up decodes half of one, and each
-/// takes some 40 bits to find and to begin.
-const BLOCK_ITEMS: usize = 40;
+/// How many blocks a thread takes at a time. Each such part has to find the frontier anew.
+const PART_BLOCKS: usize = 32 * GROUP_BLOCKS;
 
 /// Codes a frame's graphs, which share their tables. The bytes don't depend on the crew.
 pub fn encode(graphs: &[Graph], weights_apart: bool, crew: &Crew) -> Result<Coded> {
@@ -74,38 +77,27 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, crew: &Crew) -> Result<Code
 
 /// The directory without its runs; and the model, the index and the blocks.
 fn encode_blocks(graphs: &[&Graph], crew: &Crew) -> Result<(Directory, [Vec<u8>; 3])> {
-    let block_shift = block_shift(graphs);
+    let block_shift = layout::block_shift(graphs);
     let (survey, templates) =
         both(crew.threads > 1, || Survey::of(graphs), || Templates::of(graphs, block_shift));
-    let mut parser = Parser::new(
-        &survey,
-        &templates,
-        block_shift,
-        graphs.iter().map(|graph| graph.items()).sum(),
-    );
-    parser.add_graph(&templates.graph, &[], |_| Ok(()))?;
-    for (graph, choices) in graphs.iter().zip(&templates.choices) {
-        parser.add_graph(graph, choices, |items| crew.ticker.tick(items))?;
-    }
-    let (mut script, chunks) = parser.finish();
-    let codes = Codes::fit(&mut script);
-    let written = codes.write_blocks(&script);
+    let layout = Layout::new(graphs, &templates, block_shift);
+    let shares = (crew.threads, layout.blocks().div_ceil(PART_BLOCKS));
+    let (scripts, statistics) = crew::map(shares, Statistics::new, |part, statistics| {
+        let blocks = part * PART_BLOCKS..layout.blocks().min((part + 1) * PART_BLOCKS);
+        let (script, items) = Parser::parse((&survey, &templates.graph), &layout, blocks);
+        statistics.add(&script);
+        crew.ticker.tick(items).map(|()| script)
+    })?;
+    let codes =
+        Codes::fit(statistics.into_iter().reduce(Statistics::join).unwrap_or_else(Statistics::new));
+    let (parts, _) = crew::map(shares, || (), |part, ()| Ok(codes.write_groups(&scripts[part])))?;
+    let mut written = IndexWriter::default();
+    parts.into_iter().flatten().for_each(|group| written.add_group(group));
     let directory = Directory {
         block_shift,
         templates: templates.graph.num_states(),
-        chunks: 0..chunks,
+        chunks: 0..layout.chunks,
         ..Directory::default()
     };
     Ok((directory, [codes.write_model(&survey.dictionary), written.index, written.blocks]))
-}
-
-fn block_shift(graphs: &[&Graph]) -> u32 {
-    let degrees = graphs
-        .iter()
-        .flat_map(|graph| graph.offsets.windows(2))
-        .map(|ends| (ends[1] - ends[0]) as usize);
-    let (states, items) = degrees.fold((0_u64, 0_u64), |(states, items), degree| {
-        (states + 1, items + 1 + if degree > MAX_SMALL_ARCS { 0 } else { degree as u64 })
-    });
-    (BLOCK_ITEMS as u64 * states / items.max(1)).clamp(8, MAX_BLOCK_STATES as u64).ilog2()
 }

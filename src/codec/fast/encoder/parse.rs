@@ -1,14 +1,17 @@
 //! Turns blocks of states into tokens and numbers.
 
+use std::ops::Range;
+
 use super::super::bits::{bit_length, fold};
 use super::super::index::GROUP_BLOCKS;
 use super::super::registers::{Bases, Registers};
 use super::super::tans::{INNER_ARC, LAST_ARC, STATE};
 use super::super::tokens::*;
 use super::arc::{ArcParser, Situation};
+use super::layout::{Content, Layout, State};
+use super::script::{Script, Symbol};
 use super::survey::{Survey, is_near};
-use super::templates::{NONE, Templates};
-use crate::Result;
+use super::templates::NONE;
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
 /// How many of the block's states before it a state is compared with.
@@ -16,120 +19,56 @@ const COMPARED_STATES: usize = 4;
 /// How far past the cursor an arc's labels are looked for.
 const SEARCHED_ARCS: usize = 12;
 
-/// A token or a number.
-#[derive(Clone, Copy)]
-pub struct Symbol {
-    /// [`Symbol::TOKEN`] plus a token's place; or else a number's slot times [`SIZES`], plus its size.
-    pub kind: u32,
-    pub value: u32,
-}
-
-impl Symbol {
-    pub const TOKEN: u32 = (slot::COUNT * SIZES) as u32;
-
-    #[inline(always)]
-    pub fn number(slot: u32, size: usize, value: u32) -> Self {
-        Self { kind: slot * SIZES as u32 + size as u32, value }
-    }
-}
-
-/// All of a frame's blocks.
-#[derive(Default)]
-pub struct Script {
-    pub symbols: Vec<Symbol>,
-    /// Where each block's symbols end.
-    pub ends: Vec<usize>,
-    /// For each group.
-    pub bases: Vec<Bases>,
-}
-
-impl Script {
-    pub fn blocks(&self) -> impl Iterator<Item = &[Symbol]> {
-        [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.symbols[start..end])
-    }
-}
-
-/// A state, or a chunk of one.
-#[derive(Clone, Copy)]
-struct State<'a> {
-    number: u32,
-    arcs: &'a [Arc],
-    final_weight: u32,
-}
-
 pub struct Parser<'a> {
     arcs: ArcParser<'a>,
     survey: &'a Survey,
     templates: &'a Graph,
-    block_shift: u32,
     script: Script,
     /// As the last block left them.
     bases: Bases,
-    large: Vec<State<'a>>,
+    /// Those of the large states so far.
     chunks: usize,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(
-        survey: &'a Survey,
-        templates: &'a Templates,
-        block_shift: u32,
-        items: usize,
-    ) -> Self {
-        let script = Script { symbols: Vec::with_capacity(3 * items), ..Script::default() };
-        let (arcs, templates, bases) = (ArcParser::new(survey), &templates.graph, Bases::default());
-        Self { arcs, survey, templates, block_shift, script, bases, large: Vec::new(), chunks: 0 }
-    }
-
-    /// `choices` are its states' templates. `tick` is told now and then how many items are done.
-    pub fn add_graph(
-        &mut self,
-        graph: &'a Graph,
-        choices: &[u32],
-        mut tick: impl FnMut(usize) -> Result<()>,
-    ) -> Result<()> {
-        let (mut past, mut reported) = (Vec::new(), 0);
-        self.bases.frontier = graph.first_state;
-        for first in (0..graph.num_states()).step_by(1 << self.block_shift) {
-            let mut registers = self.open_block(graph.first_state + first as u32);
-            past.clear();
-            for index in (first..graph.num_states()).take(1 << self.block_shift) {
-                let number = graph.first_state + index as u32;
-                let state =
-                    State { number, arcs: graph.arcs_of(index), final_weight: graph.finals[index] };
-                self.add_state(
-                    &mut registers,
-                    state,
-                    &past,
-                    choices.get(index).copied().unwrap_or(NONE),
-                    None,
-                );
-                past.push(if state.arcs.len() > MAX_SMALL_ARCS {
-                    State { arcs: &[], ..state }
-                } else {
-                    state
-                });
-            }
-            self.close_block(&registers);
-            let done = first + graph.offsets[first] as usize;
-            if done >= reported + (1 << 16) {
-                tick(done - std::mem::replace(&mut reported, done))?;
+    /// The script of some `blocks`, which begin a group, and how many states plus arcs they have.
+    pub fn parse(
+        (survey, templates): (&'a Survey, &'a Graph),
+        layout: &Layout<'a>,
+        blocks: Range<usize>,
+    ) -> (Script, usize) {
+        let (arcs, chunks) = (ArcParser::new(survey), layout.chunks_before(blocks.start));
+        let script = Script { symbols: Vec::with_capacity(blocks.len() * 96), ..Script::default() };
+        let mut parser = Self { arcs, survey, templates, script, bases: Bases::default(), chunks };
+        let (mut past, mut items) = (Vec::new(), 0);
+        for block in blocks.clone() {
+            match layout.content(block) {
+                Content::States { graph, choices, first } => {
+                    let first_state = graph.first_state + first as u32;
+                    if first == 0 || block == blocks.start {
+                        parser.bases.frontier = first_state;
+                    }
+                    let mut registers = parser.open_block(first_state);
+                    past.clear();
+                    for index in (first..graph.num_states()).take(1 << layout.block_shift) {
+                        let state = State::of(graph, index);
+                        let template = choices.get(index).copied().unwrap_or(NONE);
+                        parser.add_state(&mut registers, state, &past, template, None);
+                        let is_large = state.arcs.len() > MAX_SMALL_ARCS;
+                        past.push(if is_large { State { arcs: &[], ..state } } else { state });
+                        items += if choices.is_empty() { 0 } else { 1 + past[index - first].arcs.len() };
+                    }
+                    parser.close_block(&registers);
+                }
+                Content::Chunk(chunk, whole) => {
+                    let mut registers = parser.open_block(chunk.number);
+                    parser.add_state(&mut registers, chunk, &[], NONE, Some(whole));
+                    parser.close_block(&registers);
+                    items += chunk.arcs.len();
+                }
             }
         }
-        Ok(())
-    }
-
-    /// Adds the chunks of the large states, and tells how many they are.
-    pub fn finish(mut self) -> (Script, usize) {
-        for state in std::mem::take(&mut self.large) {
-            for arcs in state.arcs.chunks(CHUNK_ARCS) {
-                let mut registers = self.open_block(state.number);
-                let chunk = State { arcs, final_weight: ZERO, ..state };
-                self.add_state(&mut registers, chunk, &[], NONE, Some(state.arcs.len()));
-                self.close_block(&registers);
-            }
-        }
-        (self.script, self.chunks)
+        (parser.script, items)
     }
 
     fn open_block(&mut self, first_state: u32) -> Registers {
@@ -217,7 +156,6 @@ impl<'a> Parser<'a> {
             len if len > MAX_SMALL_ARCS => {
                 self.number(slot::LARGE_DEGREE, len as u32);
                 self.number(slot::FIRST_CHUNK, self.chunks as u32);
-                self.large.push(state);
                 self.chunks += len.div_ceil(CHUNK_ARCS);
                 degree::LARGE
             }

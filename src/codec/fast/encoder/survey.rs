@@ -17,9 +17,9 @@ const MIN_FOLLOWERS: u32 = 6;
 const MIN_LEAD: u32 = 4;
 
 /// These bound the time and the memory that a frame's tables take when it is read in place.
-const MAX_WEIGHTS: usize = 1 << 17;
-const MAX_TARGETS: usize = 1 << 17;
-const MAX_ALL_FOLLOWERS: usize = 1 << 17;
+const MAX_WEIGHTS: usize = 1 << 15;
+const MAX_TARGETS: usize = 1 << 13;
+const MAX_ALL_FOLLOWERS: usize = 1 << 15;
 
 pub struct Survey {
     pub dictionary: Dictionary,
@@ -66,9 +66,9 @@ impl Survey {
             .filter(|&label| label < most);
         let mut counts = Counts {
             labels: vec![OfLabel::default(); labels.max().map_or(0, |label| label + 1)],
-            pairs: Tally::new(items, 18),
-            weights: Tally::new(items, 19),
-            targets: Tally::new(items / 2, 18),
+            pairs: Tally::new(items, 16),
+            weights: Tally::new(items, 17),
+            targets: Tally::new(items / 2, 15),
         };
         graphs.iter().for_each(|graph| counts.add(graph));
         let mut dictionary = counts.dictionary(most);
