@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Measures fstlza, and prints Markdown tables. Every round trip is checked.
 
-Needs a release build, GNU time, OpenFst's tools, gzip, xz, zstd, numpy and matplotlib.
+Needs `cargo build --release --bins --examples`,
+GNU time, OpenFst's tools, gzip, xz, zstd, numpy and matplotlib.
 """
 
 import argparse
@@ -9,11 +10,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchlib import compare, huge, quantize, scaling, small
+from benchlib import compare, huge, in_place, plugin, quantize, scaling, shipped, small, wetext
 from benchlib.process import Bench, Failed, describe_machine
 
 PARTS = {
+    "shipped": (shipped.add_arguments, shipped.run, "compare and in-place, on models from PyPI"),
     "compare": (compare.add_arguments, compare.run, "size, time and memory beside other tools"),
+    "in-place": (in_place.add_arguments, in_place.run, "PackedFst beside rustfst's ConstFst"),
+    "plugin": (plugin.add_arguments, plugin.run, "OpenFst's tools on compressed files"),
+    "wetext": (wetext.add_arguments, wetext.run, "a text normaliser's FSTs, loaded from Python"),
     "small": (small.add_arguments, small.run, "process time on a 10 kB FST, against gzip's"),
     "threads": (scaling.add_files, scaling.threads, "time an arc and memory, on 1 and 2 threads"),
     "frames": (scaling.add_files, scaling.frames, "what cutting an FST into frames costs in size"),

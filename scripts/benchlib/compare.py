@@ -4,18 +4,27 @@ import argparse
 import gzip
 import json
 import sys
-from dataclasses import asdict
+from collections.abc import Container
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from . import report
 from .fsts import Fst, arc_type
 from .process import Bench, Cost, Failed, Trip, files_in, output_of, same_bytes
-from .tools import TOOLS, Stage, Tool
+from .tools import HEADLINE, TOOLS, Stage, Tool
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", type=Path, nargs="+", help="files, or folders of them")
-    parser.add_argument("--tools", default=",".join(TOOLS), help="default: %(default)s")
+    add_options(parser)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    choices = f"of {', '.join(TOOLS)} (default: %(default)s)"
+    parser.add_argument("--tools", default=HEADLINE, help=choices)
+    parser.add_argument(
+        "--keep", type=Path, help="a folder in which xz -9 and zstd -19 leave their work for reruns"
+    )
     parser.add_argument(
         "--out",
         type=Path,
@@ -27,21 +36,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(bench: Bench, args: argparse.Namespace) -> None:
+def run(bench: Bench, args: argparse.Namespace, spared: Container[tuple[str, str]] = ()) -> None:
+    """`spared` has the files and tools that are not to meet."""
     names = args.tools.split(",")
     if unknown := set(names) - set(TOOLS):
         raise Failed(f"no such tool: {', '.join(unknown)}")
     earlier = load(args.out / "results.json") if args.reuse else {}
     results = {}
     for path in files_in(args.paths):
-        subject = Subject(bench, path)
+        subject = Subject(bench, path, args.keep)
         trips = earlier[path.name].trips if path.name in earlier else {}
-        for name in names:
+        for name in (name for name in names if (path.name, name) not in spared):
             print(f"{path.name}: {name}", file=sys.stderr)
             trips.pop(name, None)
             if trip := subject.trip(TOOLS[name]):
                 trips[name] = trip
-        results[path.name] = report.Measured(subject.source.stat().st_size, subject.arcs(), trips)
+        arcs = subject.arcs() or (earlier[path.name].arcs if path.name in earlier else 0)
+        results[path.name] = report.Measured(subject.source.stat().st_size, arcs, trips)
 
     args.out.mkdir(parents=True, exist_ok=True)
     as_json = {name: asdict(measured) for name, measured in results.items()}
@@ -70,8 +81,8 @@ def load(path: Path) -> report.Results:
 class Subject:
     """One file, with the work that several tools share."""
 
-    def __init__(self, bench: Bench, path: Path) -> None:
-        self.bench, self.name, self.source = bench, path.name, path
+    def __init__(self, bench: Bench, path: Path, keep: Path | None) -> None:
+        self.bench, self.name, self.source, self.keep = bench, path.name, path, keep
         self.stages: dict[tuple[Stage, Path], tuple[Path, Trip]] = {}
         self.shapes: dict[Path, int] = {}
         self.stripped = bench.scratch / "stripped"
@@ -82,14 +93,10 @@ class Subject:
                 self.source.write_bytes(gzip.decompress(path.read_bytes()))
 
     def arcs(self) -> int:
-        """0 where no arcs can be counted."""
-        try:
-            output_of(
-                [self.bench.fstlza, "compress", "-f", str(self.source), str(self.bench.packed)]
-            )
-        except Failed:
-            return 0
-        return self.bench.count(self.bench.packed, "arcs")
+        """0 where none of our tools has run."""
+        ours = (packed for (stage, _), (packed, _) in self.stages.items() if stage.is_ours)
+        packed = next(ours, None)
+        return self.bench.count(packed, "arcs") if packed else 0
 
     def trip(self, tool: Tool) -> Trip | None:
         """Nothing if the tool can't do this file. The run stops if one of ours gets it wrong."""
@@ -120,7 +127,12 @@ class Subject:
                 "fstlza": self.bench.fstlza,
                 "arc_type": "" if stage.exact else arc_type(source),
             }
-            compress = self.bench.measure(stage.command(stage.compress, words), source, packed)
+            command = stage.command(stage.compress, words)
+            if self.keep and stage.kept_as and source == self.source:
+                packed = self.keep / f"{self.name}.{stage.kept_as}"
+                compress = self.measure_once(command, packed)
+            else:
+                compress = self.bench.measure(command, source, packed)
         except Failed as error:
             raise Unfit(error) from error
         try:
@@ -137,6 +149,15 @@ class Subject:
             raise Unfit(error) from error
         self.stages[stage, source] = packed, Trip(packed.stat().st_size, compress, decompress)
         return self.stages[stage, source]
+
+    def measure_once(self, command: list[str], packed: Path) -> Cost:
+        """These have one thread, so their CPU time stands for their time: it varies less."""
+        record = packed.with_name(f"{packed.name}.json")
+        if not record.exists():
+            packed.parent.mkdir(parents=True, exist_ok=True)
+            record.write_text(json.dumps(asdict(self.bench.measure(command, self.source, packed))))
+        cost = Cost(**json.loads(record.read_text()))
+        return replace(cost, seconds=cost.cpu_seconds)
 
     def unweighted(self) -> Path:
         if not self.stripped.exists():

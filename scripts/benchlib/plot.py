@@ -1,4 +1,4 @@
-"""The plot of the comparison: size against decompression speed, and sizes by file."""
+"""The plot of the comparison: size against the speed of each direction."""
 
 from pathlib import Path
 from statistics import geometric_mean
@@ -8,74 +8,40 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from .report import Results, done_by, seconds, tools_in
+from .report import Results, cost, done_by_all, tools_in
 from .tools import TOOLS
 
-MARKERS = dict(zip(TOOLS, "oD*<>^vPXsph", strict=True))
-# Ours are warm, and the others cold.
-COLOURS = dict(
-    zip(
-        TOOLS,
-        ["#d62728", "#8c1515", "#d62728", "#e8a33d", "#e07b00", "#b8860b"]
-        + ["#2ca02c", "#17766b", "#17766b", "#7f7f7f", "#9467bd", "#1f77b4"],
-        strict=True,
-    )
-)
-# Our LZA codecs would hide under fstcompress in the plot by file.
-LEFT_OUT_BY_FILE = {"lza", "lza-s", "fstz"}
+OURS, OTHERS = "#c62828", "#455a64"
 
 
 def draw(results: Results, *paths: Path) -> None:
-    figure = Figure(figsize=(13, 6), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    size_against_speed(left, results)
-    sizes_by_file(right, results)
-    for axes in left, right:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.grid(alpha=0.25)
-    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure, shared = Figure(figsize=(11, 4.5), layout="constrained"), done_by_all(results)
+    left, right = figure.subplots(1, 2, sharey=True)
+    size_against_speed(left, shared, "compress")
+    size_against_speed(right, shared, "decompress")
+    left.set_ylim(bottom=0)
+    left.set_ylabel("size, % of the original (geometric mean)")
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "fstlza"}):
         for path in paths:
             figure.savefig(path, metadata={"Date": None})
 
 
-def mark(axes: Axes, tool: str, xs: list[float], ys: list[float]) -> None:
-    """Hollow where the weights are dropped."""
-    face = "none" if TOOLS[tool].drops_weights else COLOURS[tool]
-    axes.plot(
-        xs,
-        ys,
-        MARKERS[tool],
-        color=COLOURS[tool],
-        markerfacecolor=face,
-        markersize=8,
-        label=TOOLS[tool].label,
-    )
-
-
-def size_against_speed(axes: Axes, results: Results) -> None:
-    for tool in tools_in(results):
-        files = done_by(results, tool)
-        speed = sum(file.size for file in files.values()) / 1e6 / seconds(files, tool, "decompress")
-        share = geometric_mean(file.trips[tool].size / file.size for file in files.values())
-        mark(axes, tool, [speed], [100 * share])
-    axes.set_ylim(bottom=0)
-    axes.set_title("Size against speed (hollow: without weights)")
-    axes.set_xlabel("decompression, MB of the original a second")
-    axes.set_ylabel("size, % of the original (geometric mean)")
-
-
-def sizes_by_file(axes: Axes, results: Results) -> None:
-    names = [name for name, file in results.items() if file.arcs]
-    for tool in tools_in(results):
-        if tool not in LEFT_OUT_BY_FILE:
-            done = [name for name in names if tool in results[name].trips]
-            bits = [results[name].bits_per_arc(tool) for name in done]
-            mark(axes, tool, bits, [names.index(name) for name in done])
-    axes.set_yticks(range(len(names)), names)
-    axes.invert_yaxis()
-    axes.set_title("Size of each file")
-    axes.set_xlabel("bits per arc")
+def size_against_speed(axes: Axes, results: Results, direction: str) -> None:
+    """A mark is hollow where the weights are dropped."""
+    megabytes = sum(file.size for file in results.values()) / 1e6
+    for name in tools_in(results):
+        tool, speed = TOOLS[name], megabytes / cost(results, name, direction).seconds
+        share = 100 * geometric_mean(file.trips[name].size / file.size for file in results.values())
+        colour = OURS if tool.stages[0].is_ours else OTHERS
+        face = "none" if tool.drops_weights else colour
+        axes.plot(speed, share, "o", color=colour, markerfacecolor=face)
+        axes.annotate(
+            tool.label, (speed, share), (0, 7), textcoords="offset points", ha="center", c=colour
+        )
+    axes.set_xscale("log")
+    axes.margins(0.15)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid(alpha=0.25)
+    axes.set_xlabel(f"{direction}ion, MB of the original a second")

@@ -1,4 +1,4 @@
-"""Runs whole processes, and measures their wall time and peak memory."""
+"""Runs whole processes, and measures their wall time, CPU time and peak memory."""
 
 import filecmp
 import json
@@ -8,7 +8,7 @@ import re
 import subprocess
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 # A command is run again only while its runs have taken less than this: slow ones vary little.
@@ -23,9 +23,11 @@ class Failed(Exception):
 class Cost:
     seconds: float = 0.0
     peak_mb: float = 0.0
+    cpu_seconds: float = 0.0
 
     def then(self, other: "Cost") -> "Cost":
-        return Cost(self.seconds + other.seconds, max(self.peak_mb, other.peak_mb))
+        peak = max(self.peak_mb, other.peak_mb)
+        return Cost(self.seconds + other.seconds, peak, self.cpu_seconds + other.cpu_seconds)
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,13 @@ class Bench:
 
     def metered(self, command: Sequence[str]) -> list[str]:
         """Under GNU time, as a child of ours would count this script's memory as its own."""
-        return ["time", "-f", "%M", "-o", str(self.scratch / "peak"), *command]
+        return ["time", "-f", "%U %S %M", "-o", str(self.scratch / "peak"), *command]
 
     def cost_since(self, began: float) -> Cost:
         """That of the `metered` command that has just ended."""
         seconds = time.perf_counter() - began
-        return Cost(seconds, int((self.scratch / "peak").read_text().split()[-1]) * 1024 / 1e6)
+        user, system, peak = map(float, (self.scratch / "peak").read_text().split()[-3:])
+        return Cost(seconds, peak * 1024 / 1e6, user + system)
 
     def measure(self, command: Sequence[str], source: Path, target: Path) -> Cost:
         """Runs a filter from one file to another: its best time, and its highest peak."""
@@ -67,7 +70,8 @@ class Bench:
             if done.returncode:
                 raise Failed(f"{' '.join(command)}: {done.stderr.decode(errors='replace').strip()}")
             costs.append(self.cost_since(began))
-        return Cost(min(cost.seconds for cost in costs), max(cost.peak_mb for cost in costs))
+        best = min(costs, key=lambda cost: cost.seconds)
+        return replace(best, peak_mb=max(cost.peak_mb for cost in costs))
 
     def exact_trip(self, source: Path, flags: Sequence[str], threads: int) -> Trip:
         """Through fstlza, by way of `packed`, and back to the same bytes."""

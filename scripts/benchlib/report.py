@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from statistics import geometric_mean
 
 from .markdown import table
-from .process import Trip
+from .process import Cost, Trip
 from .tools import TOOLS
 
 
@@ -22,16 +23,18 @@ class Measured:
 Results = dict[str, Measured]
 
 # Ours, and whose size it is compared with.
-SIZES = [("default", "xz"), ("best", "xz"), ("paper", "unweighted+xz")]
+SIZES = [("fast", "xz"), ("default", "xz"), ("best", "xz"), ("paper", "unweighted+xz")]
 
-# Ours and its direction, and whose time in which direction it is compared with.
+# Ours, whose time it is compared with, and in which direction.
 SPEEDS = [
-    ("default", "compress", "fstcompress", "compress"),
-    ("default", "decompress", "xz", "decompress"),
-    ("best", "compress", "fstcompress", "compress"),
-    ("best", "decompress", "fstcompress", "compress"),
-    ("fstz", "compress", "fstcompress", "compress"),
-    ("fstz", "decompress", "fstcompress", "decompress"),
+    ("fast", "zstd-3", "compress"),
+    ("fast", "zstd-3", "decompress"),
+    ("fast", "xz", "decompress"),
+    *(
+        (tool, peer, direction)
+        for tool, peer in [("default", "xz"), ("default", "fstcompress"), ("fstz", "fstcompress")]
+        for direction in ("compress", "decompress")
+    ),
 ]
 
 
@@ -43,8 +46,13 @@ def done_by(results: Results, *tools: str) -> Results:
     return {name: file for name, file in results.items() if set(tools) <= set(file.trips)}
 
 
-def seconds(results: Results, tool: str, direction: str) -> float:
-    return sum(float(getattr(file.trips[tool], direction).seconds) for file in results.values())
+def done_by_all(results: Results) -> Results:
+    return done_by(results, *tools_in(results))
+
+
+def cost(results: Results, tool: str, direction: str) -> Cost:
+    costs = (getattr(file.trips[tool], direction) for file in results.values())
+    return reduce(Cost.then, costs, Cost())
 
 
 def summary(results: Results) -> str:
@@ -54,8 +62,11 @@ def summary(results: Results) -> str:
     def bits(file: Measured, tool: str) -> str:
         return f"{file.bits_per_arc(tool):.2f}" if file.arcs else "-"
 
+    shared = done_by_all(results)
+    megabytes = sum(file.size for file in shared.values()) / 1e6
+    scope = f"The {len(shared)} files of {megabytes:,.0f} MB that every tool takes"
     sections = [
-        ("All files: sizes and times are sums, ratios geometric means.", totals(results)),
+        (f"{scope}: sizes and times are sums, ratios geometric means.", totals(shared)),
         ("Times smaller:", size_ratios(results)),
         ("Times as fast:", speed_ratios(results)),
         ("Bytes:", by_file(results, size)),
@@ -67,25 +78,16 @@ def summary(results: Results) -> str:
 def totals(results: Results) -> str:
     rows = []
     for tool in tools_in(results):
-        files = done_by(results, tool)
-        trips = [file.trips[tool] for file in files.values()]
-        bits = [file.bits_per_arc(tool) for file in files.values() if file.arcs]
+        size = sum(file.trips[tool].size for file in results.values())
         over_xz = times_smaller(results, tool, "xz").values()
-        rows.append(
-            [
-                TOOLS[tool].label,
-                str(len(files)),
-                f"{sum(trip.size for trip in trips):,}",
-                f"{geometric_mean(bits):.2f}" if bits else "-",
-                f"{geometric_mean(over_xz):.2f}" if over_xz else "-",
-                f"{seconds(files, tool, 'compress'):.2f}",
-                f"{seconds(files, tool, 'decompress'):.2f}",
-                f"{max(trip.compress.peak_mb for trip in trips):.0f}",
-                f"{max(trip.decompress.peak_mb for trip in trips):.0f}",
-            ]
-        )
-    titles = ["tool", "files", "bytes", "bits/arc", "times smaller than xz -9"]
-    return table([*titles, "compress, s", "decompress, s", "compress, MB", "decompress, MB"], rows)
+        row = [TOOLS[tool].label, str(TOOLS[tool].threads), f"{size / 1e6:.1f}"]
+        row.append(f"{geometric_mean(over_xz):.2f}" if over_xz else "-")
+        for total in cost(results, tool, "compress"), cost(results, tool, "decompress"):
+            row += [f"{total.seconds:.1f}", f"{total.cpu_seconds:.1f}", f"{total.peak_mb:.0f}"]
+        rows.append(row)
+    titles = ["tool", "threads", "MB", "times smaller than xz -9"]
+    titles += ["compress, s", "CPU, s", "peak MB", "decompress, s", "CPU, s", "peak MB"]
+    return table(titles, rows) if rows else ""
 
 
 def times_smaller(results: Results, tool: str, peer: str) -> dict[str, float]:
@@ -105,12 +107,13 @@ def size_ratios(results: Results) -> str:
 
 def speed_ratios(results: Results) -> str:
     rows = []
-    for tool, way, peer, peer_way in SPEEDS:
+    for tool, peer, direction in SPEEDS:
         if files := done_by(results, tool, peer):
-            ratio = seconds(files, peer, peer_way) / seconds(files, tool, way)
-            labels = f"{TOOLS[tool].label}: {way}", f"{TOOLS[peer].label}: {peer_way}"
-            rows.append([*labels, f"{ratio:.2f}"])
-    return table(["ours", "against", "times as fast"], rows, names=2) if rows else ""
+            ours, theirs = cost(files, tool, direction), cost(files, peer, direction)
+            by_cpu = f"{theirs.cpu_seconds / ours.cpu_seconds:.2f}" if ours.cpu_seconds else "-"
+            labels = TOOLS[tool].label, TOOLS[peer].label, direction
+            rows.append([*labels, f"{theirs.seconds / ours.seconds:.2f}", by_cpu])
+    return table(["ours", "against", "to", "by the clock", "by CPU time"], rows, 3) if rows else ""
 
 
 def by_file(results: Results, cell: Callable[[Measured, str], str]) -> str:

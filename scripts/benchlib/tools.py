@@ -1,5 +1,6 @@
 """The compressors that are compared."""
 
+import os
 from dataclasses import dataclass
 
 
@@ -11,6 +12,8 @@ class Stage:
     decompress: str
     exact: bool = True
     strips: bool = False
+    # What a slow compressor makes is kept under this suffix, if a folder is given for that.
+    kept_as: str = ""
 
     @property
     def is_ours(self) -> bool:
@@ -31,6 +34,10 @@ class Tool:
     wants_stripped: bool = False
 
     @property
+    def threads(self) -> int:
+        return min(os.cpu_count() or 1, 8) if self.stages[0].is_ours else 1
+
+    @property
     def drops_weights(self) -> bool:
         return self.wants_stripped or self.stages[0].strips
 
@@ -45,10 +52,11 @@ def fstcompress(program: str) -> Stage:
     return Stage(program, f"{program} --decode --arc_type={{arc_type}}", exact=False)
 
 
-XZ = Stage("xz -9 -T1", "xz -d -T1")
+XZ = Stage("xz -9 -T1", "xz -d -T1", kept_as="xz")
 OPENFST = fstcompress("fstcompress")
 
 TOOLS = {
+    "fast": ours("--fast", exact=True),
     "default": ours("", exact=True),
     "best": ours("--best", exact=True),
     "paper": ours("--best --renumber --weights strip"),
@@ -59,6 +67,9 @@ TOOLS = {
     "fstcompress+xz": Tool("fstcompress + xz -9", (OPENFST, XZ)),
     "unweighted+xz": Tool("unweighted fstcompress + xz -9", (OPENFST, XZ), wants_stripped=True),
     "gzip": Tool("gzip -9", (Stage("gzip -9", "gzip -d"),)),
-    "zstd": Tool("zstd -19", (Stage("zstd -19", "zstd -d"),)),
+    "zstd-3": Tool("zstd -3", (Stage("zstd -3 -T1", "zstd -d"),)),
+    "zstd": Tool("zstd -19", (Stage("zstd -19 -T1", "zstd -d", kept_as="zst"),)),
     "xz": Tool("xz -9", (XZ,)),
 }
+
+HEADLINE = "fast,default,best,xz,zstd-3,zstd,fstcompress"

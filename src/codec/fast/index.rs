@@ -60,7 +60,8 @@ pub struct IndexWriter {
 
 impl IndexWriter {
     pub fn add_group(&mut self, Group { bits, ends, bases }: Group) {
-        let spans = || [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| (start, end - start));
+        let spans =
+            || [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| (start, end - start));
         let longest = spans().map(|(_, len)| len).max().unwrap_or(0);
         let shift = (0..32).find(|shift| longest.div_ceil(1 << shift) <= MAX_UNITS).unwrap_or(0);
         self.index.extend(

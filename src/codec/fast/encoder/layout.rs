@@ -60,7 +60,11 @@ impl<'a> Layout<'a> {
         self.graphs.push((self.state_blocks, graph, choices));
         for (index, degree) in degrees(graph).enumerate().filter(|&(_, n)| n > MAX_SMALL_ARCS) {
             let block = self.state_blocks + (index >> self.block_shift);
-            self.large.push(Large { state: State::of(graph, index), block, first_chunk: self.chunks });
+            self.large.push(Large {
+                state: State::of(graph, index),
+                block,
+                first_chunk: self.chunks,
+            });
             self.chunks += degree.div_ceil(CHUNK_ARCS);
         }
         self.state_blocks += graph.num_states().div_ceil(1 << self.block_shift);

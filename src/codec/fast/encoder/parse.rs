@@ -56,7 +56,8 @@ impl<'a> Parser<'a> {
                         parser.add_state(&mut registers, state, &past, template, None);
                         let is_large = state.arcs.len() > MAX_SMALL_ARCS;
                         past.push(if is_large { State { arcs: &[], ..state } } else { state });
-                        items += if choices.is_empty() { 0 } else { 1 + past[index - first].arcs.len() };
+                        items +=
+                            if choices.is_empty() { 0 } else { 1 + past[index - first].arcs.len() };
                     }
                     parser.close_block(&registers);
                 }

@@ -101,16 +101,24 @@ impl Statistics {
         for block in script.blocks() {
             let mut context = Context::new(ESCAPE);
             for &mut Symbol { kind: place, value } in gather_tokens(block, &mut tokens) {
-                let key = u64::from(context.pass(place, value) << 2 | place) << 32 | u64::from(value);
+                let key =
+                    u64::from(context.pass(place, value) << 2 | place) << 32 | u64::from(value);
                 *self.pairs.entry(key).or_default() += 1;
             }
         }
     }
 
     pub fn join(mut self, other: Self) -> Self {
-        other.pairs.into_iter().for_each(|(key, count)| *self.pairs.entry(key).or_default() += count);
+        other
+            .pairs
+            .into_iter()
+            .for_each(|(key, count)| *self.pairs.entry(key).or_default() += count);
         let counts = other.numbers.as_flattened();
-        self.numbers.as_flattened_mut().iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        self.numbers
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(counts)
+            .for_each(|(sum, count)| *sum += count);
         self
     }
 
