@@ -41,3 +41,18 @@ endif()
 
 include(GNUInstallDirs)
 install(TARGETS lza-fst LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+
+if(FSTLZA_TESTS)
+    enable_testing()
+    find_package(Threads REQUIRED)
+    add_executable(test_host tests/test_host.cc)
+    add_dependencies(test_host lza-fst)
+    target_compile_features(test_host PRIVATE cxx_std_17)
+    target_include_directories(test_host SYSTEM PRIVATE "${OPENFST_INCLUDE_DIR}")
+    target_link_libraries(test_host PRIVATE "${OPENFST_LIBRARY}" Threads::Threads ${CMAKE_DL_LIBS})
+    # It has a register of types of its own, in which the plugin must enter.
+    set_target_properties(test_host PROPERTIES ENABLE_EXPORTS ON)
+    add_test(NAME host COMMAND test_host)
+    set_tests_properties(host PROPERTIES
+        ENVIRONMENT "LD_LIBRARY_PATH=${PROJECT_BINARY_DIR};FSTLZA_CACHE_MB=0")
+endif()

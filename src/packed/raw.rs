@@ -55,6 +55,29 @@ impl<W: Weight> PackedFst<W> {
         })
     }
 
+    /// The states that are coded together with `state`: a few dozen at most.
+    pub fn block_around(&self, state: StateId) -> Result<std::ops::Range<StateId>> {
+        self.shared.graph.block_around(state)
+    }
+
+    /// Decodes all of [`PackedFst::block_around`], and tells `visit` each state's final weight, its
+    /// number of arcs, and whether it is large. Puts the arcs of those that are not in `arcs`.
+    pub fn read_block(
+        &self,
+        state: StateId,
+        arcs: &mut Vec<RawArc>,
+        mut visit: impl FnMut(f32, usize, bool),
+    ) -> Result<()> {
+        let graph = &self.shared.graph;
+        arcs.clear();
+        with_scratch(|own| {
+            graph.read_up_to(graph.block_around(state)?.end - 1, own, |head, _| {
+                visit(f32::from_bits(head.final_weight), head.degree, head.first_chunk.is_some())
+            })?;
+            graph.check_arcs(own).map(|()| arcs.extend_from_slice(bytemuck::cast_slice(own)))
+        })
+    }
+
     /// The pairs of OpenFst's property bits that are known, all of them true.
     pub fn openfst_properties(&self) -> u64 {
         self.shared.graph.properties & !HAS_NEGATIVE_LABELS

@@ -212,6 +212,27 @@ fstlza_status fstlza_fst_head(const fstlza_fst *fst, int32_t state, float *final
 fstlza_status fstlza_fst_matches(const fstlza_fst *fst, int32_t state, int32_t ilabel,
                                  fstlza_arcs *arcs);
 
+/* States are coded in blocks of a few dozen at most, and a state takes decoding its block up to it.
+ * So whoever keeps states, or reads them in order, does better with whole blocks. */
+typedef struct fstlza_block {
+    int32_t first_state;
+    int32_t num_states;
+} fstlza_block;
+
+typedef struct fstlza_head {
+    float final_weight;
+    uint32_t num_arcs;
+    bool is_large; /* Its arcs are not in the block: fstlza_fst_state() gives them. */
+} fstlza_head;
+
+/* Tells which block has the state, and decodes nothing. */
+fstlza_status fstlza_fst_block_around(const fstlza_fst *fst, int32_t state, fstlza_block *block);
+
+/* Decodes that block. heads has room for num_heads, which must be enough for its states. The arcs
+ * of those that are not large follow one another in arcs. */
+fstlza_status fstlza_fst_block(const fstlza_fst *fst, int32_t state, fstlza_head *heads,
+                               size_t num_heads, fstlza_arcs *arcs);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,24 +1,22 @@
-//! The states of a file that is not decompressed.
+//! Opens a file that is not to be decompressed, and tells of its FST.
 
 use std::ffi::{CString, c_char, c_void};
-use std::mem::ManuallyDrop;
-use std::ptr;
 
 use fstlza::rustfst::prelude::{CoreFst, ExpandedFst, LogWeight, TropicalWeight};
-use fstlza::{DecompressOptions, Error, PackedFst, RawArc, Result};
+use fstlza::{DecompressOptions, Error, PackedFst, Result};
 
 use crate::arguments::{self, Out, given};
 use crate::options::with_key;
 use crate::status::{Status, c_string, guard};
 use crate::whole::Buffer;
 
-struct Fst {
+pub struct Fst {
     packed: Packed,
     fst_type: CString,
     num_states: i32,
 }
 
-enum Packed {
+pub enum Packed {
     Standard(PackedFst<TropicalWeight>),
     Log(PackedFst<LogWeight>),
 }
@@ -32,6 +30,7 @@ macro_rules! either {
         }
     };
 }
+pub(crate) use either;
 
 impl Fst {
     fn of(
@@ -52,7 +51,7 @@ impl Fst {
 
 /// The FST, and the number of a state that it has.
 #[inline]
-fn at(fst: Option<&Fst>, state: i32) -> Result<(&Packed, u32)> {
+pub fn at(fst: Option<&Fst>, state: i32) -> Result<(&Packed, u32)> {
     let Fst { packed, num_states, .. } = given(fst, "fst")?;
     if !(0..*num_states).contains(&state) {
         return Err(Error::InvalidOptions(format!("there is no state {state} among {num_states}")));
@@ -60,9 +59,9 @@ fn at(fst: Option<&Fst>, state: i32) -> Result<(&Packed, u32)> {
     Ok((packed, state as u32))
 }
 
-/// C gets the tables as OpenFst's bytes, so it doesn't matter whether rustfst could hold them.
+/// C gets the tables as OpenFst's bytes, so rustfst need not hold them, and it passes the cache by.
 unsafe fn options(key: *const c_char) -> DecompressOptions<'static> {
-    unsafe { with_key(key) }.skip_symbols(true)
+    unsafe { with_key(key) }.skip_symbols(true).memory(0)
 }
 
 #[unsafe(no_mangle)]
@@ -141,86 +140,5 @@ extern "C" fn fstlza_fst_symbols(
             *buffer = Buffer::of(table.unwrap_or_default());
         }
         Ok(())
-    })
-}
-
-/// A `Vec` that C holds, or else all zeros.
-#[repr(C)]
-struct Arcs {
-    data: *mut RawArc,
-    size: usize,
-    capacity: usize,
-}
-
-impl Arcs {
-    /// Leaves all zeros, so that the vector has one owner even if there is a panic.
-    #[inline]
-    fn take(&mut self) -> Vec<RawArc> {
-        let Self { data, capacity, .. } =
-            std::mem::replace(self, Self { data: ptr::null_mut(), size: 0, capacity: 0 });
-        // SAFETY: `fill` made these of a vector, and C does not change them.
-        if data.is_null() { Vec::new() } else { unsafe { Vec::from_raw_parts(data, 0, capacity) } }
-    }
-
-    #[inline]
-    fn fill<T>(&mut self, read: impl FnOnce(&mut Vec<RawArc>) -> Result<T>) -> Result<T> {
-        let mut arcs = self.take();
-        let result = read(&mut arcs)?;
-        let mut arcs = ManuallyDrop::new(arcs);
-        *self = Self { data: arcs.as_mut_ptr(), size: arcs.len(), capacity: arcs.capacity() };
-        Ok(result)
-    }
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn fstlza_arcs_free(arcs: Option<&mut Arcs>) {
-    drop(arcs.map(Arcs::take));
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn fstlza_fst_state(
-    fst: Option<&Fst>,
-    state: i32,
-    final_weight: Out<f32>,
-    arcs: Option<&mut Arcs>,
-) -> Status {
-    guard(|| {
-        given(arcs, "arcs")?.fill(|arcs| {
-            let (packed, state) = at(fst, state)?;
-            let weight = either!(packed, |fst| fst.read_state(state, arcs))?;
-            given(final_weight, "final_weight")?.write(weight);
-            Ok(())
-        })
-    })
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn fstlza_fst_head(
-    fst: Option<&Fst>,
-    state: i32,
-    final_weight: Out<f32>,
-    num_arcs: Out<usize>,
-) -> Status {
-    guard(|| {
-        let (packed, state) = at(fst, state)?;
-        let (weight, arcs) = either!(packed, |fst| fst.read_head(state))?;
-        given(final_weight, "final_weight")?.write(weight);
-        given(num_arcs, "num_arcs")?.write(arcs);
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn fstlza_fst_matches(
-    fst: Option<&Fst>,
-    state: i32,
-    ilabel: i32,
-    arcs: Option<&mut Arcs>,
-) -> Status {
-    guard(|| {
-        given(arcs, "arcs")?.fill(|arcs| {
-            let (packed, state) = at(fst, state)?;
-            either!(packed, |fst| fst.read_matches(state, ilabel as u32, arcs))
-        })
     })
 }

@@ -9,6 +9,7 @@
 mod arguments;
 mod in_place;
 mod options;
+mod states;
 mod status;
 mod streams;
 mod whole;

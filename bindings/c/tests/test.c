@@ -167,6 +167,24 @@ static void check_matches(const fstlza_fst *fst, int32_t state, fstlza_arcs all,
     fstlza_arcs_free(&matches);
 }
 
+static void check_block(const fstlza_fst *fst, int32_t state, float weight, fstlza_arcs own) {
+    fstlza_block block;
+    fstlza_arcs arcs = {0};
+    OK(fstlza_fst_block_around(fst, state, &block));
+    const size_t size = (size_t)block.num_states, place = (size_t)(state - block.first_state);
+    fstlza_head *heads = malloc(size * sizeof *heads);
+    CHECK(heads != NULL && place < size);
+    FAILS(fstlza_fst_block(fst, state, heads, size - 1, &arcs), FSTLZA_INVALID_ARGUMENT, "heads");
+    OK(fstlza_fst_block(fst, state, heads, size, &arcs));
+    size_t first = 0;
+    for (size_t at = 0; at < place; at++) first += heads[at].is_large ? 0 : heads[at].num_arcs;
+    CHECK(heads[place].final_weight == weight && heads[place].num_arcs == own.size);
+    CHECK(heads[place].is_large || own.size == 0 ||
+          memcmp(arcs.data + first, own.data, own.size * sizeof *own.data) == 0);
+    fstlza_arcs_free(&arcs);
+    free(heads);
+}
+
 /* A vector file ends with its tables and its states, which we write again from what is read. */
 static void test_in_place(Bytes plain) {
     const fstlza_compress_options fast = {.codec = FSTLZA_CODEC_FAST};
@@ -194,6 +212,7 @@ static void test_in_place(Bytes plain) {
         append(&body, &(int64_t){(int64_t)arcs.size}, sizeof(int64_t));
         append(&body, arcs.data, arcs.size * sizeof *arcs.data);
         check_matches(fst, state, arcs, arcs.size > 0 ? arcs.data[arcs.size / 2].ilabel : 1);
+        check_block(fst, state, weight, arcs);
         total += arcs.size;
     }
     const size_t header_size = 66;

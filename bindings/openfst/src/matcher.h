@@ -19,13 +19,6 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
     using Weight = typename Arc::Weight;
 
     explicit InputMatcher(const F &fst) : fst_(fst) {}
-    InputMatcher(const InputMatcher &) = delete;
-    InputMatcher &operator=(const InputMatcher &) = delete;
-
-    ~InputMatcher() override {
-        Hold(nullptr);
-        fstlza_arcs_free(&matches_);
-    }
 
     InputMatcher *Copy(bool = false) const override { return new InputMatcher(fst_); }
     const fst::Fst<Arc> &GetFst() const override { return fst_; }
@@ -40,24 +33,21 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
         return properties | fst_.Properties(fst::kError, false);
     }
 
-    Weight Final(StateId state) const override { return Head(state).first; }
-    ssize_t Priority(StateId state) override { return Head(state).second; }
-
-    void SetState(StateId state) override {
-        if (state == loop_.nextstate) return;
-        loop_.nextstate = state;
-        Hold(fst_.Shared().Cached(state));
-        searches_left_ = whole_ ? 0 : Head(state).second / kArcsPerSearch;
+    void SetState(StateId number) override {
+        if (std::exchange(loop_.nextstate, number) == number) return;
+        const State state = fst_.Shared().Get(number);
+        is_large_ = state.is_large;
+        small_.assign(state.arcs, state.arcs + (is_large_ ? 0 : state.num_arcs));
+        large_ = is_large_ ? fst_.Shared().FindLarge(number) : nullptr;
+        searches_left_ = state.num_arcs / kArcsPerSearch;
     }
 
     // OpenFst asks for epsilons in two ways: 0 also matches a loop that stays in the state.
     bool Find(Label label) override {
         is_at_loop_ = label == 0;
         label = label == fst::kNoLabel ? 0 : label;
-        if (!whole_ && searches_left_-- == 0) Hold(&fst_.Shared().Decoded(loop_.nextstate));
-        if (!whole_) fst_.Shared().Matches(loop_.nextstate, label, &matches_);
-        const fstlza_arcs &arcs = whole_ ? whole_->arcs : matches_;
-        const Arc *first = fst_.Shared().ArcsOf(arcs), *last = first + arcs.size;
+        const auto [arcs, size] = Candidates(label);
+        const Arc *first = fst_.Shared().AsArcs(arcs), *last = first + size;
         next_ = std::partition_point(first, last, [=](auto &arc) { return arc.ilabel < label; });
         end_ = std::find_if(next_, last, [=](auto &arc) { return arc.ilabel != label; });
         return !Done();
@@ -75,16 +65,13 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
     // would, it is decoded.
     static constexpr size_t kArcsPerSearch = 32;
 
-    // Composition asks for one state's head several times in a row.
-    std::pair<Weight, size_t> Head(StateId state) const {
-        if (std::exchange(head_state_, state) != state) head_ = fst_.Shared().Head(state);
-        return head_;
-    }
-
-    void Hold(State *state) {
-        if (whole_) --whole_->users;
-        whole_ = state;
-        if (whole_) ++whole_->users;
+    // Arcs of the current state, among which are all with this label.
+    std::pair<const fstlza_arc *, size_t> Candidates(Label label) {
+        if (!is_large_) return {small_.data(), small_.size()};
+        if (!large_ && searches_left_-- == 0) large_ = fst_.Shared().GetLarge(loop_.nextstate);
+        if (large_) return {large_->arcs.data, large_->arcs.size};
+        fst_.Shared().Matches(loop_.nextstate, label, &matches_);
+        return {matches_.data, matches_.size};
     }
 
     const F fst_;
@@ -92,12 +79,12 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
     bool is_at_loop_ = false;
     const Arc *next_ = nullptr;
     const Arc *end_ = nullptr;
-    // The current state, if it has been decoded.
-    State *whole_ = nullptr;
+    bool is_large_ = false;
+    std::vector<fstlza_arc> small_;
+    // Null until it has been decoded.
+    std::shared_ptr<const LargeState> large_;
     size_t searches_left_ = 0;
-    fstlza_arcs matches_{};
-    mutable StateId head_state_ = fst::kNoStateId;
-    mutable std::pair<Weight, size_t> head_{Weight::Zero(), 0};
+    Arcs matches_;
 };
 
 } // namespace fstlza

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <iostream>
 
+#include "loans.h"
 #include "matcher.h"
 #include "packed_impl.h"
 
@@ -48,12 +49,17 @@ class PackedFst final : public fst::ImplToExpandedFst<PackedImpl<A>> {
     }
 
     void InitArcIterator(StateId number, fst::ArcIteratorData<Arc> *data) const override {
-        State &state = Shared().Decoded(number);
+        const State state = Shared().Get(number);
+        Loan &loan = Loans::OfThisThread().Next();
+        if (state.is_large) {
+            loan.large = Shared().GetLarge(number);
+        } else {
+            loan.copy.assign(state.arcs, state.arcs + state.num_arcs);
+        }
         data->base = nullptr;
-        data->arcs = Impl::ArcsOf(state.arcs);
-        data->narcs = state.arcs.size;
-        data->ref_count = &state.users;
-        ++state.users;
+        data->arcs = Impl::AsArcs(state.is_large ? loan.large->arcs.data : loan.copy.data());
+        data->narcs = state.is_large ? loan.large->arcs.size : loan.copy.size();
+        data->ref_count = &loan.users;
     }
 
     fst::MatcherBase<Arc> *InitMatcher(fst::MatchType side) const override {

@@ -16,7 +16,7 @@ inline constexpr char kType[] = "lza";
 
 using Handle = std::unique_ptr<fstlza_fst, decltype(&fstlza_fst_close)>;
 
-inline std::atomic<uint64_t> num_opened{0};
+inline std::atomic<uint32_t> num_opened{0};
 
 template <class A>
 class PackedImpl : public fst::internal::FstImpl<A> {
@@ -36,39 +36,34 @@ class PackedImpl : public fst::internal::FstImpl<A> {
 
     StateId Start() const { return info_.start; }
     StateId NumStates() const { return info_.num_states; }
-    Weight Final(StateId state) const { return Decoded(state).final_weight; }
-    size_t NumArcs(StateId state) const { return Decoded(state).arcs.size; }
+    Weight Final(StateId state) const { return Get(state).final_weight; }
+    size_t NumArcs(StateId state) const { return Get(state).num_arcs; }
     size_t NumInputEpsilons(StateId state) const { return Epsilons(state, 0); }
     size_t NumOutputEpsilons(StateId state) const { return Epsilons(state, 1); }
 
     const Compressed &File() const { return file_; }
     bool HasOwnSymbols() const { return has_own_symbols_; }
 
-    static const Arc *ArcsOf(const fstlza_arcs &arcs) {
+    static const Arc *AsArcs(const fstlza_arc *arcs) {
         static_assert(sizeof(Arc) == sizeof(fstlza_arc));
-        return reinterpret_cast<const Arc *>(arcs.data);
+        return reinterpret_cast<const Arc *>(arcs);
     }
-
-    State *Cached(StateId state) const { return StateCache::OfThisThread().Find(Key(state)); }
 
     // A state that can't be read has no arcs and is not final.
-    State &Decoded(StateId state) const {
-        auto &cache = StateCache::OfThisThread();
-        if (State *found = cache.Find(Key(state))) return *found;
-        State &fresh = cache.Vacancy(Key(state));
-        if (!Succeeds(fstlza_fst_state(handle_.get(), state, &fresh.final_weight, &fresh.arcs))) {
-            fresh.final_weight = Weight::Zero().Value();
-        }
-        return fresh;
+    State Get(StateId number) const {
+        State state;
+        Succeeds(StateCache::OfThisThread().Get(AsSource(), number, &state));
+        return state;
     }
 
-    // The final weight and the number of arcs, without decoding a large state.
-    std::pair<Weight, size_t> Head(StateId state) const {
-        if (const State *found = Cached(state)) return {found->final_weight, found->arcs.size};
-        float weight;
-        size_t arcs;
-        if (Succeeds(fstlza_fst_head(handle_.get(), state, &weight, &arcs))) return {weight, arcs};
-        return {Weight::Zero(), 0};
+    std::shared_ptr<const LargeState> GetLarge(StateId number) const {
+        std::shared_ptr<const LargeState> state;
+        Succeeds(StateCache::OfThisThread().GetLarge(AsSource(), number, &state));
+        return state;
+    }
+
+    std::shared_ptr<const LargeState> FindLarge(StateId number) const {
+        return StateCache::OfThisThread().FindLarge(AsSource(), number);
     }
 
     void Matches(StateId state, typename Arc::Label ilabel, fstlza_arcs *arcs) const {
@@ -76,7 +71,7 @@ class PackedImpl : public fst::internal::FstImpl<A> {
     }
 
   private:
-    uint64_t Key(StateId state) const { return number_ << 32 | static_cast<uint32_t>(state); }
+    Source AsSource() const { return {handle_.get(), number_}; }
 
     // Damage ends the program, unless it has made OpenFst's errors not fatal.
     bool Succeeds(fstlza_status status) const {
@@ -88,14 +83,11 @@ class PackedImpl : public fst::internal::FstImpl<A> {
     }
 
     size_t Epsilons(StateId number, int side) const {
-        State &state = Decoded(number);
-        const fstlza_arc *arcs = state.arcs.data;
-        if (state.epsilons[side] < 0) {
-            state.epsilons[side] = std::count_if(arcs, arcs + state.arcs.size, [=](auto &arc) {
-                return (side == 0 ? arc.ilabel : arc.olabel) == 0;
-            });
-        }
-        return state.epsilons[side];
+        const State state = Get(number);
+        if (state.is_large) return GetLarge(number)->epsilons[side];
+        return std::count_if(state.arcs, state.arcs + state.num_arcs, [=](const fstlza_arc &arc) {
+            return (side == 0 ? arc.ilabel : arc.olabel) == 0;
+        });
     }
 
     void ReadSymbols(const fst::FstReadOptions &options) {
@@ -123,7 +115,7 @@ class PackedImpl : public fst::internal::FstImpl<A> {
     const Compressed file_;
     const Handle handle_;
     const std::string source_;
-    const uint64_t number_ = ++num_opened;
+    const uint32_t number_ = ++num_opened;
     fstlza_fst_info info_;
     bool has_own_symbols_;
 };

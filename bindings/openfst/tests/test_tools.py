@@ -45,6 +45,7 @@ def compiled(lines, arc_type):
 
 @pytest.fixture(autouse=True)
 def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("FSTLZA_CACHE_MB", "1")
     monkeypatch.chdir(tmp_path)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import os
 from contextlib import ExitStack
-from types import TracebackType
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, Literal, TextIO, TypeGuard, overload
 
 from ._errors import Error, InvalidOptionsError
@@ -187,24 +186,14 @@ class _Writer(io.BufferedIOBase):
             super().close()
             self._stack.close()
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if error:
             self.abandon(error)
         self.close()
 
 
 class _TextWriter(io.TextIOWrapper):
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if error and isinstance(self.buffer, _Writer):
             self.buffer.abandon(error)
         self.close()
