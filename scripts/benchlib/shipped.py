@@ -52,7 +52,7 @@ def run(bench: Bench, args: argparse.Namespace) -> None:
 
 def find_openfst_plugins() -> None:
     """Debian keeps the lookahead and n-gram types off the library path."""
-    folders = [str(path.parent) for path in Path("/usr/lib").glob("*/fst/ngram-fst.so")]
+    folders = [str(path.parent) for path in Path("/usr/lib").glob("*/fst/**/ngram-fst.so")]
     known = filter(None, os.environ.get("LD_LIBRARY_PATH", "").split(":"))
     os.environ["LD_LIBRARY_PATH"] = ":".join([*known, *folders])
 

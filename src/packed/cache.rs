@@ -17,6 +17,8 @@ use crate::graph::Arc;
 /// About how many bytes a block takes, by which the budget gives the number of slots.
 const BLOCK_BYTES: usize = 1 << 10;
 
+type SharedTrs<W> = Shared<[Tr<W>]>;
+
 #[inline(always)]
 pub fn to_tr<W: Weight>(arc: &Arc) -> Tr<W> {
     Tr {
@@ -31,7 +33,7 @@ struct Block<W: Weight> {
     first_state: u32,
     /// Each with where its arcs begin.
     heads: Vec<(Head, usize)>,
-    trs: Shared<[Tr<W>]>,
+    trs: SharedTrs<W>,
 }
 
 impl<W: Weight> Block<W> {
@@ -42,7 +44,7 @@ impl<W: Weight> Block<W> {
 
 /// Large states, each with the time of its last use.
 struct Large<W: Weight> {
-    states: FxHashMap<u32, (Shared<[Tr<W>]>, u64)>,
+    states: FxHashMap<u32, (SharedTrs<W>, u64)>,
     bytes: usize,
     /// Its bytes and its number.
     largest: (usize, u32),
@@ -156,11 +158,11 @@ impl<W: Weight> Cache<W> {
         self.block_bytes.fetch_sub(old.map_or(0, |old| old.bytes()), Relaxed);
     }
 
-    fn get_large(&self, graph: &PackedGraph, state: u32, head: &Head) -> Result<Shared<[Tr<W>]>> {
+    fn get_large(&self, graph: &PackedGraph, state: u32, head: &Head) -> Result<SharedTrs<W>> {
         if let Some(trs) = lock(&self.large).get(state) {
             return Ok(trs);
         }
-        let trs: Shared<[Tr<W>]> = with_scratch(|arcs| {
+        let trs: SharedTrs<W> = with_scratch(|arcs| {
             graph.read_large(state, head, arcs).map(|()| arcs.iter().map(to_tr).collect())
         })?;
         lock(&self.large).put(state, trs.clone(), self.budget);
@@ -169,7 +171,7 @@ impl<W: Weight> Cache<W> {
 }
 
 impl<W: Weight> Large<W> {
-    fn get(&mut self, state: u32) -> Option<Shared<[Tr<W>]>> {
+    fn get(&mut self, state: u32) -> Option<SharedTrs<W>> {
         self.clock += 1;
         let (trs, used) = self.states.get_mut(&state)?;
         *used = self.clock;
@@ -177,7 +179,7 @@ impl<W: Weight> Large<W> {
     }
 
     /// The largest state is kept beside the budget, so that one of any size is decoded only once.
-    fn put(&mut self, state: u32, trs: Shared<[Tr<W>]>, budget: usize) {
+    fn put(&mut self, state: u32, trs: SharedTrs<W>, budget: usize) {
         let bytes = |trs: &[Tr<W>]| size_of_val(trs);
         self.largest = self.largest.max((bytes(&trs), state));
         self.bytes += bytes(&trs);

@@ -129,7 +129,7 @@ impl PackedGraph {
         let (mut block, mut left) = self.frame(run)?.block_of(&run.run, state)?;
         loop {
             let start = arcs.len();
-            let head = block.next_state(arcs, None, usize::MAX)?;
+            let head = block.next_state(arcs, None, i32::MAX)?;
             visit(head, start..arcs.len());
             if left == 0 {
                 return Ok(head);
@@ -171,15 +171,13 @@ impl PackedGraph {
             let (mut low, mut high) = (0, chunks);
             while high - low > 1 {
                 let middle = low.midpoint(high);
-                frame.read_chunk(state, &head, middle, 1, arcs)?;
-                *(if arcs.pop().is_some_and(|arc| (arc.ilabel as i32) < label as i32) {
-                    &mut low
-                } else {
-                    &mut high
-                }) = middle;
+                frame.read_chunk(state, &head, middle, i32::MIN, arcs)?;
+                let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
+                (low, high) = if is_lower { (middle, high) } else { (low, middle) };
+                arcs.clear();
             }
             for chunk in low..chunks {
-                frame.read_chunk(state, &head, chunk, usize::MAX, arcs)?;
+                frame.read_chunk(state, &head, chunk, label as i32, arcs)?;
                 if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
                     break;
                 }

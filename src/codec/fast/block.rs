@@ -85,13 +85,13 @@ impl<'a> Block<'a> {
     }
 
     /// Appends the next state's arcs to `arcs`, where those of the block's earlier states must
-    /// still be. A chunk is told the degree of its `whole` state. After `most` arcs it stops, and
-    /// then the block can't go on.
+    /// still be. A chunk is told the degree of its `whole` state. After an input label above
+    /// `highest` it stops, and then the block can't go on.
     pub fn next_state(
         &mut self,
         arcs: &mut Vec<Arc>,
         whole: Option<usize>,
-        most: usize,
+        highest: i32,
     ) -> Result<Head> {
         let (mut symbols, count) = (self.symbols, self.count % MAX_BLOCK_STATES);
         let (model, registers) = (symbols.model, &mut self.registers);
@@ -145,7 +145,7 @@ impl<'a> Block<'a> {
         }
 
         let start = arcs.len();
-        arcs.resize(start + own.min(most), NO_ARC);
+        arcs.resize(start + own, NO_ARC);
         let (earlier, decoded) = arcs.split_at_mut(start);
         let source = if like == like::TEMPLATE { &model.templates.arcs[..] } else { earlier };
         let references = Some(&source[resembled.start as usize..resembled.end as usize])
@@ -163,6 +163,10 @@ impl<'a> Block<'a> {
             }
             cursor = if token.step == step::LAST { last } else { cursor.min(last) };
             *arc = decode_arc(&mut symbols, registers, (token, size), &references[cursor]);
+            if arc.ilabel as i32 > highest {
+                arcs.truncate(start + index + 1);
+                break;
+            }
             cursor += usize::from(token.step != step::STAY);
         }
         self.past[count] = Past { start: start as u32, end: arcs.len() as u32, final_weight };

@@ -123,16 +123,15 @@ impl Directory {
         let most = items.min(structure.len().saturating_mul(MAX_BLOCK_STATES * MAX_SMALL_ARCS));
         let (templates, chunks) = (read_number(bits, most)?, read_number(bits, most)?);
         let count = read_number(bits, most.min(MAX_FRAME_ITEMS / 64))?;
-        let columns: Vec<_> = (0..7).map(|_| read_column(bits, count)).collect::<Result<_>>()?;
+        let columns: Vec<Vec<u32>> = (0..7).map(|_| read_column(bits, count)).collect::<Result<_>>()?;
         let mut directory = Self { block_shift, weights_apart, templates, ..Self::default() };
         if items > most || 1 << block_shift > MAX_BLOCK_STATES {
             return Err(invalid());
         }
         let (mut blocks, mut left, mut properties) =
             (directory.blocks_for(templates), items as u64, 0);
-        for at in 0..count {
-            let [kind, first_state, start, states, arcs, notes, changes] =
-                std::array::from_fn(|column| columns[column][at]);
+        let row = |at: usize| std::array::from_fn(|column| columns[column][at]);
+        for [kind, first_state, start, states, arcs, notes, changes] in (0..count).map(row) {
             left = left.checked_sub(u64::from(states) + u64::from(arcs) + 1).ok_or_else(invalid)?;
             let kind = kind_of(kind)
                 .filter(|_| u64::from(first_state) + u64::from(states) <= MAX_STATES as u64);

@@ -84,13 +84,13 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
         ))
     }
 
-    /// Appends up to `most` arcs of one chunk of a large state.
+    /// Appends the arcs of one chunk of a large state, up to the first with a label above `highest`.
     pub fn read_chunk(
         &self,
         state: u32,
         head: &Head,
         chunk: usize,
-        most: usize,
+        highest: i32,
         arcs: &mut Vec<Arc>,
     ) -> Result<()> {
         let chunks = &self.directory.chunks;
@@ -99,7 +99,7 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
             .map(|first| first.saturating_add(chunk))
             .filter(|&number| number < chunks.len());
         let mut block = self.block(chunks.start + number.ok_or_else(invalid)?, state)?;
-        let own = block.next_state(arcs, Some(head.degree), most)?;
+        let own = block.next_state(arcs, Some(head.degree), highest)?;
         let is_right = own.first_chunk.is_none()
             && own.degree == CHUNK_ARCS.min(head.degree - chunk * CHUNK_ARCS);
         if is_right { Ok(()) } else { Err(invalid()) }
@@ -108,7 +108,7 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
     /// Appends all arcs of a large state.
     pub fn read_large(&self, state: u32, head: &Head, arcs: &mut Vec<Arc>) -> Result<()> {
         (0..head.degree.div_ceil(CHUNK_ARCS))
-            .try_for_each(|chunk| self.read_chunk(state, head, chunk, usize::MAX, arcs))
+            .try_for_each(|chunk| self.read_chunk(state, head, chunk, i32::MAX, arcs))
     }
 
     /// Appends some of a run's blocks to `graph`, which may not get more arcs than the run has.
@@ -118,7 +118,7 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
             let first = run.first_state + (number << shift) as u32;
             let mut block = self.block(run.first_block + number, first)?;
             for state in (first..end).take(1 << shift) {
-                let head = block.next_state(&mut graph.arcs, None, usize::MAX)?;
+                let head = block.next_state(&mut graph.arcs, None, i32::MAX)?;
                 let more = if head.first_chunk.is_some() { head.degree } else { 0 };
                 if graph.arcs.len().saturating_add(more) > run.arcs as usize {
                     return Err(Error::corrupt("a frame has more arcs than it says"));

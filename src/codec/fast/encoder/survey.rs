@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::dictionary::{Dictionary, MAX_FOLLOWERS, Usual, max_entries};
+use super::super::dictionary::{Dictionary, MAX_ENTRIES, MAX_FOLLOWERS, Usual, max_entries};
 use super::tally::{Tally, Vote};
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
@@ -17,7 +17,7 @@ const MIN_FOLLOWERS: u32 = 6;
 const MIN_LEAD: u32 = 4;
 
 /// These bound the time and the memory that a frame's tables take when it is read in place.
-const MAX_WEIGHTS: usize = 1 << 15;
+const MAX_WEIGHTS: usize = 1 << 17;
 const MAX_TARGETS: usize = 1 << 13;
 const MAX_ALL_FOLLOWERS: usize = 1 << 15;
 
@@ -67,7 +67,7 @@ impl Survey {
         let mut counts = Counts {
             labels: vec![OfLabel::default(); labels.max().map_or(0, |label| label + 1)],
             pairs: Tally::new(items, 16),
-            weights: Tally::new(items, 17),
+            weights: Tally::new(items, 18),
             targets: Tally::new(items / 2, 15),
         };
         graphs.iter().for_each(|graph| counts.add(graph));
@@ -131,7 +131,9 @@ impl Counts {
         let counts = (0..).zip(&self.labels).filter(|(_, label)| label.count >= MIN_LABELS);
         let labels =
             super::tally::rank(counts.map(|(label, of)| (of.count, label, ())).collect(), most);
-        let weights = self.weights.ranked(MIN_WEIGHTS, MAX_WEIGHTS.min(most));
+        // In a long list, a rank saves little over a literal.
+        let least = MIN_WEIGHTS + u32::from(most == MAX_ENTRIES);
+        let weights = self.weights.ranked(least, MAX_WEIGHTS.min(most));
         let targets = self.targets.ranked(MIN_TARGETS, MAX_TARGETS.min(most));
         let sure = |vote: Vote, least| if vote.lead >= least { vote.value } else { 0 };
         let target = |(_, next, of): (u32, u32, OfTarget)| {
