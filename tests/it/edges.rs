@@ -25,8 +25,12 @@ fn each_kind_of_list_is_read_as_its_edges() {
     ] {
         assert_eq!(exact(&text).arcs, edges, "{}", text.escape_ascii());
     }
-    let dense = b"%%MatrixMarket matrix array real general\n2 1\n0.5\n1.5\n";
-    assert_eq!(exact(dense).unmodelled_bytes, dense.len() as u64);
+    let dense = "%%MatrixMarket matrix array real general\n2 1\n0.5\n1.5\n";
+    for rare in [dense, "0.0e+00 1.0e+00 2.5e-01\n1.0e+00 2.0e+00 5.0e-01\n"] {
+        assert_eq!(exact(rare.as_bytes()).unmodelled_bytes, rare.len() as u64);
+    }
+    let broken = compress(b"from,to,time\n1,2,77\nNaN,3,78\n", CompressOptions::new());
+    assert_says(broken.unwrap_err(), "line 3: \"NaN\" is not a node's id");
 }
 
 #[test]

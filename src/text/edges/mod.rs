@@ -9,7 +9,7 @@ pub use scan::is_matrix_market;
 pub use table::Table;
 
 use super::encoding::Encoding;
-use super::lines::{Text, quote};
+use super::lines::{Text, quote, words};
 use super::output::Output;
 use super::states::Numbering;
 use super::style::Decimal;
@@ -67,9 +67,9 @@ fn edges_of(text: Text, drop_columns: bool) -> Result<Vec<[u64; 2]>> {
     }
 }
 
-/// Whether it is an edge list of two columns, in whatever spelling.
+/// Whether every line begins with two ids, in whatever spelling.
 pub fn has_only_edges(text: Text) -> bool {
-    edges_of(text, false).is_ok_and(|edges| !edges.is_empty())
+    edges_of(text, true).is_ok_and(|edges| !edges.is_empty())
 }
 
 /// Whether its first lines of data look like edges, rather than like an FST's arcs.
@@ -79,7 +79,13 @@ pub fn begins_as_a_list(text: Text) -> bool {
             fields(line).take(2).filter_map(node_id).count() == 2
                 && (fields(line).count() == 2 || scan.is_introduced)
         };
+        // No FST has a comma beside its first state.
+        let is_csv = |(_, line): (usize, &[u8])| {
+            words(line).take(1).flatten().any(|byte| matches!(byte, b',' | b';'))
+                && fields(line).take(2).any(|field| node_id(field).is_some())
+        };
         scan.lines().take(8).take_while(|&line| is_edge(line)).count() == 8
+            || scan.lines().next().is_some_and(is_csv)
             || scan.lines().next().is_some_and(|line| is_edge(line) && fields(line.1).count() == 2)
     })
 }
