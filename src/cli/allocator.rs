@@ -10,6 +10,11 @@ use std::io::{self, Write};
 /// Two huge pages, so that a block holds at least one wherever it begins.
 const LARGE: usize = 4 << 20;
 
+/// Once a text this long has been read and dropped, glibc keeps its reader's heap, which the
+/// threads that code it never use: a quarter of the peak for an ARPA model.
+#[cfg(target_env = "gnu")]
+const LARGE_TEXT: usize = 16 << 20;
+
 /// For the binary to install: a library leaves the choice to its caller.
 pub struct Allocator;
 
@@ -28,7 +33,12 @@ unsafe impl GlobalAlloc for Allocator {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        unsafe { System.dealloc(block, layout) };
+        #[cfg(target_env = "gnu")]
+        if layout.size() >= LARGE_TEXT && layout.align() == 1 {
+            // SAFETY: it only gives back pages that are free.
+            unsafe { libc::malloc_trim(0) };
+        }
     }
 }
 

@@ -20,6 +20,12 @@ pub struct Args {
     #[arg(short, long)]
     list: bool,
 
+    // Other compressors' flags for what is done anyway.
+    #[arg(short = 'z', long = "compress", hide = true, conflicts_with_all = ["decompress", "test", "list"])]
+    compresses: bool,
+    #[arg(short, long, hide = true)]
+    verbose: bool,
+
     #[command(flatten)]
     pub operands: Operands,
     // Reading passes over it, as `tar -I 'fstlza -9'` gives it in both directions.
@@ -44,7 +50,7 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     // As under `tar -I`. A flag that changes or converts may have something to tell.
     let is_filter = args.operands.paths.is_empty() && args.operands.writes_stdout() && !args.test;
     let has_news = args.compression.first_set().or(args.decompression.first_set()).is_some();
-    let quiet = quiet || is_filter && !has_news;
+    let quiet = quiet || is_filter && !has_news && !args.verbose;
     let Args { operands, level, weights, resources, text, .. } = args;
     if args.list {
         let wanted = operands.recursive.then_some(COMPRESSED);

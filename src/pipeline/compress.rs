@@ -13,7 +13,7 @@ use crate::container::{self, Flags, Summer};
 use crate::memory::Memory;
 use crate::options::{Codec, CompressOptions, InputFormat};
 use crate::reports::Summary;
-use crate::segment::{Fst, Segment, Tally};
+use crate::segment::{Fst, ITEM_BYTES, Segment, Tally};
 use crate::{Error, Result};
 
 /// About how many bytes of memory a state or an arc takes while the input is held to be tried in
@@ -65,7 +65,9 @@ fn compress(
     let passes = passes[0] * passes[1];
     let is_expected = passes > 1 || matches!(parts, Parts::Held(_));
     if let (Parts::Held(segments), 1) = (&parts, passes) {
-        progress.expect(Load::of(segments).items());
+        let items = Load::of(segments).items();
+        progress.expect(items);
+        memory.hold((items * ITEM_BYTES) as u64)?;
     }
     let mut segments = parts.into_segments();
     if settings.strip_weights {

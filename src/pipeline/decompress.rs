@@ -93,8 +93,8 @@ impl<W: Write> Sink<'_, W> {
 
     fn write(&mut self, segment: Segment) -> Result<()> {
         self.summary.count(&segment);
-        if self.restorer.holds_runs() {
-            let bytes = WHOLE_MEMORY * segment.graph().map_or(0, |graph| graph.items()) as u64;
+        if self.restorer.holds_runs() || matches!(segment, Segment::Text(_)) {
+            let bytes = WHOLE_MEMORY * Tally::default().items(&segment) as u64;
             self.memory.hold(bytes)?;
             self.held += bytes;
         } else {

@@ -4,8 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::edges::{self, Table};
 use super::encoding::Encoding;
-use super::lines::{Text, furthest};
-use super::parse::{Form, Parsed};
+use super::lines::{Split, Text, furthest};
+use super::parse::{Form, Parsed, weight_token};
+use super::rows::Rows;
 use super::{arpa, number, symbols};
 use crate::graph::SymbolTable;
 use crate::options::TextOptions;
@@ -43,6 +44,9 @@ impl<'a> Reading<'a> {
             }
             Err(error) => error,
         };
+        if has_composite_weights(text) {
+            return Ok(Self::Opaque);
+        }
         match table() {
             Some(Ok(table)) if table.is_convincing => {
                 return Ok(Self::Table(table, Form::Transducer));
@@ -66,17 +70,43 @@ impl<'a> Reading<'a> {
 /// An FST has arcs and final states. A list of edges seems to have only one or the other.
 fn is_more_likely_edges(parsed: &Parsed) -> bool {
     let rows = &parsed.rows;
-    let is_time = |token: &&[u8]| number::natural(token) >= Some(LEAST_TIMESTAMP);
     parsed.dialect.lacks_arcs
         || rows.rows.len() > 1
             && rows.finals().next().is_none()
             && match parsed.form {
                 Form::Transducer => {
-                    rows.arcs().all(|row| row.columns == 4) && rows.tokens.iter().any(is_time)
+                    rows.arcs().all(|row| row.columns == rows.rows[0].columns)
+                        && rows.tokens.iter().any(|token| is_time(token))
                 }
                 Form::Acceptor => rows.arcs().all(|row| row.columns == 3),
                 Form::LikelyAcceptor => true,
             }
+}
+
+/// Seconds since 1970, or a date.
+fn is_time(token: &[u8]) -> bool {
+    number::natural(token) >= Some(LEAST_TIMESTAMP)
+        || matches!(token, [_, _, _, _, b'-', _, _, b'-', _, _, ..])
+            && number::is_integer(&token[..4])
+}
+
+/// Whether it is an FST whose weights are strings, sparse tuples or tuples in parentheses.
+fn has_composite_weights(text: Text) -> bool {
+    let Ok(rows) = Rows::read(text, Split::Blanks) else { return false };
+    let tokens = rows.rows.iter().filter_map(|row| weight_token(row, Form::Transducer));
+    let mut weights = tokens.map(|token| rows.token(token));
+    let is_member =
+        |member: &[u8]| matches!(member, b"" | b"Epsilon") || number::weight(member).is_some();
+    let is_composite = |weight: &[u8]| {
+        let mut members = weight.split(|&byte| byte == b',');
+        let first = members.next().unwrap_or_default();
+        first.starts_with(b"(")
+            || first == b"Epsilon"
+            || first.contains(&b'_')
+            || members.count() > 3
+    };
+    weights.clone().all(|weight| weight.split(|byte| b",_()".contains(byte)).all(is_member))
+        && weights.any(is_composite)
 }
 
 /// Short rows of numbers, such as Kaldi's sets of phones, read as arcs that lead to no final state.

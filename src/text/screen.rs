@@ -25,9 +25,9 @@ const LONG_LINE: usize = 1 << 26;
 /// What the first lines may look like, later ones may not.
 const HEADER_LINES: usize = 8;
 
-/// About how many bytes of memory reading takes for each of the text.
-const FST_MEMORY: u64 = 10;
-const ARPA_MEMORY: u64 = 4;
+/// About how many bytes of memory reading takes for each byte of the text, and for each line.
+const FST_MEMORY: [u64; 2] = [6, 110];
+const ARPA_MEMORY: [u64; 2] = [1, 70];
 
 /// `options` are those that the text will be read with; none for an edge list, which is not judged.
 pub fn read_screened(
@@ -35,14 +35,16 @@ pub fn read_screened(
     options: Option<&TextOptions>,
     memory: &Memory,
 ) -> Result<Vec<u8>> {
-    let (mut bytes, mut shapes) = (Vec::new(), FxHashSet::default());
+    let (mut bytes, mut shapes, mut line_count) = (Vec::new(), FxHashSet::default(), 0);
     let (mut screened, mut judged, mut is_arpa, mut is_due) = (0, 0, false, false);
     loop {
         let wanted = if bytes.is_empty() { PREFIX_LEN } else { CHUNK_LEN };
         memory::reserve(&mut bytes, wanted)?;
         let len = input.by_ref().take(wanted as u64).read_to_end(&mut bytes)?;
         is_arpa |= screened == 0 && Text::new(&bytes).is_ok_and(arpa::is_arpa);
-        let needed = bytes.len() as u64 * if is_arpa { ARPA_MEMORY } else { FST_MEMORY };
+        line_count += memchr::memchr_iter(b'\n', &bytes[bytes.len() - len..]).count() as u64;
+        let [per_byte, per_line] = if is_arpa { ARPA_MEMORY } else { FST_MEMORY };
+        let needed = bytes.len() as u64 * per_byte + line_count * per_line;
         if len < wanted || !memory.fits(needed) {
             return memory.require(needed).map(|()| bytes);
         }

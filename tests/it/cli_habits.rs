@@ -11,6 +11,7 @@ fn without_a_file_it_is_a_silent_filter() {
     let (folder, bytes) = folder_with_fst();
     let (compressed, messages) = folder.run_with("", &bytes, 0);
     assert_eq!(messages, "");
+    assert_says(folder.run_with("-zkv", &bytes, 0).1, "bits/arc");
     assert!(folder.run_with("-9 -d", &compressed, 0) == (bytes, String::new()));
 }
 

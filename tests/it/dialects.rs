@@ -90,3 +90,12 @@ fn whatever_we_print_we_read() {
     }
     assert!(read > 25);
 }
+
+#[test]
+fn rare_weights_are_kept_as_bytes() {
+    for weight in ["1_2_3", "Epsilon,0.5", "4_5,0.5", "((1,2),3)", "0,1,0.5,7,2"] {
+        let text = format!("0\t1\ta\tb\t{weight}\n1\t2\ta\tb\t5,1\n2\n");
+        assert_eq!(exact(text.as_bytes()).unmodelled_bytes, text.len() as u64, "{weight}");
+        compress(text.as_bytes(), CompressOptions::new().strip_weights(true)).unwrap_err();
+    }
+}

@@ -10,7 +10,9 @@ use crate::model::{Arc, Model, State};
 fn what_is_no_plain_fst_refuses_every_change() {
     let names = ["snap.txt", "konect-timestamps.txt", "tiny.mtx", "tiny.arpa", "k2-transducer.txt"];
     let bare_edges: String = (0..300).map(|i| format!("{} {}\n", i / 10, i * 7 % 31)).collect();
-    for input in names.map(case).into_iter().chain([bare_edges.into()]) {
+    let timed = ["1 2 2001-01-01 12:00\n2 1 2001-01-02 9:30\n", "1 2 1 1 1082040961\n2 1 1 5 0\n"];
+    for input in names.map(case).into_iter().chain(timed.map(Vec::from)).chain([bare_edges.into()])
+    {
         for options in changing_options() {
             let error = compress(&input, options).unwrap_err();
             assert!(matches!(error, Error::Unsupported(_)), "{error}");
