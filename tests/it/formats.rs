@@ -1,6 +1,6 @@
 //! Each kind of binary file comes back exactly, and is understood as OpenFst understands it.
 
-use fstlza::{Codec, CompressOptions, DecompressOptions, OutputFormat};
+use fstlza::{Codec, CompressOptions, OutputFormat};
 
 use crate::common::*;
 use crate::model::Model;

@@ -1,7 +1,7 @@
 //! A file or standard input, whose errors name it.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
@@ -64,10 +64,6 @@ impl Input {
             self.is_at(path) && self.file.metadata().is_ok_and(|now| state(&now) == state(before));
         ensure!(is_same, "{} is kept, as it changed while it was read", self.name);
         Ok(fs::remove_file(path).map_err(|error| failed("remove", &self.name, error))?)
-    }
-
-    pub fn is_terminal(&self) -> bool {
-        self.file.is_terminal()
     }
 
     /// An output made from this input takes its permissions and its time from these.
