@@ -127,7 +127,7 @@ impl<'a> Rows<'a> {
 fn has_named_states(text: Text) -> bool {
     let first = text.lines().next().map_or(&[][..], |(_, line)| line);
     let states = if words(first).count() > 2 { 2 } else { 1 };
-    if words(first).take(states).all(|state| number::natural(state).is_some() || state == DIVIDER) {
+    if words(first).take(states).all(|state| number::is_numeral(state) || state == DIVIDER) {
         return false;
     }
     let (mut sources, mut entered) = (FxHashSet::default(), FxHashSet::default());
