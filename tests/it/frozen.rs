@@ -22,11 +22,10 @@ fn thaw(name: &str) -> Vec<u8> {
     decompress(&read_testdata(name), options).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
-#[test]
-fn each_file_of_version_1_decodes_to_its_checksum() {
-    let rows = rows("frozen/v1.tsv");
+fn check_version(version: &str) {
+    let rows = rows(&format!("frozen/{version}.tsv"));
     for [name, file_hash, len, hash] in &rows {
-        let name = format!("frozen/v1/{name}");
+        let name = format!("frozen/{version}/{name}");
         let frozen = format!("{:016x}", xxh3_64(&read_testdata(&name)));
         assert_eq!(&frozen, file_hash, "{name} must never be regenerated");
         let original = thaw(&name);
@@ -36,10 +35,15 @@ fn each_file_of_version_1_decodes_to_its_checksum() {
             "{name}"
         );
     }
-    let files = std::fs::read_dir(testdata("frozen/v1")).unwrap();
+    let files = std::fs::read_dir(testdata(&format!("frozen/{version}"))).unwrap();
     let listed =
         files.filter(|file| file.as_ref().unwrap().path().extension() != Some("weights".as_ref()));
     assert_eq!(listed.count(), rows.len());
+}
+
+#[test]
+fn each_file_of_version_1_decodes_to_its_checksum() {
+    check_version("v1");
 }
 
 /// A frozen file stands for its original here.

@@ -20,6 +20,7 @@ mod limits;
 mod malformed;
 mod model;
 mod packed;
+mod release_0_1;
 mod round_trip;
 mod rustfst_io;
 mod samples;
