@@ -19,7 +19,9 @@ build() {
     local target=$1 linker=$2 command=(cargo build)
     [ -z "${CROSS_RUSTC:-}" ] ||
         command=(env "RUSTC=$CROSS_RUSTC" RUSTC_BOOTSTRAP=1 cargo build -Zbuild-std)
-    CARGO_PROFILE_RELEASE_LTO=false CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 "${command[@]}" \
+    # Little optimisation, for a short build.
+    CARGO_PROFILE_RELEASE_LTO=false CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+        CARGO_PROFILE_RELEASE_OPT_LEVEL=1 "${command[@]}" \
         --locked --release --target "$target" --target-dir target/cross \
         --config "target.$target.linker='$linker'"
 }

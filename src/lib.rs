@@ -69,6 +69,7 @@ use rustfst::prelude::{ExpandedFst, VectorFst};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/api.md")]
+#[doc = include_str!("../docs/in-place.md")]
 struct Manual;
 
 /// Compresses an FST with its symbol tables, keeping state numbers, arc order and every bit of
