@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 use std::panic::resume_unwind;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 /// Below this many states and arcs, work is done before a second thread would have started.
@@ -37,6 +37,44 @@ pub fn both<A, B: Send>(
     thread::scope(|scope| {
         let second = Running::start(scope, second);
         (first(), second.finish())
+    })
+}
+
+/// Runs `work` on each job, on up to so many `threads`, and returns the results in order.
+pub fn each<Job: Send, Done: Send>(
+    threads: usize,
+    mut jobs: Vec<Job>,
+    work: &(impl Fn(Job) -> Done + Sync),
+) -> Vec<Done> {
+    if threads < 2 || jobs.len() < 2 {
+        return jobs.into_iter().map(work).collect();
+    }
+    let later = jobs.split_off(jobs.len() / 2);
+    let (mut done, later) =
+        both(true, || each(threads / 2, jobs, work), || each(threads.div_ceil(2), later, work));
+    done.extend(later);
+    done
+}
+
+/// Gives `consume` all that `produce` sends. If `parallel` it runs beside it, never far behind.
+pub fn pipe<T: Send, A>(
+    parallel: bool,
+    produce: impl FnOnce(&dyn Fn(T)) -> A,
+    consume: impl FnMut(T) + Send,
+) -> A {
+    const BACKLOG: usize = 32;
+    let consume = Mutex::new(consume);
+    let take = |item| consume.lock().unwrap_or_else(PoisonError::into_inner)(item);
+    if !parallel {
+        return produce(&take);
+    }
+    thread::scope(|scope| {
+        let (sender, receiver) = mpsc::sync_channel(BACKLOG);
+        match thread::Builder::new().spawn_scoped(scope, || receiver.into_iter().for_each(take)) {
+            // Sending fails only if the consumer has panicked, which the scope reports.
+            Ok(_) => produce(&move |item| drop(sender.send(item))),
+            Err(_) => produce(&take),
+        }
     })
 }
 

@@ -7,9 +7,11 @@ use std::io;
 
 use super::frame::{self, Load};
 use super::framer::Framer;
+use super::lineage::Ancestors;
 use super::parallel::map_in_order;
 use super::restore::Restorer;
 use super::{Segments, changes, cover, recut};
+use crate::codec::adaptive::Heritage;
 use crate::container::{self, CodecId, Summer};
 use crate::graph::MAX_FRAME_ITEMS;
 use crate::memory::Memory;
@@ -40,7 +42,7 @@ impl Encoder<'_> {
         let sources = RefCell::new(VecDeque::new());
         let mut segments = match codec.variant() {
             None if settings.has_fixed_frames() || codec == CodecId::Fast => segments,
-            None => recut::for_adaptive_codec(segments, codec.scheme().level),
+            None => recut::for_adaptive_codec(segments, codec.scheme().level, self.memory.room()),
             Some(variant) => {
                 let sources = &sources;
                 changes::reorder(each_within_a_frame(segments), usize::MAX, move |graph| {
@@ -56,7 +58,7 @@ impl Encoder<'_> {
             output = output.covered(cover);
         }
         let mut framer = Framer::new(segments, settings.frame_items());
-        let mut summary = Summary::default();
+        let (mut summary, mut ancestors) = (Summary::default(), Ancestors::default());
 
         // Changed segments stand for bytes that nobody has seen yet: write them out to sum them.
         let (changed, decoded) = (Summer::default(), Summer::default());
@@ -71,21 +73,31 @@ impl Encoder<'_> {
             restore(&mut predictor, segments.iter().map(Cow::Borrowed), last)?;
             let graphs = segments.iter().filter_map(Segment::graph);
             let sources: Vec<_> = graphs.map_while(|_| sources.borrow_mut().pop_front()).collect();
-            let load = Load::of(&segments);
+            let heritage = match codec {
+                CodecId::Adaptive | CodecId::Best => {
+                    ancestors.heritage_of(&segments, codec.scheme().level)
+                }
+                _ => Heritage::default(),
+            };
+            let load = Load { kinship: heritage.kinship, ..Load::of(&segments) };
             progress.expect(
                 load.items() * (usize::from(!self.is_expected) + usize::from(settings.verify)),
             );
-            Ok(((segments, sources, load), last))
+            Ok(((segments, sources, load, heritage), last))
         };
         let verify = settings.verify;
-        let work = |(segments, sources, load): (_, Vec<_>, Load), threads| {
+        let work = |(segments, sources, load, heritage): (_, Vec<_>, Load, _), threads| {
             let crew = || load.crew(threads, progress.ticker(load.items()));
-            let frame = frame::encode(segments, &sources, (codec, weights_apart), &crew())?;
-            let decoded =
-                if verify { frame::decode(&frame, &crew(), u64::MAX) } else { Ok(Vec::new()) };
+            let frame =
+                frame::encode(segments, &sources, (codec, weights_apart), &heritage, &crew())?;
+            let decoded = if verify {
+                frame::decode(&frame, &heritage, &crew(), u64::MAX)
+            } else {
+                Ok(Vec::new())
+            };
             Ok((frame, decoded.map_err(verification_failed)?))
         };
-        let demand = |job: &(_, _, Load)| job.2.demand(codec);
+        let demand = |job: &(_, _, Load, _)| job.2.demand(codec);
         map_in_order(
             (settings.resources.threads, self.memory),
             demand,

@@ -3,6 +3,7 @@
 use super::markers;
 use super::parallel::Demand;
 use super::sorting::Sorting;
+use crate::codec::adaptive::{Heritage, Kinship};
 use crate::codec::lza::{self, Variant};
 use crate::codec::side::{self, Depth, Outline};
 use crate::codec::{Coded, Crew, Generation, Level, StreamCost, adaptive, fast};
@@ -22,14 +23,25 @@ const MIN_PARALLEL_SIDE_SHARE: usize = 64;
 
 /// About how many bytes of memory a codec takes for a state or an arc, and LZMA's encoder for a byte.
 const ITEM_MEMORY: u64 = 52;
+const HEIR_MEMORY: u64 = 24;
 const FAST_ITEM_MEMORY: u64 = 36;
 const LZMA_MEMORY: u64 = 13;
+
+/// The bytes for each item, and the most for tables.
+fn memory_of(level: Level) -> (u64, u64) {
+    match level {
+        Level::Fast => (FAST_ITEM_MEMORY, 1 << 22),
+        Level::Default => (ITEM_MEMORY, 1 << 24),
+        Level::Best => (ITEM_MEMORY, 1 << 26),
+    }
+}
 
 /// How much a frame has to code, in states plus arcs or their worth.
 #[derive(Clone, Copy)]
 pub struct Load {
     pub in_graphs: usize,
     pub beside: usize,
+    pub kinship: Kinship,
 }
 
 impl Load {
@@ -37,34 +49,49 @@ impl Load {
         let mut tally = Tally::default();
         let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
         let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
-        Self { in_graphs, beside: items - in_graphs }
+        Self { in_graphs, beside: items - in_graphs, kinship: Kinship::default() }
     }
 
     /// What a coded frame claims. The paper's codecs claim nothing, but are held to a limit.
     pub fn claimed_by(frame: &Frame) -> Self {
-        let in_graphs = match frame.codec {
-            CodecId::Lza | CodecId::LzaS => frame.graphs.structure.len().min(MAX_FRAME_ITEMS),
-            CodecId::Fast => fast::items(&frame.graphs.structure),
-            _ => adaptive::items(&frame.graphs.structure),
+        let (structure, alone) = (&frame.graphs.structure, Kinship::default());
+        let (in_graphs, kinship) = match frame.codec {
+            CodecId::Lza | CodecId::LzaS => (structure.len().min(MAX_FRAME_ITEMS), alone),
+            CodecId::Fast => (fast::items(structure), alone),
+            codec => adaptive::claims(structure, codec.scheme().generation),
         };
-        Self { in_graphs, beside: frame.side.len() / ITEM_BYTES }
+        Self { in_graphs, beside: frame.side.len() / ITEM_BYTES, kinship }
     }
 
     pub fn items(self) -> usize {
         self.in_graphs + self.beside
     }
 
+    /// How many states plus arcs a frame may have, to be coded in so many bytes with some to spare.
+    pub fn most_items(bytes: u64, level: Level) -> usize {
+        let (each, tables) = memory_of(level);
+        usize::try_from((bytes - bytes / 8).saturating_sub(tables) / each).unwrap_or(usize::MAX)
+    }
+
     pub fn demand(self, codec: CodecId) -> Demand {
         let level = codec.scheme().level;
-        let (each, tables) = match level {
-            Level::Fast => (FAST_ITEM_MEMORY, 1 << 22),
-            Level::Default => (ITEM_MEMORY, 1 << 23),
-            Level::Best => (ITEM_MEMORY, 1 << 26),
-        };
+        let (each, tables) = memory_of(level);
         let graphs = self.in_graphs as u64 * each + (self.items() as u64 * 512).min(tables);
         let beside =
             (self.beside * ITEM_BYTES) as u64 * if level == Level::Fast { 3 } else { LZMA_MEMORY };
-        Demand { threads: adaptive::threads_per_frame(level), bytes: graphs + beside }
+        let inherited =
+            if self.kinship.sources > 0 { self.in_graphs as u64 * HEIR_MEMORY } else { 0 };
+        let bytes = graphs + beside + inherited;
+        Demand { threads: adaptive::threads_per_frame(level), abreast: usize::MAX, bytes }
+    }
+
+    /// A frame that inherits is decoded only after its sources.
+    pub fn demand_to_decode(self, codec: CodecId) -> Demand {
+        let abreast = match self.kinship {
+            Kinship { sources: 0, .. } => usize::MAX,
+            Kinship { is_close, .. } => 2 - usize::from(is_close),
+        };
+        Demand { abreast, ..self.demand(codec) }
     }
 
     /// A small frame is not worth asking the system for its number of cores.
@@ -82,6 +109,7 @@ pub fn encode(
     segments: Vec<Segment>,
     sources: &[Graph],
     (codec, weights_apart): (CodecId, bool),
+    heritage: &Heritage,
     crew: &Crew,
 ) -> Result<Frame> {
     let scheme = codec.scheme();
@@ -89,7 +117,7 @@ pub fn encode(
     let encode_side = || side::encode(&segments, scheme);
     let encode_graphs = |graphs: Vec<Graph>| match scheme.level {
         Level::Fast => fast::encode(&graphs, weights_apart, crew),
-        level => adaptive::encode(&graphs, level, crew),
+        level => adaptive::encode(&graphs, level, heritage, crew),
     };
     let load = Load::of(&segments);
     let (side, graphs) = if let Some(variant) = codec.variant() {
@@ -105,13 +133,14 @@ pub fn encode(
 }
 
 /// Empty weights give unweighted graphs. What the frame doesn't claim may take `room` bytes.
-pub fn decode(frame: &Frame, crew: &Crew, room: u64) -> Result<Vec<Segment>> {
-    decode_with_costs(frame, crew, room, false).map(|(segments, _)| segments)
+pub fn decode(frame: &Frame, heritage: &Heritage, crew: &Crew, room: u64) -> Result<Vec<Segment>> {
+    decode_with_costs(frame, heritage, crew, room, false).map(|(segments, _)| segments)
 }
 
 /// If `metered`, it also tells what each kind of information cost.
 pub fn decode_with_costs(
     frame: &Frame,
+    heritage: &Heritage,
     crew: &Crew,
     room: u64,
     metered: bool,
@@ -121,8 +150,7 @@ pub fn decode_with_costs(
         (Some(variant), ..) => decode_sorted(&frame.graphs, variant, room),
         (None, Level::Fast, true) => fast::measure(structure, weights, crew),
         (None, Level::Fast, false) => Ok((fast::decode(structure, weights, crew)?, Vec::new())),
-        (None, _, true) => adaptive::measure(structure, weights, scheme, crew),
-        (None, _, false) => Ok((adaptive::decode(structure, weights, scheme, crew)?, Vec::new())),
+        (None, ..) => adaptive::decode(&frame.graphs, scheme, heritage, crew, metered),
     };
     let decode_side =
         |graphs: &[Graph]| side::decode(&frame.side, scheme.generation, graphs, Depth::Whole, room);
@@ -143,7 +171,7 @@ pub fn decode_with_costs(
 /// Segments of the kinds that the frame has, with their keys, decoding no more than that takes.
 pub fn outline(frame: &Frame, crew: &Crew, room: u64) -> Result<Vec<Segment>> {
     match frame.codec.scheme().generation {
-        Generation::First => decode(frame, crew, room),
+        Generation::First => decode(frame, &Heritage::default(), crew, room),
         generation => side::decode(&frame.side, generation, &[], Depth::Names, room)
             .map(|Outline { segments, .. }| segments),
     }

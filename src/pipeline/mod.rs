@@ -16,6 +16,7 @@ mod fstz;
 mod identify;
 mod info;
 mod input;
+mod lineage;
 mod list;
 mod markers;
 mod members;

@@ -14,6 +14,8 @@ pub type Step<T> = (T, bool);
 #[derive(Clone, Copy)]
 pub struct Demand {
     pub threads: usize,
+    /// How many such jobs can get on at once, if one waits for another's result.
+    pub abreast: usize,
     pub bytes: u64,
 }
 
@@ -42,7 +44,7 @@ pub fn map_in_order<Job: Send, Done: Send>(
         let in_use =
             |running: &VecDeque<(_, u64)>| running.iter().map(|(_, bytes)| bytes).sum::<u64>();
         loop {
-            let Demand { threads: width, bytes } = demand(&job);
+            let Demand { threads: width, abreast, bytes } = demand(&job);
             let has_room = |running: &VecDeque<_>| memory.fits(in_use(running) + bytes);
             while !has_room(&running)
                 && let Some((oldest, _)) = running.pop_front()
@@ -50,7 +52,7 @@ pub fn map_in_order<Job: Send, Done: Send>(
                 sink((oldest.finish()?, false))?;
             }
             memory.require(bytes)?;
-            let width = width.min(threads.0);
+            let width = width.max(threads.0 / abreast).min(threads.0);
             let finished =
                 if running.len() >= threads.0 / width { running.pop_front() } else { None };
             let done = finished.map(|(oldest, _)| oldest.finish()).transpose()?;

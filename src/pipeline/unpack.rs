@@ -5,6 +5,7 @@ use std::io::Read;
 use super::capped::Cap;
 use super::frame::{self, Load};
 use super::input::Sniffed;
+use super::lineage::{Estate, Lineage};
 use super::parallel::map_in_order;
 use super::{Picker, fstz, identify, markers};
 use crate::codec::StreamCost;
@@ -93,7 +94,7 @@ impl Unpacker<'_> {
     ) -> Result<()> {
         let (progress, is_metered) = (&self.resources.progress, self.is_metered);
         let mut picker = self.key.map(Picker::new);
-        let mut declared = 0_u64;
+        let (mut declared, mut lineage) = (0_u64, Lineage::default());
         let source = || loop {
             progress.check()?;
             let mut job = self.admit(reader.next_frame()?, &mut declared)?;
@@ -116,12 +117,19 @@ impl Unpacker<'_> {
                 job.wanted = Some(wanted);
             }
             progress.expect(job.load.items());
-            return Ok((job, is_last));
+            let estate = lineage.admit(job.load.kinship);
+            return Ok(((job, estate), is_last));
         };
-        let work = |Job { mut arrival, load, room, wanted }, threads| {
+        let work = |(Job { mut arrival, load, room, wanted }, estate): (_, Estate), threads| {
             let crew = load.crew(threads, progress.ticker(load.items()));
             let is_needed = wanted.as_ref().is_none_or(|wanted| wanted.contains(&true));
-            let decode = || frame::decode_with_costs(&arrival.frame, &crew, room, is_metered);
+            let decode = || {
+                let heritage = estate.heritage()?;
+                let decoded =
+                    frame::decode_with_costs(&arrival.frame, &heritage, &crew, room, is_metered)?;
+                estate.settle(&heritage, decoded.0.iter().rev().find_map(Segment::graph));
+                Ok::<_, Error>(decoded)
+            };
             let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
             if arrival.lacks_weights && arrival.version == 1 && !is_metered {
                 markers::refuse_grammar(&segments)?;
@@ -131,7 +139,7 @@ impl Unpacker<'_> {
             (arrival.frame.side, arrival.frame.graphs) = Default::default();
             Ok(Unpacked { arrival, segments, costs })
         };
-        let demand = |job: &Job| job.load.demand(job.arrival.frame.codec);
+        let demand = |(job, _): &(Job, _)| job.load.demand_to_decode(job.arrival.frame.codec);
         map_in_order(
             (self.resources.threads, self.memory),
             demand,

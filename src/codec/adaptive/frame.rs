@@ -1,10 +1,12 @@
 //! A frame's graphs in groups, each coded by the model that suits it.
 
 use super::backoff::{self, Analysis};
+use super::heritage::Legacies;
 use super::mode::Mode;
 use super::predictor::Predictor;
 use super::shape::{Shape, code_kind};
 use super::sites::{Site, Stream};
+use super::walk::Group;
 use super::weights::WeightModel;
 use super::{Streams, group};
 use crate::graph::{Graph, WeightKind, ZERO};
@@ -39,7 +41,7 @@ pub fn code<M: Mode>(
         let members;
         (members, graphs) = graphs.split_at(count);
 
-        let predictor = &mut streams.structure;
+        let predictor = &mut streams.structure[0];
         let is_backoff = predictor.flag(Site::Header, [5], analysis.is_some());
         let is_last = predictor.flag(Site::Header, [6], graphs.is_empty());
         let group_size =
@@ -54,7 +56,7 @@ pub fn code<M: Mode>(
         let too_much = || Error::corrupt("a frame holds more than it says");
         left = left.checked_sub(group_size).ok_or_else(too_much)?;
         let items = group_size.checked_sub(count).ok_or_else(too_much)?;
-        if streams.weights.is_some() {
+        if !streams.weights.is_empty() {
             streams.weight_budget.spend(WeightModel::words(kind, items))?;
         }
         let (mut shapes, mut arcs) = (Vec::new(), items);
@@ -69,13 +71,22 @@ pub fn code<M: Mode>(
         }
 
         let mut group = match &analysis {
-            _ if !is_backoff => group::code(streams, kind, &shapes, items, members)?,
+            _ if !is_backoff => {
+                let legacies = match kind {
+                    WeightKind::Float => {
+                        streams.heritage.legacies(shapes[0].first_state, shapes[0].states)
+                    }
+                    _ => Legacies::default(),
+                };
+                let group = Group { shapes: &shapes, items, graphs: members, legacies: &legacies };
+                group::code(streams, kind, group)?
+            }
             Some(analysis) => {
                 backoff::encode(streams, shapes[0], arcs, analysis).map(|()| Vec::new())?
             }
             None => vec![backoff::decode(streams, shapes[0], arcs)?],
         };
-        code_zero_arcs(&mut streams.structure, members, &mut group)?;
+        code_zero_arcs(&mut streams.structure[0], members, &mut group)?;
         decoded.append(&mut group);
     }
     Ok(decoded)

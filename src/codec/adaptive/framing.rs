@@ -1,18 +1,17 @@
-//! How large the encoder makes frames. None of this is part of the format.
+//! How the encoder cuts frames, and what it chooses for each. None of this is part of the format.
 
+use std::sync::Arc;
+
+use super::head::{Head, MIN_LARGE_SIZE};
+use super::heritage::{Bequest, Heritage, Kinship, MAX_SOURCES};
 use super::{backoff, frame};
 use crate::codec::Level;
-use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use crate::graph::{Graph, WeightKind};
 
 /// How many states plus arcs the encoder puts in a frame. A larger one codes smaller, and takes
 /// about 50 bytes of memory for each.
 pub fn frame_items(level: Level) -> usize {
-    if level == Level::Best { 5 << 20 } else { 3 << 20 }
-}
-
-/// The same as [`frame_items`] for a back-off model, which loses most of its gain if it is cut.
-pub fn backoff_frame_items(level: Level) -> usize {
-    if level == Level::Best { MAX_FRAME_ITEMS } else { MAX_FRAME_ITEMS / 2 }
+    if level == Level::Best { 4 << 20 } else { 2 << 20 }
 }
 
 /// Whether an FST that fits one frame should be cut in two all the same, so that two cores can
@@ -31,9 +30,57 @@ pub fn begins_backoff_model(run: &Graph) -> bool {
     backoff::backoff_labels(run).is_some()
 }
 
+pub(super) fn head_for(graphs: &[Graph], level: Level, kinship: Kinship) -> Head {
+    let (hurried, strands) = (should_hurry(graphs, level), strands(graphs, level));
+    Head { size: frame::size(graphs), hurried, is_flat: false, strands, kinship }
+}
+
+/// Each strand learns for itself, so only a large back-off model gets more than one.
+fn strands(graphs: &[Graph], level: Level) -> usize {
+    let least = if level == Level::Best { 1 << 22 } else { 1 << 20 };
+    let large = graphs.iter().filter(|graph| graph.items() >= least && begins_backoff_model(graph));
+    match large.map(Graph::items).max().unwrap_or(0) / least {
+        0 => 1,
+        1..16 => 2,
+        16..64 => 4,
+        _ => 8,
+    }
+}
+
+/// What a frame that has only `run` inherits, and what it hands on unless it is its FST's `last`.
+/// `earlier` is what the FST's frames so far have handed on.
+///
+/// A frame is decoded only after those that it inherits from, so it inherits only if many of its
+/// states gain. The default level leaves out the frame just before, so that two decode at once.
+pub fn heritage_for(
+    run: &Graph,
+    last: bool,
+    level: Level,
+    earlier: &[Arc<Bequest>],
+) -> (Heritage, Arc<Bequest>) {
+    if run.items() < MIN_LARGE_SIZE || run.weights.kind() != WeightKind::Float {
+        return Default::default();
+    }
+    let (is_close, enough) = (level == Level::Best, run.num_states().div_ceil(4));
+    let end = run.first_state + run.num_states() as u32;
+    let usable = &earlier[..earlier.len().saturating_sub(usize::from(!is_close))];
+    let usable = &usable[usable.len().saturating_sub(MAX_SOURCES)..];
+    let gains: Vec<usize> =
+        usable.iter().map(|bequest| bequest.count_to(run.first_state..end)).collect();
+    let first = gains.iter().position(|&gain| gain >= enough / 8);
+    let first = first.filter(|&first| gains[first..].iter().sum::<usize>() >= enough);
+    let bequests = usable[first.unwrap_or(usable.len())..].to_vec();
+    let kinship = Kinship { sources: bequests.len(), is_close, bequeaths: false };
+    let mut heritage = Heritage { kinship, bequests };
+    let bequest =
+        (!last).then(|| heritage.bequest(run)).filter(|bequest| bequest.count_to(..) >= enough / 2);
+    heritage.kinship.bequeaths = bequest.is_some();
+    (heritage, bequest.unwrap_or_default().into())
+}
+
 /// Whether to give up bits for speed. A small frame is soon done anyway, and a plain graph would
 /// give up a quarter of them, since its gaps need the finer literal.
-pub fn should_hurry(graphs: &[Graph], level: Level) -> bool {
+fn should_hurry(graphs: &[Graph], level: Level) -> bool {
     level == Level::Default && frame::size(graphs) >= 1 << 18 && !graphs.iter().all(is_plain)
 }
 

@@ -1,61 +1,51 @@
 //! A group of graphs through the walk and the weight model, side by side.
 
-use std::sync::mpsc;
-
 use super::Streams;
 use super::mode::Mode;
-use super::shape::Shape;
-use super::walk::{self, Entry, Hint, kind};
+use super::walk::{self, Entry, Group, Hint, kind};
 use super::weights::WeightModel;
-use crate::Result;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::{Result, threads};
 
-/// Codes graphs with `items` states and arcs in all. `graphs` is empty when decoding, and the
-/// result is empty when encoding.
+/// The result is empty when encoding.
 pub fn code<M: Mode>(
     streams: &mut Streams<M>,
     kind: WeightKind,
-    shapes: &[Shape],
-    items: usize,
-    graphs: &[Graph],
+    group: Group,
 ) -> Result<Vec<Graph>> {
-    let parallel = streams.is_parallel(items);
-    let Streams { structure, weights, weight_budget, .. } = streams;
-    let Some(predictor) = weights else {
-        let tape = walk::code(structure, shapes, items, graphs, &mut |_| {})?;
-        return Ok(if M::DECODING { unwind(tape, kind, shapes, None) } else { Vec::new() });
-    };
-    let (tape, mut model) = if parallel {
-        let (sender, receiver) = mpsc::channel::<Vec<Hint>>();
-        let weigh = || {
-            let mut model = WeightModel::new(predictor, kind, graphs, items);
-            receiver.into_iter().for_each(|hints| model.code_batch(predictor, &hints));
-            model
-        };
-        // Sending fails only if the other thread has panicked, which joining it reports.
-        let walk = move || {
-            walk::code(structure, shapes, items, graphs, &mut |hints| drop(sender.send(hints)))
-        };
-        crate::threads::both(true, walk, weigh)
-    } else {
-        let mut model = WeightModel::new(predictor, kind, graphs, items);
-        let weigh = &mut |hints: Vec<Hint>| model.code_batch(predictor, &hints);
-        (walk::code(structure, shapes, items, graphs, weigh), model)
-    };
-    let tape = tape?;
-    model.finish(predictor, &tape, shapes[0].first_state, weight_budget)?;
-    Ok(if M::DECODING { unwind(tape, kind, shapes, Some(model)) } else { Vec::new() })
+    let parallel = streams.threads_for(group.items) > 1;
+    let Streams { structure, weights, weight_budget, crew, .. } = streams;
+    let mut weights = weights.first_mut();
+    let mut model = None;
+    let tape = threads::pipe(
+        parallel && weights.is_some(),
+        |send| {
+            walk::code(&mut structure[0], group, &mut |hints| {
+                crew.ticker.tick(hints.len()).map(|()| send(hints))
+            })
+        },
+        |hints: Vec<Hint>| {
+            if let Some(predictor) = &mut weights {
+                let model = model.get_or_insert_with(|| WeightModel::new(predictor, kind, group));
+                model.code_batch(predictor, hints);
+            }
+        },
+    )?;
+    if let (Some(model), Some(predictor)) = (&mut model, weights) {
+        model.finish(predictor, &tape, weight_budget, &crew.ticker)?;
+    }
+    Ok(if M::DECODING { unwind(tape, kind, group, model) } else { Vec::new() })
 }
 
 /// Turns a decoded tape into graphs. The last one's arcs reuse the tape's memory.
 fn unwind(
     tape: Vec<Entry>,
     kind: WeightKind,
-    shapes: &[Shape],
+    Group { shapes, legacies, .. }: Group,
     mut model: Option<WeightModel>,
 ) -> Vec<Graph> {
     let mut cells: Vec<Arc> = bytemuck::cast_vec(tape);
-    let (mut place, mut first_in_group) = (1, shapes[0].first_state);
+    let (mut place, mut first_in_group) = (legacies.first_place(), shapes[0].first_state);
     let mut graphs = Vec::with_capacity(shapes.len());
     for shape in shapes {
         let mut graph = shape.empty_graph(kind);

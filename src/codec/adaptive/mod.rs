@@ -9,9 +9,12 @@ mod budget;
 mod frame;
 mod framing;
 mod group;
+mod head;
+mod heritage;
 mod mode;
 mod predictor;
 mod prefetch;
+mod repeats;
 mod shape;
 mod sites;
 #[cfg(test)]
@@ -20,87 +23,119 @@ mod walk;
 mod weights;
 
 pub use framing::{
-    backoff_frame_items, begins_backoff_model, frame_items, is_worth_halving, threads_per_frame,
+    begins_backoff_model, frame_items, heritage_for, is_worth_halving, threads_per_frame,
 };
+pub use head::MAX_MODEL_ITEMS;
+pub use heritage::{Bequest, Heritage, Kinship, MAX_SOURCES};
 
-use super::{Coded, Crew, Level, Scheme, StreamCost};
+use super::{Coded, Crew, Generation, Level, Scheme, StreamCost};
+use crate::Result;
 use crate::coding::range::{Decoder, Encoder};
-use crate::coding::varint;
-use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use crate::graph::Graph;
 use crate::threads::MIN_PARALLEL_ITEMS;
-use crate::{Error, Result};
 use budget::Budget;
+use head::Head;
 use mode::{Mode, With};
 use predictor::Predictor;
 use sites::Stream;
 
-/// A frame's two streams. There is none for weights if they are all One or Zero, or not at hand.
+/// A frame's two streams, strand by strand. The walk uses only the first strands.
 struct Streams<'a, M: Mode> {
-    structure: Predictor<M>,
-    weights: Option<Predictor<M>>,
+    structure: Vec<Predictor<M>>,
+    /// Empty if the weights are all One or Zero, or not at hand.
+    weights: Vec<Predictor<M>>,
     weight_budget: Budget,
+    heritage: &'a Heritage,
     crew: &'a Crew,
 }
 
 impl<M: Mode> Streams<'_, M> {
-    fn is_parallel(&self, items: usize) -> bool {
-        self.crew.threads > 1 && items >= MIN_PARALLEL_ITEMS
+    fn threads_for(&self, items: usize) -> usize {
+        if items >= MIN_PARALLEL_ITEMS { self.crew.threads } else { 1 }
     }
 }
 
 /// Codes a frame's graphs, which share their statistics. The bytes don't depend on the crew.
-pub fn encode(graphs: &[Graph], level: Level, crew: &Crew) -> Result<Coded> {
-    let hurried = framing::should_hurry(graphs, level);
-    match level {
-        Level::Best => encode_at::<true>(graphs, hurried, crew),
-        _ => encode_at::<false>(graphs, hurried, crew),
-    }
+pub fn encode(graphs: &[Graph], level: Level, heritage: &Heritage, crew: &Crew) -> Result<Coded> {
+    let head = framing::head_for(graphs, level, heritage.kinship);
+    let modelled = match level {
+        Level::Best => encode_at::<true>(graphs, head, heritage, crew),
+        _ => encode_at::<false>(graphs, head, heritage, crew),
+    }?;
+    let mut flat_head = Vec::new();
+    Head { is_flat: true, ..head }.write(&mut flat_head);
+    let to_beat =
+        (modelled.structure.len() + modelled.weights.len()).saturating_sub(flat_head.len());
+    Ok(match repeats::encode(graphs, level, to_beat) {
+        Some(flat) => Coded { structure: [flat_head, flat.structure].concat(), ..flat },
+        None => modelled,
+    })
 }
 
-fn encode_at<const BEST: bool>(graphs: &[Graph], hurried: bool, crew: &Crew) -> Result<Coded> {
+fn encode_at<const BEST: bool>(
+    graphs: &[Graph],
+    head: Head,
+    heritage: &Heritage,
+    crew: &Crew,
+) -> Result<Coded> {
     if graphs.is_empty() {
         return Ok(Coded::default());
     }
-    let size = frame::size(graphs);
-    let is_weighted = graphs.iter().any(Graph::has_weights);
-    let predictor = || Predictor::<With<Encoder, BEST>>::new(Encoder::default(), size, hurried);
-    let weights = is_weighted.then(predictor);
-    let mut streams =
-        Streams { structure: predictor(), weights, weight_budget: Budget::for_encoder(), crew };
+    let predictor = |_| Predictor::new(Encoder::default(), head.size, head.hurried);
+    let weight_strands = if graphs.iter().any(Graph::has_weights) { head.strands } else { 0 };
+    let mut streams = Streams::<With<Encoder, BEST, true>> {
+        structure: (0..head.strands).map(predictor).collect(),
+        weights: (0..weight_strands).map(predictor).collect(),
+        weight_budget: Budget::for_encoder(),
+        heritage,
+        crew,
+    };
     let mut budget = Budget::for_encoder();
-    budget.spend(size)?;
-    frame::code(&mut streams, size, graphs)?;
+    budget.spend(head.size)?;
+    frame::code(&mut streams, head.size, graphs)?;
+    let finish = |strands: Vec<Predictor<With<Encoder, BEST, true>>>| {
+        head::twine(strands.into_iter().map(|strand| strand.coder.finish()).collect())
+    };
     let mut structure = Vec::new();
-    varint::write(&mut structure, 2 * size as u64 + u64::from(hurried));
-    structure.extend(budget.pad(streams.structure.coder.finish()));
-    let weights = streams.weights.map(|weights| streams.weight_budget.pad(weights.coder.finish()));
-    Ok(Coded { structure, weights: weights.unwrap_or_default() })
+    head.write(&mut structure);
+    structure.extend(budget.pad(finish(streams.structure)));
+    Ok(Coded { structure, weights: streams.weight_budget.pad(finish(streams.weights)) })
 }
 
-/// Undoes [`encode`]; empty `weights` give unweighted graphs. Whatever the bytes, it returns
+/// Undoes [`encode`]; empty weights give unweighted graphs. Whatever the bytes, it returns
 /// within the frame limits, but an arc may name any state: only the caller knows the whole FST.
-pub fn decode(structure: &[u8], weights: &[u8], scheme: Scheme, crew: &Crew) -> Result<Vec<Graph>> {
-    Ok(decode_either(structure, weights, scheme, crew, false)?.0)
-}
-
-/// Decodes like [`decode`], and also tells what each kind of information cost.
-pub fn measure(
-    structure: &[u8],
-    weights: &[u8],
+/// If `metered`, it also tells what each kind of information cost.
+pub fn decode(
+    coded: &Coded,
     scheme: Scheme,
+    heritage: &Heritage,
     crew: &Crew,
+    metered: bool,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    let (graphs, mut bits) = decode_either(structure, weights, scheme, crew, true)?;
-    bits[Stream::Shape as usize] += 8.0 * structure.len() as f64 - bits.iter().sum::<f64>();
-    let costs = Stream::NAMES.into_iter().zip(bits).chain([("weight", 8.0 * weights.len() as f64)]);
-    let costs = costs.filter(|&(_, bits)| bits > 0.0).map(|(name, bits)| StreamCost { name, bits });
-    Ok((graphs, costs.collect()))
+    let decode_at = match (scheme.level, scheme.generation) {
+        (Level::Best, Generation::First) => decode_at::<true, false>,
+        (Level::Best, Generation::Second) => decode_at::<true, true>,
+        (_, Generation::First) => decode_at::<false, false>,
+        (_, Generation::Second) => decode_at::<false, true>,
+    };
+    let mut structure = coded.structure.as_slice();
+    let head = Head::read(&mut structure, scheme.generation)?;
+    let streams = [structure, &coded.weights];
+    let (graphs, mut bits) = match head.is_flat {
+        true => (repeats::decode(head.size, streams)?, Default::default()),
+        false => decode_at(head, streams, heritage, crew, metered)?,
+    };
+    bits[Stream::Shape as usize] += 8.0 * coded.structure.len() as f64 - bits.iter().sum::<f64>();
+    let weight = ("weight", 8.0 * coded.weights.len() as f64);
+    let costs = Stream::NAMES.into_iter().zip(bits).chain([weight]);
+    let costs = costs.filter(|&(_, bits)| metered && bits > 0.0);
+    Ok((graphs, costs.map(|(name, bits)| StreamCost { name, bits }).collect()))
 }
 
-/// The states plus arcs that a structure stream claims to hold.
-pub fn items(mut structure: &[u8]) -> usize {
-    varint::read(&mut structure)
-        .map_or(0, |head| (head / 2).min(2 * MAX_FRAME_ITEMS as u64) as usize)
+/// The states plus arcs that a structure stream claims to hold, and how it stands to other frames.
+/// One that is too damaged to tell claims nothing, and fails to decode.
+pub fn claims(mut structure: &[u8], generation: Generation) -> (usize, Kinship) {
+    Head::read(&mut structure, generation).map(|head| (head.size, head.kinship)).unwrap_or_default()
 }
 
 /// An order of a whole FST's states that suits its model, if it is a back-off model.
@@ -111,43 +146,30 @@ pub fn trie_order(graph: &Graph) -> Option<Vec<u32>> {
 /// The graphs, and if they were metered the bits of each stream.
 type Decoded = (Vec<Graph>, [f64; Stream::NAMES.len()]);
 
-fn decode_either(
-    structure: &[u8],
-    weights: &[u8],
-    scheme: Scheme,
+fn decode_at<const BEST: bool, const SECOND: bool>(
+    head: Head,
+    [structure, weights]: [&[u8]; 2],
+    heritage: &Heritage,
     crew: &Crew,
     metered: bool,
 ) -> Result<Decoded> {
-    match scheme.level {
-        Level::Best => decode_at::<true>(structure, weights, crew, metered),
-        _ => decode_at::<false>(structure, weights, crew, metered),
-    }
-}
-
-fn decode_at<const BEST: bool>(
-    mut structure: &[u8],
-    weights: &[u8],
-    crew: &Crew,
-    metered: bool,
-) -> Result<Decoded> {
-    let head = if structure.is_empty() { 0 } else { varint::read(&mut structure)? };
-    let (size, hurried) = (head / 2, head % 2 == 1);
-    // Graphs count toward the size, so it can be up to twice the limit on states and arcs.
-    if size > 2 * MAX_FRAME_ITEMS as u64 {
-        return Err(Error::corrupt("a frame has more states and arcs than any may have"));
-    }
-    let size = size as usize;
-    Budget::for_stream(structure).spend(size)?;
-    let predictor = |stream| Predictor::<With<_, BEST>>::new(Decoder::new(stream), size, hurried);
-    let mut streams = Streams {
-        structure: predictor(structure),
-        weights: (!weights.is_empty()).then(|| predictor(weights)),
+    Budget::for_stream(structure).spend(head.size)?;
+    let predictor = |strand| Predictor::new(Decoder::new(strand), head.size, head.hurried);
+    let weight_strands = if weights.is_empty() { Vec::new() } else { head.untwine(weights)? };
+    let mut streams = Streams::<With<Decoder, BEST, SECOND>> {
+        structure: head.untwine(structure)?.into_iter().map(predictor).collect(),
+        weights: weight_strands.into_iter().map(predictor).collect(),
         weight_budget: Budget::for_stream(weights),
+        heritage,
         crew,
     };
     if metered {
-        streams.structure.start_meter();
+        streams.structure.iter_mut().for_each(Predictor::start_meter);
     }
-    let graphs = frame::code(&mut streams, size, &[])?;
-    Ok((graphs, streams.structure.costs()))
+    let graphs = frame::code(&mut streams, head.size, &[])?;
+    let mut bits = [0.0; Stream::NAMES.len()];
+    for strand in &mut streams.structure {
+        bits.iter_mut().zip(strand.costs()).for_each(|(sum, cost)| *sum += cost);
+    }
+    Ok((graphs, bits))
 }

@@ -1,5 +1,5 @@
-//! The direction and the level as a type, so that each of the four gets code of its own from the
-//! one description of the model.
+//! The direction, the level and the generation as a type, so that each mode gets code of its own
+//! from the one description of the model.
 
 use std::marker::PhantomData;
 
@@ -9,6 +9,8 @@ use crate::coding::range::Coder;
 pub trait Mode {
     type Coder: Coder + Send;
     const BEST: bool;
+    /// The second generation of the model. The first is only ever decoded.
+    const SECOND: bool;
     const DECODING: bool = <Self::Coder as Coder>::DECODING;
 
     /// A prediction that only `--best` has time for.
@@ -18,9 +20,10 @@ pub trait Mode {
     }
 }
 
-pub struct With<C, const BEST: bool>(PhantomData<C>);
+pub struct With<C, const BEST: bool, const SECOND: bool>(PhantomData<C>);
 
-impl<C: Coder + Send, const BEST: bool> Mode for With<C, BEST> {
+impl<C: Coder + Send, const BEST: bool, const SECOND: bool> Mode for With<C, BEST, SECOND> {
     type Coder = C;
     const BEST: bool = BEST;
+    const SECOND: bool = SECOND;
 }

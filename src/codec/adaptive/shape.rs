@@ -33,10 +33,14 @@ impl Shape {
             1 => None,
             start => Some(start.saturating_sub(1)),
         };
-        if u64::from(first_state) + u64::from(states) > MAX_STATES as u64 {
+        Self { first_state, start, states }.checked()
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        if u64::from(self.first_state) + u64::from(self.states) > MAX_STATES as u64 {
             return Err(Error::corrupt("an FST has more states than can be numbered"));
         }
-        Ok(Self { first_state, start, states })
+        Ok(self)
     }
 
     /// A graph of this shape, as yet without states.
@@ -50,13 +54,20 @@ impl Shape {
 }
 
 pub fn code_kind<M: Mode>(predictor: &mut Predictor<M>, kind: WeightKind) -> Result<WeightKind> {
-    let number = match kind {
+    numbered_kind(predictor.number(Site::Header, [4], kind_number(kind)))
+}
+
+pub fn kind_number(kind: WeightKind) -> u32 {
+    match kind {
         WeightKind::Float => 0,
         WeightKind::Double => 1,
         WeightKind::CompactLattice => 2,
         WeightKind::Words(count) => u32::from(count) + 1,
-    };
-    match predictor.number(Site::Header, [4], number) {
+    }
+}
+
+pub fn numbered_kind(number: u32) -> Result<WeightKind> {
+    match number {
         0 => Ok(WeightKind::Float),
         1 => Ok(WeightKind::Double),
         2 => Ok(WeightKind::CompactLattice),

@@ -60,15 +60,41 @@ pub enum Site {
     Counted,
     Count,
     Correction,
+    // Only in the second generation.
+    OnInputMenu,
+    OnOutputMenu,
+    OnTargetMenu,
+    Rises,
+    Gap,
+    Congruent,
+    CongruentIndex,
+    CongruentFix,
+    LowBit,
+    Sounds,
+    Stays,
+    Step,
+    StepLiteral,
+    KnownDuration,
+    Duration,
+    Cost,
+    Empty,
+    Share,
 }
 
 impl Site {
-    pub const COUNT: usize = Site::Correction as usize + 1;
+    pub const COUNT: usize = Site::Share as usize + 1;
 
     /// Whether the default level mixes the site's first two contexts, or uses the first alone.
     #[inline(always)]
     pub const fn mixes_by_default(self) -> bool {
         matches!(self, Site::WeightFix | Site::Target | Site::Run | Site::RunId | Site::RunLength)
+    }
+
+    /// Whether every level treats the site as `--best` does: an alignment has no one good context.
+    #[inline(always)]
+    pub const fn is_thorough(self) -> bool {
+        use Site::*;
+        matches!(self, Sounds | Stays | Step | StepLiteral | KnownDuration | Duration | Cost)
     }
 }
 

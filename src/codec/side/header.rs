@@ -55,6 +55,7 @@ pub(super) struct HeaderModel {
     properties: [[Flag; 4]; 64],
     /// For the start and the two counts.
     is_true: [Flag; 3],
+    was_true: [bool; 3],
     is_repeated: [Flag; 3],
     count: Number,
 }
@@ -72,6 +73,7 @@ impl Default for HeaderModel {
             is_consistent: Flag::LIKELY,
             properties: [[Flag::default(); 4]; 64],
             is_true: [Flag::LIKELY, Flag::LIKELY, Flag::default()],
+            was_true: [true, true, false],
             is_repeated: [Flag::LIKELY; 3],
             count: Number::default(),
         }
@@ -123,13 +125,17 @@ impl HeaderModel {
             // The second generation decodes without the graphs, so it never reads `truths`.
             let is_first = generation == Generation::First;
             let is_asked = !is_first || truths[index] != *field;
-            if is_asked && self.is_true[index].code(coder, givens[index] == truths[index]) {
+            // A count that writers leave at 0 is true only by chance, which must not upset the flag.
+            let is_true = givens[index] == truths[index]
+                && (is_first || self.was_true[index] || givens[index] != *field);
+            if is_asked && self.is_true[index].code(coder, is_true) {
                 are_true[index] = true;
                 *field = if is_first { truths[index] } else { *field };
             } else if !self.is_repeated[index].code(coder, givens[index] == *field) {
                 *field = self.count.near(coder, 0, givens[index]);
             }
         }
+        self.was_true = are_true;
         budget.spend(coder, header.fst_type.len() + header.arc_type.len())?;
         Ok((header.clone(), are_true))
     }

@@ -19,7 +19,7 @@ mod words;
 
 pub use decode::{Depth, decode};
 pub use encode::encode;
-pub use header::{Counts, counts_of};
+pub use header::counts_of;
 pub use outline::Outline;
 
 use crate::coding::range::Coder;

@@ -223,7 +223,7 @@ impl<'a> Builder<'a> {
                     (lower as u32, trie.arcs[lower].next)
                 } else {
                     self.surprises += usize::from(backoff != NONE);
-                    trie.search_chain(state, symbol)
+                    trie.view().search_chain(state, symbol)
                 };
             let expected_number =
                 numbers.get(expected as usize).copied().unwrap_or(expected ^ IN_FILE);

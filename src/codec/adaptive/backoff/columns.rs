@@ -29,15 +29,7 @@ pub fn code<M: Mode>(
         counts.resize(first + offered.len(), 0);
         let counts = &mut counts[first..];
         if !M::DECODING {
-            for state in members.clone() {
-                let mut free = offered.start;
-                for lower in trie.arcs_of(state).iter().map(|arc| arc.lower as usize) {
-                    if (free..offered.end).contains(&lower) {
-                        counts[lower - offered.start] += 1;
-                        free = lower + 1;
-                    }
-                }
-            }
+            tally(trie, *backoff, members.clone(), counts);
         }
         let (size, width) = (members.len() as u32, offered.len() as u32);
         let (mut sum, mut previous) = (0u32, 1);
@@ -91,4 +83,18 @@ pub fn code<M: Mode>(
         }
     }
     Ok(counts)
+}
+
+/// The encoder's count, for each arc of `backoff`, of the `members` that inherit it.
+pub fn tally(trie: &Trie, backoff: u32, members: Range<u32>, counts: &mut [u32]) {
+    let offered = trie.arc_range(backoff);
+    for state in members {
+        let mut free = offered.start;
+        for lower in trie.arcs_of(state).iter().map(|arc| arc.lower as usize) {
+            if (free..offered.end).contains(&lower) {
+                counts[lower - offered.start] += 1;
+                free = lower + 1;
+            }
+        }
+    }
 }

@@ -1,13 +1,13 @@
 //! The weights of a state that counts explain: the counts, then how each weight was rounded.
 
 use super::super::mode::Mode;
-use super::super::predictor::{NONE, bit_length, hash, magnitude};
+use super::super::predictor::{NONE, bit_length, context, hash, magnitude};
 use super::super::prefetch::prefetch;
 use super::super::sites::Site;
 use super::super::weights::grid::bits_of;
 use super::discounts::Discounts;
 use super::trie::heirs_of;
-use super::weights::Weigher;
+use super::weigher::Weigher;
 use crate::coding::math::{exp, ln};
 
 /// At the highest order a history is left as often as it is entered, so the counts on one side
@@ -21,8 +21,8 @@ pub struct Flow {
 impl<M: Mode> Weigher<'_, M> {
     /// Codes counts that the trie does not give.
     pub fn code_counts(&mut self, state: u32) {
-        let trie = self.trie;
-        let (arcs, level) = (trie.arcs_of(state), trie.level(self.level as usize));
+        let trie = self.known.trie;
+        let (arcs, level) = (trie.arcs_of(state), trie.level(self.known.level as usize));
         if self.flow.surplus.is_empty() {
             let surplus = |state| {
                 trie.arc_range(state).len() as i32
@@ -76,14 +76,13 @@ impl<M: Mode> Weigher<'_, M> {
         for index in 0..self.counts.len() {
             let predicted =
                 discounts.probability(self.counts[index], norms, self.observed.arcs[index].1);
-            let (code, probability) =
-                self.code_rounding(predicted, 0, self.weights.arcs[self.probabilities.len()]);
+            let (code, probability) = self.code_rounding(predicted, false, self.actual_arc());
             self.settle_arc(code, probability);
         }
-        if self.level > 0 {
+        if self.known.level > 0 {
             let predicted =
                 if self.is_built_from_floats() { self.normalising_backoff() } else { norms.1 };
-            let (code, _) = self.code_rounding(predicted, 1, self.weights.backoffs[state as usize]);
+            let (code, _) = self.code_rounding(predicted, true, self.actual_backoff(state));
             self.settle_backoff(state, code);
         }
     }
@@ -91,14 +90,14 @@ impl<M: Mode> Weigher<'_, M> {
     /// Codes the grid point of a weight whose probability is all but known. Returns it with the
     /// best estimate of the probability before it was rounded.
     #[inline(always)]
-    fn code_rounding(&mut self, predicted: f64, role: u32, bits: u32) -> (u32, f64) {
+    fn code_rounding(&mut self, predicted: f64, is_backoff: bool, bits: u32) -> (u32, f64) {
         let weight = -ln(predicted);
         let (guess, offset, step) = self.grid.locate(weight);
         // A prediction close to the edge of its grid cell is the more likely to fall over it.
         let margin = bit_length(((0.5 - offset.abs()) * 1024.0) as u32);
         let fineness = bits_of(step as f32) >> 23;
         let toward = if offset < 0.0 { -1 } else { 1 };
-        let kind = self.level << 1 | role;
+        let kind = context![self.known.level, is_backoff];
         let contexts = [
             hash([margin, fineness, kind]),
             hash([margin / 2, kind, guess]),

@@ -12,11 +12,13 @@ mod discount_fit;
 mod discounts;
 mod numbering;
 mod row;
+mod strands;
 mod structure;
 mod symbols;
 mod trie;
 mod uncounted;
 mod urn;
+mod weigher;
 mod weights;
 
 pub use analysis::Analysis;
@@ -26,12 +28,37 @@ use super::Streams;
 use super::mode::Mode;
 use super::prefetch::prefetch;
 use super::shape::Shape;
+use crate::codec::Crew;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::progress::Ticker;
 use crate::threads::both;
 use crate::{Error, Result};
 use arc_order::ArcOrder;
 use trie::{IN_FILE, Trie};
 use weights::TrieWeights;
+
+/// Reports progress now and then. The structure and the weights each count for half.
+struct Pace<'a> {
+    ticker: &'a Ticker,
+    items: usize,
+}
+
+impl<'a> Pace<'a> {
+    fn new(ticker: &'a Ticker) -> Self {
+        Self { ticker, items: 0 }
+    }
+
+    /// `arcs` leaves out the back-off arc.
+    #[inline(always)]
+    fn pass_state(&mut self, arcs: usize) -> Result<()> {
+        self.items += 2 + arcs;
+        if self.items < 1 << 14 {
+            Ok(())
+        } else {
+            self.ticker.tick(std::mem::take(&mut self.items) / 2)
+        }
+    }
+}
 
 pub fn encode<M: Mode>(
     streams: &mut Streams<M>,
@@ -39,22 +66,18 @@ pub fn encode<M: Mode>(
     arcs: usize,
     analysis: &Analysis,
 ) -> Result<()> {
-    let parallel = streams.is_parallel(arcs);
-    let Streams { structure, weights, .. } = streams;
+    let threads = streams.threads_for(arcs);
+    let Streams { structure, weights, crew, .. } = streams;
     let trie = &analysis.trie;
+    let crew = Crew { threads: threads.div_ceil(2), ticker: crew.ticker.clone() };
     let (laid_out, weighed) = both(
-        parallel,
+        threads > 1,
         || {
-            structure::code(structure, shape.states, arcs, Some(trie))?;
-            analysis.order.code(structure, trie)?;
-            numbering::code(structure, trie, &analysis.numbers)
+            structure::code(structure, (shape.states, arcs), Some(trie), &crew)?;
+            analysis.order.code(&mut structure[0], trie)?;
+            numbering::code(&mut structure[0], trie, &analysis.numbers)
         },
-        || {
-            weights
-                .as_mut()
-                .map(|predictor| weights::code(predictor, trie, Some(&analysis.weights)))
-                .transpose()
-        },
+        || weights::code(weights, trie, &analysis.weights, &crew),
     );
     laid_out.and(weighed).map(drop)
 }
@@ -63,20 +86,20 @@ pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> R
     if shape.states == 0 || shape.first_state != 0 {
         return Err(Error::corrupt("a back-off model is not a whole FST"));
     }
-    let parallel = streams.is_parallel(arcs);
+    let crew = Crew { threads: streams.threads_for(arcs), ticker: streams.crew.ticker.clone() };
     let Streams { structure, weights, .. } = streams;
-    let trie = structure::code(structure, shape.states, arcs, None)?.into_owned();
+    let trie = structure::code(structure, (shape.states, arcs), None, &crew)?.into_owned();
     let (laid_out, weighed) = both(
-        parallel,
+        crew.threads > 1,
         || {
-            let order = ArcOrder::default().code(structure, &trie)?;
-            let (states, numbers) = numbering::code(structure, &trie, &[])?;
+            let order = ArcOrder::default().code(&mut structure[0], &trie)?;
+            let (states, numbers) = numbering::code(&mut structure[0], &trie, &[])?;
             lay_out(&trie, shape, arcs, &order, &states, &numbers)
         },
-        || weights.as_mut().map(|predictor| weights::code(predictor, &trie, None)).transpose(),
+        || weights::code(weights, &trie, &TrieWeights::default(), &crew),
     );
     let mut graph = laid_out?;
-    attach_weights(&mut graph, weighed?.as_deref());
+    attach_weights(&mut graph, weighed?.as_ref());
     Ok(graph)
 }
 

@@ -1,21 +1,132 @@
 //! One state of the trie: the arcs that it inherits, those that it adds, and where each leads.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::super::mode::Mode;
-use super::super::predictor::{NONE, hash, magnitude};
+use super::super::predictor::{NONE, Predictor, hash, magnitude};
+use super::super::prefetch::prefetch;
 use super::super::sites::{Site, Stream};
-use super::structure::{Levels, too_many};
-use super::trie::{FINAL, IN_FILE, State, TrieArc, heirs_of};
+use super::Pace;
+use super::strands::Family;
+use super::structure::too_many;
+use super::trie::{FINAL, IN_FILE, State, TrieArc, View, heirs_of};
 use super::urn::Urn;
 use crate::coding::range::Coder;
+use crate::progress::Ticker;
 use crate::{Error, Result};
 
-impl<M: Mode> Levels<'_, M> {
+/// What all rows of a level share.
+pub struct Level<'a> {
+    pub number: u32,
+    pub states: Range<u32>,
+    pub all_states: u32,
+    pub last_symbol: u32,
+    /// Whether it has extra symbols or stray destinations.
+    pub is_surprising: bool,
+    /// Whether many of its states have only a back-off arc.
+    pub has_empty_rows: bool,
+    pub heirs: &'a [u32],
+}
+
+/// The room that a decoder has left for a stretch's arcs, and for where each state's end.
+#[derive(Default)]
+pub struct Output<'a> {
+    pub arcs: &'a mut [TrieArc],
+    pub ends: &'a mut [u32],
+    /// The place of `arcs` in the trie.
+    pub first_arc: usize,
+    /// The stretch must fill it.
+    pub is_exact: bool,
+}
+
+/// The states that a level's arcs create, of which the encoder needs only the count.
+#[derive(Default)]
+pub struct Births {
+    pub states: Vec<State>,
+    pub count: u32,
+}
+
+impl Births {
+    pub fn append(&mut self, mut later: Self) {
+        if self.states.is_empty() {
+            self.states = later.states;
+        } else {
+            self.states.append(&mut later.states);
+        }
+        self.count += later.count;
+    }
+}
+
+/// Codes one stretch of a level. Aligned so that two, on two threads, share no cache line.
+#[repr(align(128))]
+pub struct Rows<'a, M: Mode> {
+    predictor: &'a mut Predictor<M>,
+    trie: View<'a>,
+    level: &'a Level<'a>,
+    output: Output<'a>,
+    births: Births,
+    /// One state's arcs as places in its back-off state, and the symbols of those not there.
+    inherited: Vec<u32>,
+    extras: Vec<u32>,
+}
+
+impl<'a, M: Mode> Rows<'a, M> {
+    pub fn new(
+        predictor: &'a mut Predictor<M>,
+        trie: View<'a>,
+        level: &'a Level<'a>,
+        output: Output<'a>,
+    ) -> Self {
+        let (births, inherited, extras) = Default::default();
+        Self { predictor, trie, level, output, births, inherited, extras }
+    }
+
+    pub fn code(
+        mut self,
+        families: &[Family],
+        mut rest: &[u32],
+        ticker: &Ticker,
+    ) -> Result<Births> {
+        let (mut urn, mut pace) = (Urn::default(), Pace::new(ticker));
+        for (backoff, members) in families {
+            let (offered, counts) = (self.trie.arc_range(*backoff), rest);
+            let counts = &counts[..offered.len()];
+            rest = &rest[offered.len()..];
+            if members.len() > 1 {
+                urn.fill(counts);
+            }
+            for state in members.clone() {
+                if let Some(later) = self.trie.states.get(state as usize + 8) {
+                    prefetch(self.level.heirs, later.entry as usize);
+                }
+                self.inherited.clear();
+                self.extras.clear();
+                if !M::DECODING {
+                    self.split_row(state, &offered);
+                }
+                if members.len() > 1 {
+                    self.code_inherited(&mut urn, state, members.end - state)?;
+                } else if M::DECODING {
+                    let taken = (0..).zip(counts).filter(|&(_, &count)| count > 0);
+                    self.inherited.extend(taken.map(|(arc, _)| arc));
+                }
+                if self.level.is_surprising {
+                    self.code_extras()?;
+                }
+                self.code_targets(state, offered.start)?;
+                pace.pass_state(self.inherited.len() + self.extras.len())?;
+            }
+            self.predictor.check()?;
+        }
+        if self.output.is_exact && !self.output.arcs.is_empty() {
+            return Err(Error::corrupt("a back-off model has not the arcs that it says"));
+        }
+        Ok(self.births)
+    }
+
     /// Sorts a state's arcs into the inherited and the extra, which come last among equals.
-    pub(super) fn split_row(&mut self, state: u32, offered: &Range<usize>) {
-        for arc in self.trie.arcs_of(state) {
+    fn split_row(&mut self, state: u32, offered: &Range<usize>) {
+        for arc in &self.trie.arcs[self.trie.arc_range(state)] {
             let place = arc.lower.wrapping_sub(offered.start as u32);
             if (place as usize) < offered.len()
                 && self.inherited.last().is_none_or(|&last| last < place)
@@ -28,30 +139,40 @@ impl<M: Mode> Levels<'_, M> {
     }
 
     #[inline(always)]
-    pub(super) fn code_inherited(&mut self, urn: &mut Urn, state: u32, rows: u32) -> Result<()> {
+    fn code_inherited(&mut self, urn: &mut Urn, state: u32, rows: u32) -> Result<()> {
         self.predictor.charge(Stream::Degree);
         let degree = if rows == 1 || urn.live == 0 {
             urn.live
         } else {
             // A history that many words precede is followed by many too.
             let entry = self.trie.states[state as usize].entry;
-            let heirs = heirs_of(&self.heirs, entry);
+            let heirs = heirs_of(self.level.heirs, entry);
             let lower =
                 M::if_best(|| self.trie.arcs.get(entry as usize).map_or(NONE, |entry| entry.lower));
             let mean = magnitude(
                 (4 * u64::from(urn.balls - urn.balls.min(rows)) / u64::from(rows)) as u32,
             );
             let contexts = [
-                hash([magnitude(heirs), urn.live.min(4), mean.min(6), self.level]),
+                hash([magnitude(heirs), urn.live.min(4), mean.min(6), self.level.number]),
                 hash([magnitude(heirs), magnitude(urn.live), mean, rows.min(4)]),
-                hash([heirs, self.level]),
-                hash([magnitude(heirs), magnitude(heirs_of(&self.heirs, lower)), self.level]),
+                hash([heirs, self.level.number]),
+                hash([
+                    magnitude(heirs),
+                    magnitude(heirs_of(self.level.heirs, lower)),
+                    self.level.number,
+                ]),
             ];
-            // A state with no arcs is rare, so it comes last.
+            // Unless the level has many, a state with no arcs comes last.
             let actual = (self.inherited.len() as u32).checked_sub(1).unwrap_or(urn.live);
-            match self.predictor.number(Site::Degree, contexts, actual) {
-                less_one if less_one < urn.live => less_one + 1,
-                _ => 0,
+            if self.level.has_empty_rows
+                && self.predictor.flag(Site::Empty, contexts, self.inherited.is_empty())
+            {
+                0
+            } else {
+                match self.predictor.number(Site::Degree, contexts, actual) {
+                    less_one if less_one < urn.live => less_one + 1,
+                    _ => 0,
+                }
             }
         };
         self.predictor.charge(Stream::InputLabel);
@@ -59,27 +180,27 @@ impl<M: Mode> Levels<'_, M> {
     }
 
     #[inline(always)]
-    pub(super) fn code_extras(&mut self) -> Result<()> {
-        let contexts = [self.level << 2 | self.inherited.len().min(3) as u32];
+    fn code_extras(&mut self) -> Result<()> {
+        let contexts = [self.level.number << 2 | self.inherited.len().min(3) as u32];
         let count = self.predictor.number(Site::Extra, contexts, self.extras.len() as u32) as usize;
         if count == 0 {
             return Ok(());
         }
         self.predictor.charge(Stream::InputLabel);
-        if M::DECODING && self.trie.arcs.len().saturating_add(count) > self.max_arcs {
+        if M::DECODING && count > self.output.arcs.len() {
             return Err(too_many());
         }
         self.extras.resize(count, 0);
-        let (mut previous, last) = (0, self.trie.labels.len() as u32 - 1);
+        let (mut previous, last) = (0, self.level.last_symbol);
         for symbol in &mut self.extras {
-            *symbol = if self.level == 0 {
+            *symbol = if self.level.number == 0 {
                 previous
                     + self
                         .predictor
                         .number(Site::Extra, [NONE], symbol.wrapping_sub(previous))
                         .min(last - previous)
             } else {
-                let inputs = [previous, 0, previous, self.level];
+                let inputs = [previous, 0, previous, self.level.number];
                 self.predictor
                     .literal::<1, _>(Site::InputLiteral, last, inputs, *symbol)
                     .max(previous)
@@ -91,18 +212,19 @@ impl<M: Mode> Levels<'_, M> {
 
     /// Codes where the state's arcs lead, and when decoding adds them to the trie.
     #[inline(always)]
-    pub(super) fn code_targets(&mut self, state: u32, offered: usize) -> Result<()> {
+    fn code_targets(&mut self, state: u32, offered: usize) -> Result<()> {
         self.predictor.charge(Stream::Destination);
         let degree = self.inherited.len() + self.extras.len();
-        let first = self.trie.offsets[state as usize] as usize;
-        if first + degree > self.max_arcs {
-            return Err(too_many());
-        }
+        let (first, row) = if M::DECODING {
+            (self.output.first_arc, self.output.arcs.split_off_mut(..degree).ok_or_else(too_many)?)
+        } else {
+            (self.trie.offsets[state as usize] as usize, Default::default())
+        };
         let (mut inherited, mut extras) =
             (self.inherited.iter().peekable(), self.extras.iter().peekable());
         let mut was_new = 2;
         for index in first..first + degree {
-            let trie = &*self.trie;
+            let trie = self.trie;
             let offer = inherited.next_if(|&&place| {
                 extras
                     .peek()
@@ -117,14 +239,14 @@ impl<M: Mode> Levels<'_, M> {
             };
             let mut next = if M::DECODING { NONE } else { trie.arcs[index].next };
             if symbol != FINAL {
-                let fresh = trie.levels[self.level as usize + 1];
-                let is_latest = u32::from(expected >= trie.levels[self.level as usize]);
-                let heirs = magnitude(heirs_of(&self.heirs, lower));
+                let fresh = self.level.states.end;
+                let is_latest = u32::from(expected >= self.level.states.start);
+                let heirs = magnitude(heirs_of(self.level.heirs, lower));
                 let contexts = [
-                    hash([self.level, is_latest, was_new, u32::from(offer.is_some())]),
-                    hash([self.level, heirs, is_latest, magnitude(degree as u32)]),
+                    hash([self.level.number, is_latest, was_new, u32::from(offer.is_some())]),
+                    hash([self.level.number, heirs, is_latest, magnitude(degree as u32)]),
                     hash([lower]),
-                    hash([symbol, self.level]),
+                    hash([symbol, self.level.number]),
                 ];
                 let is_new = expected < IN_FILE
                     && self.predictor.flag(
@@ -134,30 +256,32 @@ impl<M: Mode> Levels<'_, M> {
                     );
                 was_new = u32::from(is_new);
                 if is_new {
-                    self.born += 1;
+                    self.births.count += 1;
                     if M::DECODING {
-                        self.births.push(State {
+                        self.births.states.push(State {
                             backoff: expected,
                             entry: index as u32,
                             parent: state,
                         });
                     }
-                } else if self.is_surprising
-                    && self.predictor.flag(Site::Stray, [self.level], next != expected)
+                } else if self.level.is_surprising
+                    && self.predictor.flag(Site::Stray, [self.level.number], next != expected)
                 {
-                    next = self.predictor.coder.uniform(self.states, next & !IN_FILE) | IN_FILE;
+                    next = self.predictor.coder.uniform(self.level.all_states, next & !IN_FILE)
+                        | IN_FILE;
                 } else {
                     next = expected;
                 }
             } else if index > first {
                 return Err(Error::corrupt("a state is final twice"));
             }
-            if let Cow::Owned(trie) = &mut self.trie {
-                trie.arcs.push(TrieArc { symbol, lower, next });
+            if M::DECODING {
+                row[index - first] = TrieArc { symbol, lower, next };
             }
         }
-        if let Cow::Owned(trie) = &mut self.trie {
-            trie.offsets.push(trie.arcs.len() as u32);
+        if let Some(end) = self.output.ends.split_off_first_mut() {
+            self.output.first_arc += degree;
+            *end = self.output.first_arc as u32;
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ pub struct State {
     pub parent: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct TrieArc {
     pub symbol: u32,
     /// The arc with the same symbol in the nearest state down the back-off chain.
@@ -39,7 +39,7 @@ pub struct Trie {
     pub labels: Vec<(u32, u32)>,
     pub backoff_labels: (u32, u32),
     pub states: Vec<State>,
-    /// Where each state's arcs begin, for the states that have them yet.
+    /// Where each state's arcs begin. The decoder has room for all from the start.
     pub offsets: Vec<u32>,
     pub arcs: Vec<TrieArc>,
     /// For each arc, how many states that back off straight to its state have its symbol. In a
@@ -85,10 +85,7 @@ impl Trie {
     /// Where a state's arcs are; [`NONE`] has none.
     #[inline(always)]
     pub fn arc_range(&self, state: u32) -> Range<usize> {
-        if state == NONE {
-            return 0..0;
-        }
-        self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize
+        self.view().arc_range(state)
     }
 
     #[inline(always)]
@@ -114,22 +111,10 @@ impl Trie {
         }
     }
 
-    /// For a symbol that `state`'s back-off state lacks: the arc further down, if there is one,
-    /// and where the symbol is expected to lead.
-    pub fn search_chain(&self, mut state: u32, symbol: u32) -> (u32, u32) {
-        loop {
-            let backoff = self.states[state as usize].backoff;
-            if backoff == NONE {
-                return (NONE, state);
-            }
-            let range = self.arc_range(backoff);
-            let lower =
-                range.start + self.arcs_of(backoff).partition_point(|arc| arc.symbol < symbol);
-            if lower < range.end && self.arcs[lower].symbol == symbol {
-                return (lower as u32, self.arcs[lower].next);
-            }
-            state = backoff;
-        }
+    /// All of it, as the levels after would see it.
+    #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        View { states: &self.states, offsets: &self.offsets, arcs: &self.arcs }
     }
 
     /// Makes `births` the next level, points their entry arcs at them, and tells `placed` the
@@ -168,5 +153,42 @@ impl Trie {
             (run[0].backoff, start - run.len() as u32..start)
         };
         runs.map(family).collect()
+    }
+}
+
+/// The part of a trie that the rows of a level may read while they are written.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub states: &'a [State],
+    pub offsets: &'a [u32],
+    pub arcs: &'a [TrieArc],
+}
+
+impl View<'_> {
+    /// Where a state's arcs are; [`NONE`] has none.
+    #[inline(always)]
+    pub fn arc_range(&self, state: u32) -> Range<usize> {
+        if state == NONE {
+            return 0..0;
+        }
+        self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize
+    }
+
+    /// For a symbol that `state`'s back-off state lacks: the arc further down, if there is one,
+    /// and where the symbol is expected to lead.
+    pub fn search_chain(&self, mut state: u32, symbol: u32) -> (u32, u32) {
+        loop {
+            let backoff = self.states[state as usize].backoff;
+            if backoff == NONE {
+                return (NONE, state);
+            }
+            let range = self.arc_range(backoff);
+            let lower =
+                range.start + self.arcs[range.clone()].partition_point(|arc| arc.symbol < symbol);
+            if lower < range.end && self.arcs[lower].symbol == symbol {
+                return (lower as u32, self.arcs[lower].next);
+            }
+            state = backoff;
+        }
     }
 }

@@ -8,8 +8,8 @@ use super::super::predictor::{Choice, NONE, bit_length, hash, magnitude};
 use super::super::sites::Site;
 use super::super::walk::Recall;
 use super::super::weights::grid::real;
-use super::super::weights::literal::Literals;
-use super::weights::Weigher;
+use super::super::weights::literal::{Literals, Style};
+use super::weigher::Weigher;
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
 
@@ -18,6 +18,8 @@ const BACKOFF_REACH: u32 = 1 << 14;
 
 pub struct Uncounted {
     interpolated: bool,
+    /// Whether the weights of a state are often equal, so that candidates are worth their time.
+    rows_repeat: bool,
     arc_literals: Literals,
     backoff_literals: Literals,
     recall: Recall,
@@ -34,9 +36,9 @@ struct Guess {
 impl<M: Mode> Weigher<'_, M> {
     pub fn code_uncounted(&mut self, state: u32) {
         let mut model = self.uncounted.take().unwrap_or_else(|| self.start_uncounted(state));
-        let (trie, degree) = (self.trie, self.observed.arcs.len());
-        let shape = hash([self.level, magnitude(degree as u32)]);
-        let backoff_first = self.level > 0 && model.interpolated;
+        let (trie, degree) = (self.known.trie, self.observed.arcs.len());
+        let shape = hash([self.known.level, magnitude(degree as u32)]);
+        let backoff_first = self.known.level > 0 && model.interpolated;
         let backoff = if backoff_first {
             self.code_backoff(&mut model, state, shape, Guess::default())
         } else {
@@ -46,17 +48,20 @@ impl<M: Mode> Weigher<'_, M> {
         let mut alphas = [Guess::default(); 3];
         let mut previous = NONE;
         for (index, arc) in trie.arcs_of(state).iter().enumerate() {
-            let actual = self.point(self.weights.arcs[self.probabilities.len()]);
+            let actual = self.point(self.actual_arc());
             let (lower, count) = (self.observed.arcs[index].1, self.observed.heirs[index]);
             let (by_heirs, by_lower) = (hash([state, count]), hash([arc.lower, 1, 1]));
-            let candidates = [model.recall.get(by_heirs), previous, model.recall.get(by_lower)];
+            let candidates = match model.rows_repeat {
+                true => [model.recall.get(by_heirs), previous, model.recall.get(by_lower)],
+                false => [NONE; 3],
+            };
             let (heirs, last, stage) = (count.min(3), model.outcomes, index.min(2) as u32);
             let choice =
                 self.predictor.choose::<3, _, _>(Site::Weight, candidates, actual, |choice| {
                     let Choice { value, votes, .. } = choice;
                     [
                         hash([choice.support(), heirs, shape]),
-                        hash([votes, last, self.level]),
+                        hash([votes, last, self.known.level]),
                         hash([value, shape]),
                     ]
                 });
@@ -80,15 +85,19 @@ impl<M: Mode> Weigher<'_, M> {
                     })
                 })
                 .unwrap_or_else(|| {
-                    let floor =
-                        self.grid.nearest(-ln(if backoff_first { backoff * lower } else { lower }));
-                    let guides =
-                        [if self.level == 0 { previous } else { floor }, previous, candidates[2]];
+                    let floor = || {
+                        self.grid.nearest(-ln(if backoff_first { backoff * lower } else { lower }))
+                    };
+                    let guides = [
+                        if self.known.level == 0 { previous } else { floor() },
+                        previous,
+                        candidates[2],
+                    ];
                     let contexts = [
                         shape,
                         hash([magnitude(count), shape]),
                         hash([previous]),
-                        hash([self.level]),
+                        hash([self.known.level]),
                     ];
                     (model.arc_literals.code(self.predictor, guides, contexts, actual), 15)
                 });
@@ -103,19 +112,20 @@ impl<M: Mode> Weigher<'_, M> {
             };
             alphas[..=seen].rotate_right(1);
             left -= alpha.value;
-            model.recall.set(by_heirs, code);
-            model.recall.set(by_lower, code);
+            if model.rows_repeat {
+                model.recall.set(by_heirs, code);
+                model.recall.set(by_lower, code);
+            }
             (model.outcomes, previous) = ((last << 4 | outcome) & 0xff, code);
             self.settle_arc(code, probability);
         }
-        if self.level > 0 && !backoff_first {
-            let own: f64 = self.probabilities[self.probabilities.len() - degree..].iter().sum();
+        if self.known.level > 0 && !backoff_first {
             let value = self.normalising_backoff();
             self.code_backoff(
                 &mut model,
                 state,
                 shape,
-                Guess { value, doubt: value / (1.0 - own) },
+                Guess { value, doubt: value / (1.0 - self.own_sum) },
             );
         }
         self.uncounted = Some(model);
@@ -123,7 +133,7 @@ impl<M: Mode> Weigher<'_, M> {
 
     /// Codes the back-off weight, and returns b.
     fn code_backoff(&mut self, model: &mut Uncounted, state: u32, shape: u32, guess: Guess) -> f64 {
-        let actual = self.point(self.weights.backoffs[state as usize]);
+        let actual = self.point(self.actual_backoff(state));
         let heirs = self
             .observed
             .heirs
@@ -142,7 +152,7 @@ impl<M: Mode> Weigher<'_, M> {
             model.backoff_literals.code(
                 self.predictor,
                 [guide, NONE, NONE],
-                [shape, heirs, self.level, 1],
+                [shape, heirs, self.known.level, 1],
                 actual,
             )
         });
@@ -163,7 +173,7 @@ impl<M: Mode> Weigher<'_, M> {
         let spread = ((step.max(2e-7) * guess.doubt / (guess.value * step)) as u32).min(1 << 20);
         let (miss, scale) = (actual.wrapping_sub(point) as i32, bit_length(spread));
         let contexts =
-            [hash([context, self.level]), hash([context, history]), hash([context, scale])];
+            [hash([context, self.known.level]), hash([context, history]), hash([context, scale])];
         self.predictor
             .flag(Site::WeightIsNear, contexts, miss.unsigned_abs() <= reach.max(16 * (spread + 2)))
             .then(|| {
@@ -177,26 +187,38 @@ impl<M: Mode> Weigher<'_, M> {
 
     #[cold]
     fn start_uncounted(&mut self, state: u32) -> Box<Uncounted> {
-        let (weights, grid) = (&*self.weights, self.grid);
+        let (weights, grid) = (self.known.actual, self.grid);
         let point = |&bits: &u32| grid.code_of(bits, 0.0);
-        let (arcs, backoffs) = if M::DECODING {
-            Default::default()
+        let (arcs, backoffs) = if self.known.is_renewed {
+            self.actual_weights()
         } else {
             (&weights.arcs[..], &weights.backoffs[..])
         };
         let interpolated = !M::DECODING && self.alphas_repeat(state);
+        let interpolated = self.predictor.coder.raw(1, interpolated.into()) == 1;
+        let (mut rows_repeat, mut values_repeat) = (true, true);
+        if self.known.is_renewed && self.predictor.is_hurried() {
+            [rows_repeat, values_repeat] =
+                repeats(arcs).map(|is| self.predictor.coder.raw(1, is.into()) == 1);
+        }
+        let style = if values_repeat { Style::Plain } else { Style::Unique };
         Box::new(Uncounted {
-            interpolated: self.predictor.coder.raw(1, interpolated.into()) == 1,
-            arc_literals: Literals::new(self.predictor, arcs.iter().map(point)),
-            backoff_literals: Literals::new(self.predictor, backoffs.iter().map(point)),
-            recall: Recall::new(self.trie.arcs.len(), 17),
+            interpolated,
+            rows_repeat,
+            arc_literals: Literals::new(self.predictor, style, arcs.iter().map(point)),
+            backoff_literals: Literals::new(
+                self.predictor,
+                Style::Plain,
+                backoffs.iter().map(point),
+            ),
+            recall: Recall::new(self.known.trie.arcs.len(), 17),
             outcomes: 0,
         })
     }
 
     /// Whether, in a sample of the states from `first` on, neighbouring arcs often share an alpha.
     fn alphas_repeat(&self, first: u32) -> bool {
-        let (trie, weights) = (self.trie, &*self.weights);
+        let (trie, weights) = (self.known.trie, self.known.actual);
         let chance = |bits: u32| exp(-real(bits));
         let states = first.max(trie.levels[1])..trie.states.len() as u32;
         let (mut repeats, mut pairs) = (0, 0);
@@ -219,4 +241,15 @@ impl<M: Mode> Weigher<'_, M> {
         }
         8 * repeats > pairs
     }
+}
+
+/// Whether, in a sample of `weights`, many equal one of the three before; and any other.
+fn repeats(weights: &[u32]) -> [bool; 2] {
+    let sample = weights.windows(4).step_by(weights.len() / (1 << 16) + 1);
+    let near = sample.clone().filter(|four| four[..3].contains(&four[3])).count();
+    let mut values: Vec<u32> = sample.map(|four| four[3]).collect();
+    let count = values.len();
+    values.sort_unstable();
+    values.dedup();
+    [64 * near > count, 32 * (count - values.len()) > count]
 }

@@ -1,30 +1,21 @@
-//! The weights of a back-off model, state by state in the trie's order, so that each arc's
-//! probability in the back-off state is known before its own.
+//! The weights of a back-off model, level by level, so that each arc's probability in the back-off
+//! state is known before its own.
 
-use std::borrow::Cow;
+use std::ops::Range;
 
 use super::super::mode::Mode;
-use super::super::predictor::{NONE, Predictor};
-use super::super::sites::Site;
-use super::super::weights::grid::{Grid, Spacing, code_f64, real};
+use super::super::predictor::Predictor;
+use super::super::weights::grid::Grid;
 use super::super::weights::grid_fit;
-use super::counted::Flow;
-use super::discount_fit;
-use super::discounts::{Discounts, Observed};
+use super::strands::even_stretches;
 use super::trie::Trie;
 use super::uncounted::Uncounted;
-use crate::Result;
-use crate::coding::math::exp;
-use crate::coding::range::Coder;
+use super::weigher::{Known, Output, Weigher};
+use crate::codec::Crew;
+use crate::{Result, threads};
 
-/// The most states of a level, and about the most arcs, that its discounts are fitted on.
-const SAMPLED_STATES: usize = 2048;
-const SAMPLED_ARCS: usize = 1 << 15;
-
-/// How a state's weights are coded.
-const BY_HEIRS: u32 = 0;
-const BY_COUNTS: u32 = 1;
-const UNCOUNTED: u32 = 2;
+/// From so many arcs on, each level learns its values afresh: a toolkit quantises each by itself.
+const MIN_RENEWED_ARCS: usize = 1 << 18;
 
 #[derive(Clone, Default)]
 pub struct TrieWeights {
@@ -33,182 +24,72 @@ pub struct TrieWeights {
     pub backoffs: Vec<u32>,
 }
 
-pub struct Weigher<'a, M: Mode> {
-    pub predictor: &'a mut Predictor<M>,
-    pub trie: &'a Trie,
-    /// Whole when encoding; filled in when decoding.
-    pub weights: Cow<'a, TrieWeights>,
-    pub grid: Grid,
-    /// Each arc's probability so far, as precisely as it is known, which may beat the grid.
-    pub probabilities: Vec<f64>,
-    pub level: u32,
-    /// The current state. The decoder knows only the lower probabilities and the heirs.
-    pub observed: Observed,
-    pub counts: Vec<u32>,
-    pub flow: Flow,
-    /// Made when first needed, since a model that counts explain has no use for it.
-    pub uncounted: Option<Box<Uncounted>>,
-}
-
-/// Codes the weights. The decoder passes no `actual`.
-pub fn code<'a, M: Mode>(
-    predictor: &'a mut Predictor<M>,
-    trie: &'a Trie,
-    actual: Option<&'a TrieWeights>,
-) -> Result<Cow<'a, TrieWeights>> {
-    let blank =
-        || TrieWeights { arcs: vec![0; trie.arcs.len()], backoffs: vec![0; trie.states.len()] };
-    let weights = actual.map_or_else(|| Cow::Owned(blank()), Cow::Borrowed);
-    let grid = if M::DECODING { Grid::FLOAT } else { grid_fit::fit(&weights.arcs) }.code(predictor);
-    let mut weigher = Weigher {
-        predictor,
-        trie,
-        weights,
-        grid,
-        probabilities: Vec::with_capacity(trie.arcs.len()),
-        level: 0,
-        observed: Observed::default(),
-        counts: Vec::new(),
-        flow: Flow::default(),
-        uncounted: None,
+/// Codes the weights, unless there are no `strands`. The decoder passes an empty `actual`, and
+/// only it gets weights back.
+pub fn code<M: Mode>(
+    strands: &mut [Predictor<M>],
+    trie: &Trie,
+    actual: &TrieWeights,
+    crew: &Crew,
+) -> Result<Option<TrieWeights>> {
+    let Some(predictor) = strands.first_mut() else { return Ok(None) };
+    let grid = if M::DECODING { Grid::FLOAT } else { grid_fit::fit(&actual.arcs) }.code(predictor);
+    let blank = |len: usize| vec![0; if M::DECODING { len } else { 0 }];
+    let mut decoded =
+        TrieWeights { arcs: blank(trie.arcs.len()), backoffs: blank(trie.states.len()) };
+    let arcs_of = |states: &Range<u32>| {
+        trie.offsets[states.start as usize] as usize..trie.offsets[states.end as usize] as usize
     };
-    for level in 0..trie.level_count() {
-        weigher.level = level as u32;
-        weigher.code_level()?;
-    }
-    Ok(weigher.weights)
-}
-
-impl<M: Mode> Weigher<'_, M> {
-    fn code_level(&mut self) -> Result<()> {
-        let (tolerance, states) = (self.tolerance(), self.trie.level(self.level as usize));
-        let arcs = self.trie.offsets[states.start as usize] as usize
-            ..self.trie.offsets[states.end as usize] as usize;
-        let mut weights = self.weights.arcs[arcs]
-            .iter()
-            .chain(&self.weights.backoffs[states.start as usize..states.end as usize]);
-        let exact =
-            !M::DECODING && weights.all(|&bits| self.grid.miss(bits, self.point(bits), 0.0) == 0);
-        self.grid.exact = self.predictor.coder.raw(1, exact.into()) == 1;
-        let fitted = if M::DECODING { None } else { discount_fit::fit(&self.sample(), tolerance) };
-        let coder = &mut self.predictor.coder;
-        let discounts = (coder.raw(1, fitted.is_some().into()) == 1).then(|| {
-            Discounts(
-                fitted
-                    .map_or([0.0; 3], |fitted| fitted.0)
-                    .map(|discount| code_f64(coder, discount)),
-            )
-        });
-        self.flow = Flow::default();
-        for state in states {
-            self.observe(state);
-            let Some(discounts) = &discounts else {
-                self.code_uncounted(state);
-                continue;
-            };
-            let Observed { heirs, .. } = &self.observed;
-            let method = if M::DECODING || discounts.explain(&self.observed, heirs, tolerance) {
-                BY_HEIRS
-            } else if discounts.solve(&self.observed, tolerance, &mut self.counts) {
-                BY_COUNTS
-            } else {
-                UNCOUNTED
-            };
-            let context =
-                (self.level << 2 | heirs.len().min(3) as u32) << 1 | u32::from(heirs.contains(&0));
-            match self.predictor.number(Site::Counted, [context], method) {
-                BY_HEIRS => self.counts.clone_from(heirs),
-                BY_COUNTS => self.code_counts(state),
-                _ => {
-                    self.code_uncounted(state);
-                    continue;
-                }
-            }
-            self.code_counted(state, discounts);
-        }
-        self.predictor.check()
-    }
-
-    /// The relative error in a probability that rounding the weights can explain.
-    fn tolerance(&self) -> f64 {
-        let typical = self.grid.nearest(12.0);
-        2e-5 + 2.0 * (self.grid.value(typical.wrapping_add(1)) - self.grid.value(typical))
-    }
-
-    fn sample(&mut self) -> Vec<Observed> {
-        let states = self.trie.level(self.level as usize);
-        let arcs =
-            self.trie.offsets[states.end as usize] - self.trie.offsets[states.start as usize];
-        let stride = (states.len() / SAMPLED_STATES)
-            .max(arcs as usize / SAMPLED_ARCS)
-            .clamp(1, states.len().div_ceil(64).max(1));
-        let observe = |state| {
-            self.observe(state);
-            self.observed.clone()
+    let last_level = trie.level_count() - 1;
+    // Nothing backs off to the last level.
+    let mut probabilities = vec![0.0; arcs_of(&trie.level(last_level)).start];
+    let mut models: Vec<Option<Box<Uncounted>>> = strands.iter().map(|_| None).collect();
+    let is_renewed = M::SECOND && trie.arcs.len() >= MIN_RENEWED_ARCS;
+    for level in 0..=last_level {
+        let states = trie.level(level);
+        let (first_arc, first_state) = (arcs_of(&states).start, states.start as usize);
+        let (earlier, mut probabilities) = probabilities.split_at_mut(first_arc);
+        let (backoffs, mut output) = if M::DECODING {
+            let (earlier, backoffs) = decoded.backoffs.split_at_mut(first_state);
+            (&*earlier, (&mut decoded.arcs[first_arc..], backoffs))
+        } else {
+            (&actual.backoffs[..], Default::default())
         };
-        states.step_by(stride).map(observe).collect()
-    }
-
-    #[inline(always)]
-    fn observe(&mut self, state: u32) {
-        let (trie, weights) = (self.trie, &*self.weights);
-        let chance = |weight: u32| if M::DECODING { 0.0 } else { exp(-real(weight)) };
-        let backoff = trie.states[state as usize].backoff;
-        let (range, offered) = (trie.arc_range(state), trie.arc_range(backoff));
-        self.observed.backoff =
-            if backoff == NONE { 0.0 } else { chance(weights.backoffs[state as usize]) };
-        self.observed.arcs.clear();
-        self.observed.heirs.clear();
-        for index in range {
-            let (arc, weight) = (trie.arcs[index], weights.arcs[index]);
-            self.observed.heirs.push(trie.heirs[index]);
-            let mut lower = self.probabilities.get(arc.lower as usize).copied().unwrap_or(0.0);
-            if (arc.lower as usize) < offered.start {
-                let mut passed = backoff;
-                while trie.arc_range(passed).start > arc.lower as usize {
-                    lower *= exp(-real(weights.backoffs[passed as usize]));
-                    passed = trie.states[passed as usize].backoff;
-                }
-            }
-            self.observed.arcs.push((chance(weight), lower));
+        let known = Known {
+            trie,
+            actual,
+            probabilities: earlier,
+            backoffs,
+            level: level as u32,
+            is_renewed,
+        };
+        let mut opener =
+            Weigher::new(&mut strands[0], known, grid, states.clone(), Output::default());
+        let discounts = opener.open_level();
+        let grid = opener.grid;
+        // The counts of the highest order tell of each other all across it.
+        let is_whole = discounts.is_some() && level == last_level;
+        let stretches = even_stretches(trie, states, if is_whole { 1 } else { strands.len() });
+        let mut jobs = Vec::new();
+        for ((states, predictor), model) in
+            stretches.into_iter().zip(&mut *strands).zip(&mut models)
+        {
+            let arcs = ..arcs_of(&states).len();
+            let output = Output {
+                arcs: output.0.split_off_mut(arcs).unwrap_or_default(),
+                backoffs: output.1.split_off_mut(..states.len()).unwrap_or_default(),
+                probabilities: probabilities.split_off_mut(arcs).unwrap_or_default(),
+            };
+            let mut weigher = Weigher::new(predictor, known, grid, states, output);
+            weigher.uncounted = model.take().filter(|_| !is_renewed);
+            jobs.push((weigher, model));
         }
+        let work = |(mut weigher, model): (Weigher<M>, &mut Option<_>)| {
+            weigher.code_stretch(discounts.as_ref(), &crew.ticker)?;
+            *model = weigher.uncounted;
+            Ok(())
+        };
+        threads::each(crew.threads, jobs, &work).into_iter().collect::<Result<()>>()?;
     }
-
-    /// The encoder's grid point for a weight.
-    #[inline(always)]
-    pub fn point(&self, bits: u32) -> u32 {
-        if M::DECODING { 0 } else { self.grid.code_of(bits, 0.0) }
-    }
-
-    /// Ends the next arc's weight, which is at grid point `code`.
-    #[inline(always)]
-    pub fn settle_arc(&mut self, code: u32, probability: f64) {
-        let arc = self.probabilities.len();
-        let bits = self.grid.finish(self.predictor, code, 0.0, self.weights.arcs[arc]);
-        if let Cow::Owned(weights) = &mut self.weights {
-            weights.arcs[arc] = bits;
-        }
-        self.probabilities.push(probability);
-    }
-
-    #[inline(always)]
-    pub fn settle_backoff(&mut self, state: u32, code: u32) {
-        let bits =
-            self.grid.finish(self.predictor, code, 0.0, self.weights.backoffs[state as usize]);
-        if let Cow::Owned(weights) = &mut self.weights {
-            weights.backoffs[state as usize] = bits;
-        }
-    }
-
-    /// The b that makes the state's probabilities sum to one, once its arcs are coded.
-    pub fn normalising_backoff(&self) -> f64 {
-        let own = &self.probabilities[self.probabilities.len() - self.observed.arcs.len()..];
-        (1.0 - own.iter().sum::<f64>())
-            / (1.0 - self.observed.arcs.iter().map(|&(_, lower)| lower).sum::<f64>())
-    }
-
-    /// Toolkits that keep floats compute each level from the rounded one below, and b from both.
-    pub fn is_built_from_floats(&self) -> bool {
-        self.grid.spacing == Spacing::Float
-    }
+    Ok(Some(decoded))
 }

@@ -96,6 +96,10 @@ impl<const CHECKED: bool> Counters<CHECKED> {
         Self { counters: vec![0; size].into(), mask: size as u32 - 1 }
     }
 
+    pub fn len(&self) -> usize {
+        self.counters.len()
+    }
+
     #[inline(always)]
     pub fn slot(&self, salt: u32, context: u32) -> Slot {
         let salted = context.wrapping_add(salt.wrapping_mul(0x632b_e5ab));

@@ -3,15 +3,20 @@
 //! A decision lists its contexts, the most telling first. `--best` mixes them all; the default
 //! level takes the first one or two.
 
+mod context;
 mod counter;
 mod hunch;
+mod menu;
 mod meter;
 mod mixer;
 mod nibbles;
 mod values;
 
+pub(super) use context::context;
+pub use context::{Bits, Field, Outcomes, append};
 use counter::{Counter, Counters, Slot};
 pub use hunch::Hunch;
+pub use menu::Menus;
 use meter::Meter;
 use mixer::{MAX_INPUTS, Mixer};
 use nibbles::Nibbles;
@@ -82,6 +87,19 @@ impl<M: Mode> Predictor<M> {
         }
     }
 
+    /// Starts the narrow contexts afresh in 2^`bits` counters, unless they have as many.
+    pub fn enlarge(&mut self, bits: u32) {
+        if self.sparse.len() < 1 << bits {
+            self.sparse = Counters::new(bits);
+        }
+    }
+
+    /// Whether a site mixes all its contexts.
+    #[inline(always)]
+    fn is_thorough(site: Site) -> bool {
+        M::BEST || site.is_thorough()
+    }
+
     /// Fails once a decoder has run out of input.
     #[inline]
     pub fn check(&self) -> Result<()> {
@@ -105,11 +123,11 @@ impl<M: Mode> Predictor<M> {
     ) -> bool {
         let slot = self.slot::<1>(site, 0, contexts[0]);
         if N == 1
-            || !M::BEST && (!site.mixes_by_default() || self.is_hurried())
-            || self.is_sure(slot)
+            || !Self::is_thorough(site) && (!site.mixes_by_default() || self.is_hurried())
+            || self.is_sure(site, slot)
         {
             self.single(slot, bit)
-        } else if M::BEST {
+        } else if Self::is_thorough(site) {
             self.mix_contexts(site, set, &contexts, bit)
         } else {
             self.mix_contexts(site, set, &[contexts[0], contexts[1]], bit)
@@ -117,8 +135,8 @@ impl<M: Mode> Predictor<M> {
     }
 
     #[inline(always)]
-    fn is_sure(&self, slot: Slot) -> bool {
-        self.dense.get(slot).is_sure(if M::BEST { SURE_BEST } else { SURE_DEFAULT })
+    fn is_sure(&self, site: Site, slot: Slot) -> bool {
+        self.dense.get(slot).is_sure(if Self::is_thorough(site) { SURE_BEST } else { SURE_DEFAULT })
     }
 
     /// The slot of a site's `input`th context, of which the first `DENSE` have few values.
@@ -170,7 +188,9 @@ impl<M: Mode> Predictor<M> {
         }
         let mixers = self.mixers[site as usize].get_or_insert_with(bytemuck::zeroed_box);
         let mixer = &mut mixers[set as usize % SETS_PER_SITE];
-        let bit = mixer.mix(M::BEST, &counters, |probability| self.coder.bit(probability, bit));
+        let bit = mixer.mix(M::BEST || M::SECOND && site.is_thorough(), &counters, |probability| {
+            self.coder.bit(probability, bit)
+        });
         for (input, &slot) in slots.iter().enumerate() {
             if input < DENSE {
                 self.dense.learn(slot, counters[input], bit);

@@ -46,13 +46,14 @@ impl Nibbles {
         Self { by_guide: bytemuck::zeroed_slice_box(sites), by_context: bytemuck::zeroed_box() }
     }
 
-    /// Codes `value` by the sum of two tallies: the guide's, and the context's.
+    /// Codes `value` by the sum of two tallies: the guide's, and the context's. After so many
+    /// `learnt` nibbles, what is far from the guide is coded as it is.
     #[inline(never)]
     pub fn code<C: Coder>(
         &mut self,
         coder: &mut C,
         site: usize,
-        max: u32,
+        (max, learnt): (u32, usize),
         [guide, context]: [u32; 2],
         value: u32,
     ) -> u32 {
@@ -61,6 +62,10 @@ impl Nibbles {
         let mut high = 0u32;
         for (level, tallies) in self.by_guide[site][..levels].iter_mut().enumerate().rev() {
             let place = ((guide >> (4 * level)).wrapping_sub(high << 4).wrapping_add(8)).min(FAR);
+            if place == FAR && levels - level > learnt {
+                let bits = 4 * (level as u32 + 1);
+                return (high << bits | coder.raw(bits, value)).min(max);
+            }
             let guided = &mut tallies[place as usize];
             let hash = salted.wrapping_add(high << 3 | level as u32).wrapping_mul(0x9e37_79b1);
             let learnt = &mut self.by_context[(hash >> (32 - CONTEXT_BITS)) as usize];

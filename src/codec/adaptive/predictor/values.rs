@@ -1,7 +1,7 @@
 //! Values as sequences of binary decisions.
 
 use super::super::mode::Mode;
-use super::{Predictor, Site, Slot, bit_length, hash};
+use super::{Predictor, Site, Slot, bit_length, context, hash};
 use crate::coding::range::Coder;
 
 /// Stands for a candidate that is missing. A value that really is `NONE` is never chosen.
@@ -21,7 +21,7 @@ impl Choice {
     /// Its votes, and whether it is the first to be asked about.
     #[inline(always)]
     pub fn support(self) -> u32 {
-        self.votes << 1 | u32::from(self.refused == 0)
+        context![self.votes, self.refused == 0]
     }
 }
 
@@ -68,7 +68,7 @@ impl<M: Mode> Predictor<M> {
     /// contexts, and the rest as they are.
     #[inline(always)]
     pub fn number<const N: usize>(&mut self, site: Site, contexts: [u32; N], value: u32) -> u32 {
-        if M::BEST && N > 1 {
+        if Self::is_thorough(site) && N > 1 {
             self.number_from::<N>(site, &contexts, value)
         } else if site.mixes_by_default() && N > 1 && !self.is_hurried() {
             self.number_from::<2>(site, &contexts, value)
@@ -136,7 +136,7 @@ impl<M: Mode> Predictor<M> {
         slots: &[Slot; N],
         bit: bool,
     ) -> bool {
-        if N == 1 || self.is_sure(slots[0]) {
+        if N == 1 || self.is_sure(site, slots[0]) {
             self.single(slots[0], bit)
         } else {
             self.mix::<1, N>(site, set, slots, bit)
@@ -156,10 +156,20 @@ impl<M: Mode> Predictor<M> {
         inputs: [u32; N],
         value: u32,
     ) -> u32 {
-        if M::BEST {
+        if Self::is_thorough(site) {
             self.halve::<GUIDES, N>(site, max, inputs, value)
         } else if let Some(nibbles) = &mut self.nibbles {
-            nibbles.code(&mut self.coder, site as usize, max, [inputs[0], inputs[GUIDES]], value)
+            // A small table can't learn the low bits of a state's or a word's number.
+            let is_wide =
+                M::SECOND && matches!(site, Site::Absolute | Site::OutputLiteral | Site::Rank);
+            let learnt = if is_wide { 4 } else { 8 };
+            nibbles.code(
+                &mut self.coder,
+                site as usize,
+                (max, learnt),
+                [inputs[0], inputs[GUIDES]],
+                value,
+            )
         } else {
             self.halve::<1, 2>(site, max, [inputs[0], inputs[GUIDES]], value)
         }
@@ -199,7 +209,7 @@ impl<M: Mode> Predictor<M> {
                             lines[input].beside(node)
                         };
                     }
-                    bit = if self.is_sure(slots[0]) {
+                    bit = if self.is_sure(site, slots[0]) {
                         self.single(slots[0], value >= middle)
                     } else {
                         self.mix::<GUIDES, N>(site, position, &slots, value >= middle)

@@ -1,27 +1,45 @@
+mod gains;
 mod graphs;
 
 use fastrand::Rng;
 
 use super::backoff::Analysis;
-use crate::Result;
+use super::head::Head;
+use super::{Heritage, Kinship, framing};
 use crate::codec::renumber::renumber;
 use crate::codec::{Coded, Crew, Level, Scheme};
 use crate::graph::{Graph, ONE, ZERO};
 use crate::segment::{into_graphs, runs};
+use crate::{Error, Progress, Result};
 use graphs::*;
 
 const LEVELS: [Level; 2] = [Level::Default, Level::Best];
 
 fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
-    super::encode(graphs, level, &Crew::of(threads)).unwrap()
+    super::encode(graphs, level, &Heritage::default(), &Crew::of(threads)).unwrap()
+}
+
+/// At the default level, as only a larger frame would be.
+fn encode_as(graphs: &[Graph], hurried: bool, strands: usize, threads: usize) -> Coded {
+    let head =
+        Head { hurried, strands, ..framing::head_for(graphs, Level::Default, Kinship::default()) };
+    super::encode_at::<false>(graphs, head, &Heritage::default(), &Crew::of(threads)).unwrap()
 }
 
 fn encode_hurried(graphs: &[Graph]) -> Coded {
-    super::encode_at::<false>(graphs, true, &Crew::of(1)).unwrap()
+    encode_as(graphs, true, 1, 1)
 }
 
 fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Result<Vec<Graph>> {
-    super::decode(structure, weights, Scheme::latest(level), &Crew::of(threads))
+    let coded = Coded { structure: structure.to_vec(), weights: weights.to_vec() };
+    let decoded = super::decode(
+        &coded,
+        Scheme::latest(level),
+        &Heritage::default(),
+        &Crew::of(threads),
+        false,
+    );
+    decoded.map(|(graphs, _)| graphs)
 }
 
 /// Checks the round trip with and without weights, and returns the two streams' sizes.
@@ -37,13 +55,9 @@ fn sizes(graphs: &[Graph], level: Level) -> (usize, usize) {
 
 fn bits_of_stream(graph: &Graph, name: &str) -> f64 {
     let coded = encode(std::slice::from_ref(graph), Level::Default, 1);
-    let (_, costs) = super::measure(
-        &coded.structure,
-        &coded.weights,
-        Scheme::latest(Level::Default),
-        &Crew::of(1),
-    )
-    .unwrap();
+    let scheme = Scheme::latest(Level::Default);
+    let (_, costs) =
+        super::decode(&coded, scheme, &Heritage::default(), &Crew::of(1), true).unwrap();
     let total: f64 = costs.iter().map(|cost| cost.bits).sum();
     assert!((total / 8.0 - (coded.structure.len() + coded.weights.len()) as f64).abs() < 8.0);
     costs.iter().filter(|cost| cost.name == name).map(|cost| cost.bits).sum()
@@ -108,6 +122,60 @@ fn the_bytes_do_not_depend_on_threads() {
 }
 
 #[test]
+fn a_backoff_model_in_strands_comes_back_and_costs_little_more() {
+    for (seed, order, pruned) in [(0, 3, 0), (1, 4, 10)] {
+        let rng = &mut Rng::with_seed(seed);
+        let mut graphs = [kneser_ney(rng, 3000, order, pruned)];
+        disturb(rng, &mut graphs[0], pruned.into());
+        assert!(Analysis::of(&graphs[0]).is_some());
+        let len = |coded: &Coded| coded.structure.len() + coded.weights.len();
+        for (hurried, strands) in [(false, 2), (true, 2), (false, 8)] {
+            let coded = encode_as(&graphs, hurried, strands, 3);
+            assert!(coded.weights == encode_as(&graphs, hurried, strands, 1).weights);
+            for threads in [1, 3] {
+                assert!(
+                    decode(&coded.structure, &coded.weights, Level::Default, threads).unwrap()
+                        == graphs
+                );
+            }
+            assert!(strands > 2 || 10 * len(&coded) < 11 * len(&encode_as(&graphs, hurried, 1, 1)));
+            for _ in 0..12 {
+                let mut damaged = coded.structure.clone();
+                damaged[rng.usize(..coded.structure.len())] ^= rng.u8(1..);
+                // Any result will do but a panic.
+                let _ = decode(&damaged, &coded.weights, Level::Default, 2);
+            }
+        }
+    }
+}
+
+#[test]
+fn both_models_report_progress_and_heed_a_cancellation() {
+    let rng = &mut Rng::with_seed(2);
+    for graph in [kneser_ney(rng, 12_000, 4, 0), decoder_graph(rng, 30_000)] {
+        let progress = Progress::new();
+        progress.expect(graph.items());
+        let crew = Crew { threads: 2, ticker: progress.ticker(graph.items()) };
+        let encode = || {
+            super::encode(std::slice::from_ref(&graph), Level::Default, &Heritage::default(), &crew)
+        };
+        let coded = encode().unwrap();
+        // The crew still holds the ticker, so this is all from inside the model.
+        assert!(progress.share_done() > 0.7, "{}", progress.share_done());
+        progress.cancel();
+        assert!(matches!(encode(), Err(Error::Cancelled)));
+        let decoded = super::decode(
+            &coded,
+            Scheme::latest(Level::Default),
+            &Heritage::default(),
+            &crew,
+            false,
+        );
+        assert!(matches!(decoded, Err(Error::Cancelled)));
+    }
+}
+
+#[test]
 fn damaged_streams_fail_or_decode_within_their_budget() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
@@ -128,7 +196,7 @@ fn damaged_streams_fail_or_decode_within_their_budget() {
 
 #[test]
 fn a_count_that_the_stream_cannot_back_is_refused() {
-    let error = decode(&[0x80, 0x80, 0x80, 0x10, 1, 2, 3], &[], Level::Default, 1).unwrap_err();
+    let error = decode(&[0x80, 0x80, 0x80, 0x10, 0, 2, 3], &[], Level::Default, 1).unwrap_err();
     assert!(error.to_string().contains("too short for what it claims"), "{error}");
 }
 

@@ -1,169 +1,119 @@
 //! An arc's destination. As in LZA_S, a new state is told from an old one first.
 
 use super::super::mode::Mode;
-use super::super::predictor::{Choice, Hunch, NONE, bit_length, hash};
+use super::super::predictor::{Bits, Field, Hunch, NONE, Outcomes, Predictor, context, hash};
 use super::super::sites::{Site, Stream};
-use super::here::Here;
-use super::labels::record;
-use super::tape::{Entry, Place, kind};
-use super::{CURSORS, ECHO, LINK, Walk};
+use super::fresh::NewStates;
+use super::here::{Doubt, Heads, Here};
+use super::old::{OldStates, code_absolute};
+use super::tape::{Entry, kind};
+use super::{ECHO, Ground, LINK, active};
 
-/// A new state this close past the first free number is coded as a step from there.
-const NEAR: u32 = 1 << 10;
+pub struct Destinations {
+    new: NewStates,
+    old: OldStates,
+}
 
-impl<M: Mode> Walk<'_, M> {
-    /// Fills in `entry`'s kind and destination. `alike` is the last arc with the same labels.
+/// What the coding of an arc's labels tells.
+#[derive(Clone, Copy)]
+pub struct Clues {
+    pub labels_are_new: bool,
+    pub inputs: Outcomes<2>,
+    pub outputs: Outcomes<2>,
+}
+
+impl Destinations {
+    pub fn new<M: Mode>(predictor: &Predictor<M>, first_state: u32, items: usize) -> Self {
+        Self { new: NewStates::new(first_state), old: OldStates::new(predictor, items) }
+    }
+
+    /// Fills in `entry`'s kind and destination.
     #[inline(always)]
-    pub(super) fn code_destination(
+    pub fn code<M: Mode>(
         &mut self,
+        predictor: &mut Predictor<M>,
+        ground: &Ground,
         here: &mut Here,
         entry: &mut Entry,
-        alike: Place,
-        actual: u32,
+        clues: Clues,
+        (actual, is_deferred): (u32, bool),
     ) {
-        self.predictor.charge(Stream::Destination);
+        predictor.charge(Stream::Destination);
         entry.kind = kind::OLD as u16;
-        if self.plan.scattered {
-            let follows = !self.plan.sorted || entry.ilabel == here.previous.ilabel;
-            entry.next = self.code_absolute(
-                here,
-                entry,
-                if follows { here.previous.next } else { NONE },
-                actual,
-            );
+        if ground.plan.scattered {
+            let follows = !ground.plan.sorted || entry.ilabel == here.previous.ilabel;
+            let near = if follows { here.previous.next } else { NONE };
+            entry.next = code_absolute(predictor, ground, here, entry, near, actual);
             return;
         }
-        let heads = self.heads(here);
+        let heads = here.heads::<M>(&ground.tape);
         // The destination of the most trusted cursor that matches.
-        let merit = |cursor: usize| (here.matches >> cursor & 1) << 2 | here.trust(cursor);
-        let leader = (1..Self::ACTIVE)
+        let merit =
+            |cursor: usize| context![here.is_matched(cursor), Bits::<2>(here.trust(cursor))];
+        let leader = (1..active::<M>())
             .fold(LINK, |best, cursor| if merit(cursor) > merit(best) { cursor } else { best });
         let predicted = heads[leader].next;
+        self.old.prefetch::<M>(entry, predicted);
+        ground.states.prefetch(predicted);
         let mut hunch = Hunch::Absent;
-        if self.predictor.is_hurried() && here.matches != 0 && predicted != NONE {
-            let agree =
-                u32::from(heads[LINK].next == heads[ECHO].next) << 1 | u32::from(entry.olabel == 0);
-            let context =
-                ((here.standing << 2 | here.matches) << 3 | heads[leader].kind()) << 2 | agree;
-            hunch = self.predictor.hunch(Site::SameTarget, context, actual == predicted);
+        if predictor.is_hurried() && here.matches != 0 && predicted != NONE {
+            let context = context![
+                here.standing.number(),
+                here.first_matches(),
+                heads[leader].role(),
+                heads[LINK].next == heads[ECHO].next,
+                entry.olabel == 0,
+            ];
+            hunch = predictor.hunch(Site::SameTarget, context, actual == predicted);
             if hunch == Hunch::Held {
                 (entry.next, here.offset) = (predicted, 0);
                 return;
             }
         }
-        here.doubt = u32::from(hunch == Hunch::Failed) << 30;
-        let kinds = (0..Self::ACTIVE).fold(u32::from(alike == 0), |kinds, cursor| {
-            kinds << 2
-                | ((here.matches >> cursor & 1) * heads[cursor].kind().saturating_sub(kind::LOOP))
-        });
-        let (node, labels) = (&here.node, hash([entry.ilabel, entry.olabel]));
-        let previous = here.previous.kind();
-        let silence = u32::from(entry.olabel == 0) << 1 | u32::from(entry.ilabel == 0);
-        let contexts = [
-            ((kinds << 9 | here.standing & 0x10f) << 3 | previous) << 2 | silence | here.doubt,
-            hash([labels, previous]),
-            hash([kinds, here.standing, self.outcomes.input, self.outcomes.output & 15]),
-            hash([labels, node.symbol, kinds >> 4 & 15]),
-            hash([labels, node.path(2)]),
-            hash([labels, node.path(4)]),
-        ];
-        let is_new = !M::DECODING && self.is_unseen(here, actual);
-        if !self.predictor.flag_in_set(Site::New, here.matches, contexts, is_new) {
-            entry.next = self.code_old(here, &heads, entry, predicted, actual);
-        } else if self.plan.nested && self.code_deferral(contexts, actual) {
-            (entry.kind, entry.next) = (kind::DEFERRED as u16, NONE);
-            return self.predictor.review(hunch, false);
+        here.doubt = Doubt::OF_TARGET.only_if(hunch == Hunch::Failed);
+        let contexts = novelty_contexts::<M>(here, &heads, entry, clues);
+        let is_new = !M::DECODING && ground.states.is_unseen(here.state, actual);
+        if !predictor.flag_in_set(Site::New, here.matches, contexts, is_new) {
+            entry.next = self.old.code(predictor, ground, here, (&heads, predicted), entry, actual);
         } else {
+            predictor.charge(Stream::Numbering);
+            if ground.plan.nested && predictor.flag(Site::Deferred, contexts, is_deferred) {
+                (entry.kind, entry.next) = (kind::DEFERRED as u16, NONE);
+                return predictor.review(hunch, false);
+            }
             entry.kind = kind::NEW as u16;
-            entry.next = self.code_new(here, &heads, entry, actual);
+            entry.next = self.new.code(predictor, ground, here, &heads, entry, actual);
             entry.lead = entry.next.wrapping_sub(here.base).min(u16::MAX.into()) as u16;
-            self.last_new = entry.next;
         }
         here.offset = entry.next.wrapping_sub(predicted);
-        self.predictor.review(hunch, here.offset == 0);
+        predictor.review(hunch, here.offset == 0);
         if here.offset != 0 && here.matches != 0 {
-            self.next_by_context.set(hash([predicted]), entry.next);
+            self.old.replace(predicted, entry.next);
         }
     }
+}
 
-    #[inline(always)]
-    fn is_unseen(&self, here: &Here, state: u32) -> bool {
-        state > here.state && (state >= self.frontier || self.nodes.get(state).is_none())
-    }
-
-    /// The first state from `state` on that no arc has reached. The frontier is one, so it ends.
-    #[inline(always)]
-    fn next_unseen(&self, here: &Here, mut state: u32) -> u32 {
-        while !self.is_unseen(here, state) {
-            state += 1;
-        }
-        state
-    }
-
-    #[inline(always)]
-    fn code_deferral(&mut self, contexts: [u32; 6], actual: u32) -> bool {
-        self.predictor.charge(Stream::Numbering);
-        self.predictor.flag(Site::Deferred, contexts, self.is_deferred(actual))
-    }
-
-    #[inline(always)]
-    fn code_new(
-        &mut self,
-        here: &mut Here,
-        heads: &[Entry; CURSORS],
-        entry: &Entry,
-        actual: u32,
-    ) -> u32 {
-        self.predictor.charge(Stream::Numbering);
-        here.hole = self.next_unseen(here, here.hole);
-        if self.plan.breadth_first && self.predictor.flag(Site::Fresh, [NONE], actual == here.hole)
-        {
-            return here.hole;
-        }
-        // How many numbers this state has skipped, and will have to come back to.
-        let backlog = bit_length(self.frontier.saturating_sub(here.hole)).min(4);
-        let led_by = |cursor: usize| {
-            let leads = (heads[cursor].kind() == kind::NEW) & (here.matches >> cursor & 1 == 1);
-            if leads { here.base.wrapping_add(heads[cursor].lead.into()) } else { NONE }
-        };
-        self.first_unseen = self.next_unseen(here, self.first_unseen.max(here.state));
-        let unseen = |state: u32| if self.is_unseen(here, state) { state } else { NONE };
-        let candidates = [
-            here.hole,
-            unseen(led_by(LINK)),
-            unseen(led_by(ECHO)),
-            unseen(self.last_new.wrapping_add(1)),
-            unseen(self.last_new.wrapping_sub(1)),
-            self.first_unseen,
-        ];
-        let missing = u32::from(candidates[1] == NONE) | u32::from(candidates[2] == NONE) << 1;
-        let (last, previous) = (self.outcomes.fresh, here.previous.ilabel);
-        let choice = self.predictor.choose::<6, _, _>(Site::Fresh, candidates, actual, |choice| {
-            let Choice { votes, refused, .. } = choice;
-            [
-                ((votes << 2 | missing) << 3 | backlog) << 4 | last & 15,
-                hash([votes, entry.ilabel, entry.olabel]),
-                hash([votes, refused, missing, here.standing, last]),
-                hash([votes, entry.ilabel, previous, here.node.symbol]),
-            ]
-        });
-        record(&mut self.outcomes.fresh, choice);
-        if let Some(choice) = choice {
-            return choice.value;
-        }
-        for (index, from) in (0..).zip([here.hole, self.last_new, self.first_unseen]) {
-            let step = actual.wrapping_sub(from).wrapping_sub(1);
-            if self.predictor.flag(Site::FreshIsNear, [backlog << 2 | index], step < NEAR) {
-                let contexts = [
-                    backlog << 2 | index,
-                    hash([entry.ilabel, previous, index]),
-                    hash([entry.ilabel, index]),
-                ];
-                return from
-                    .wrapping_add(self.predictor.number(Site::FreshStep, contexts, step))
-                    .wrapping_add(1);
-            }
-        }
-        self.code_absolute(here, entry, self.last_new, actual)
-    }
+/// The contexts for whether the destination is new, and then for whether it is deferred.
+#[inline(always)]
+fn novelty_contexts<M: Mode>(here: &Here, heads: &Heads, entry: &Entry, clues: Clues) -> [u32; 6] {
+    let kinds = (0..active::<M>()).fold(clues.labels_are_new.into(), |kinds: u32, cursor| {
+        let kind = heads[cursor].kind().saturating_sub(kind::LOOP);
+        context![kinds, Bits::<2>(u32::from(here.is_matched(cursor)) * kind)]
+    });
+    let link_and_echo = kinds >> 4 & 15;
+    let (path, labels) = (here.node.path, hash([entry.ilabel, entry.olabel]));
+    [
+        here.doubt.over(context![
+            kinds,
+            here.standing.coarse(),
+            here.previous.role(),
+            entry.olabel == 0,
+            entry.ilabel == 0,
+        ]),
+        hash([labels, here.previous.kind()]),
+        hash([kinds, here.standing.number(), clues.inputs.all(), clues.outputs.latest().0]),
+        hash([labels, path.symbol, link_and_echo]),
+        hash([labels, path.last(2)]),
+        hash([labels, path.last(4)]),
+    ]
 }

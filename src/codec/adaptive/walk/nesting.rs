@@ -4,14 +4,46 @@
 //! size of the first one's subtree. Such arcs wait on a stack, and a state that no other arc has
 //! reached claims the top one, so their numbers cost nothing.
 
+use super::super::mode::Mode;
+use super::plan::Plan;
+use super::states::Node;
 use crate::graph::Graph;
 
 /// An arc under more than this many others is the odd one out, rather than they.
 const MAX_BLOCKERS: usize = 1 << 10;
 
+pub struct Deferrals {
+    /// For the encoder: which of the group's states are reached by a deferred arc.
+    chosen: Vec<bool>,
+    first_state: u32,
+    /// Deferred arcs, each with what its destination's node will be.
+    pub waiting: Vec<Node>,
+}
+
+impl Deferrals {
+    /// Tells `plan` whether there are enough of them.
+    pub fn choose(graphs: &[Graph], first_state: u32, plan: &mut Plan) -> Self {
+        let may_nest = !plan.breadth_first && !plan.scattered;
+        let (mut chosen, mut reached) = (Vec::new(), 0);
+        for (states, count) in graphs.iter().filter(|_| may_nest).map(deferred_states) {
+            chosen.extend(states);
+            reached += count;
+        }
+        plan.nested = 2 * chosen.iter().filter(|&&state| state).count() > reached;
+        Self { chosen, first_state, waiting: Vec::new() }
+    }
+
+    /// Only the encoder knows.
+    #[inline(always)]
+    pub fn has<M: Mode>(&self, state: u32) -> bool {
+        !M::DECODING
+            && self.chosen.get(state.wrapping_sub(self.first_state) as usize) == Some(&true)
+    }
+}
+
 /// For each state of `graph`, whether the arc to it is deferred; and how many states are first
 /// reached by a forward arc.
-pub fn deferred_states(graph: &Graph) -> (Vec<bool>, usize) {
+fn deferred_states(graph: &Graph) -> (Vec<bool>, usize) {
     let states = graph.num_states();
     let forward = |index: usize| {
         let targets =

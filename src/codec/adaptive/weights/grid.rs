@@ -218,7 +218,16 @@ fn decimal(number: i32, digits: u32) -> f64 {
 fn nearest_decimal(value: f64, digits: u32) -> i32 {
     let lowest = 10i32.pow(digits - 1);
     let scaled = value.abs() * POWERS[SMALLEST_POWER];
-    let above = POWERS.partition_point(|power| power * f64::from(lowest) <= scaled);
+    // The binary exponent gives a count of the powers below that is a little short.
+    let decades = (((scaled.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
+    let mut above = if scaled.is_nan() {
+        0
+    } else {
+        (decades - digits as i32).clamp(0, POWERS.len() as i32) as usize
+    };
+    while POWERS.get(above).is_some_and(|power| power * f64::from(lowest) <= scaled) {
+        above += 1;
+    }
     let Some(power) = above.checked_sub(1) else { return 0 };
     let mantissa = round(scaled / POWERS[power]).min(10 * lowest);
     let number = power as i32 * 9 * lowest + mantissa - lowest + 1;

@@ -39,6 +39,10 @@ pub fn fit(weights: &[u32]) -> Grid {
 /// Roughly: the floats that lie between grid points, less the cost of missing one.
 fn bits_saved(grid: &Grid, bits: u32) -> i64 {
     let code = grid.code_of(bits, 0.0);
+    // The grid is so fine that its points end before this weight.
+    if code == 0 || code == u32::MAX {
+        return -32;
+    }
     let outward = if code < ZERO_CODE { code.wrapping_sub(1) } else { code.wrapping_add(1) };
     let skipped = ordinal(grid.weight(outward, 0.0)).abs_diff(ordinal(grid.weight(code, 0.0)));
     let miss = grid.miss(bits, code, 0.0).unsigned_abs();

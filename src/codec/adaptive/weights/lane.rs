@@ -1,16 +1,21 @@
 //! The model of one float an arc: the whole weight, or one part of a wider one.
 
 use super::super::mode::Mode;
-use super::super::predictor::Predictor;
+use super::super::predictor::{NONE, Outcomes, Predictor};
 use super::super::prefetch::prefetch;
-use super::super::walk::{Hint, Recall, kind};
-use super::grid::{Grid, ZERO_CODE};
+use super::super::walk::{Group, Hint, Recall, kind};
+use super::forecast::Expected;
+use super::grid::{Grid, Spacing, ZERO_CODE};
 use super::grid_fit;
-use super::literal::Literals;
-use super::point::Row;
+use super::literal::{Literals, Style};
+use super::point::{Point, Row};
+use super::potentials::Potentials;
 use super::self_loops::{self, Exits, SelfLoops, loop_of};
 use crate::coding::range::Coder;
-use crate::graph::{Graph, ZERO};
+use crate::graph::{Graph, WeightKind, ZERO};
+
+/// A smaller group is over before it has learnt how its floats were made.
+const MIN_FLOAT_ITEMS: usize = 1 << 10;
 
 pub struct Lane {
     /// The floats by place on the tape: all of them when encoding, those so far when decoding.
@@ -18,102 +23,159 @@ pub struct Lane {
     pub(super) codes: Vec<u32>,
     /// Tells this lane's contexts from the others'.
     pub(super) number: u32,
+    pub(super) is_whole_weight: bool,
     pub(super) grid: Grid,
+    /// Whether it looks for the traces of arithmetic on floats, as there is no grid.
+    pub(super) is_float: bool,
     self_loops: Option<SelfLoops>,
+    pub(super) potentials: Option<Potentials>,
     pub(super) literals: Literals,
     pub(super) by_labels: Recall,
-    pub(super) outcomes: u32,
+    pub(super) outcomes: Outcomes<3>,
+    /// The state that comes next.
+    state: u32,
 }
 
 impl Lane {
-    /// Codes the lane's settings. `floats` are the graphs if this lane is their whole weight.
+    /// Codes the settings of lane `number` of a kind of weight. The decoder's `values` are those
+    /// of the legacies.
     pub fn new<M: Mode>(
         predictor: &mut Predictor<M>,
-        number: u32,
+        (kind, number): (WeightKind, u32),
         values: Vec<u32>,
-        floats: &[Graph],
-        items: usize,
+        group: Group,
     ) -> Self {
+        let (first_place, state) = (group.legacies.first_place(), group.shapes[0].first_state);
+        let (inherited, own) = values.split_at(first_place);
+        let is_whole_weight = kind == WeightKind::Float;
+        let floats = if is_whole_weight { group.graphs } else { &[] };
         let exits = Exits::fit(floats);
-        let mut grid = if exits.is_some() { self_loops::GRID } else { grid_fit::fit(&values) };
-        let mut codes = Vec::with_capacity(items + 1);
-        grid.exact = true;
-        let mut add = |value: u32, base: f32, counts: bool| {
-            let code = if counts { grid.code_of(value, base) } else { ZERO_CODE };
-            grid.exact &= !counts || grid.miss(value, code, base) == 0;
-            codes.push(code);
-        };
-        add(0, 0.0, false);
-        if floats.is_empty() {
-            values.iter().skip(1).for_each(|&value| add(value, 0.0, true));
-        }
-        for graph in floats {
-            for (index, state) in (0..graph.num_states()).zip(graph.first_state..) {
-                let base =
-                    exits.as_ref().and_then(|exits| Some(exits.cost(loop_of(graph, index)?)));
-                let mut loop_ahead = base.is_some();
-                for arc in graph.arcs_of(index) {
-                    let is_the_loop = loop_ahead && arc.next == state;
-                    loop_ahead &= !is_the_loop;
-                    add(arc.weight, base.unwrap_or(0.0), !is_the_loop);
-                }
-                add(graph.finals[index], base.unwrap_or(0.0), graph.finals[index] != ZERO);
-            }
-        }
+        let mut grid = if exits.is_some() { self_loops::GRID } else { grid_fit::fit(own) };
+        let mut codes = Vec::with_capacity(first_place + group.items);
+        codes.resize(first_place, ZERO_CODE);
+        grid.exact = find_points(&grid, own, floats, exits.as_ref(), &mut codes);
         let grid = grid.code(predictor);
-        let literals = Literals::new(predictor, codes.iter().copied());
+        let is_float =
+            M::SECOND && grid.spacing == Spacing::Float && group.items >= MIN_FLOAT_ITEMS;
+        let style = match kind {
+            WeightKind::CompactLattice if M::SECOND => Style::Cost { is_float },
+            _ if is_float => Style::Float,
+            _ => Style::Plain,
+        };
+        let literals = Literals::new(predictor, style, codes[first_place - 1..].iter().copied());
+        for (code, &value) in codes.iter_mut().zip(inherited) {
+            *code = grid.code_of(value, 0.0);
+        }
         let self_loops = (predictor.coder.raw(1, exits.is_some().into()) == 1)
             .then(|| SelfLoops::new(predictor, exits.unwrap_or_default(), floats));
-        let values = if M::DECODING { Vec::with_capacity(items + 1) } else { values };
+        let potentials = (is_float && is_whole_weight)
+            .then(|| Potentials::code(predictor, floats, state, group.items))
+            .flatten();
         Self {
             values,
             codes,
             number,
+            is_whole_weight,
             grid,
+            is_float,
             self_loops,
+            potentials,
             literals,
-            by_labels: Recall::new(items, 16),
-            outcomes: 0,
+            by_labels: Recall::new(group.items, 16),
+            outcomes: Outcomes::default(),
+            state,
         }
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, hint: &Hint) {
+    pub fn prefetch<M: Mode>(&self, hint: &Hint) {
         prefetch(&self.codes, hint.model as usize);
         prefetch(&self.codes, hint.sibling as usize);
+        if M::SECOND && u32::from(hint.kind) == kind::LOOP {
+            prefetch(&self.codes, hint.entering as usize);
+        }
     }
 
-    /// Codes the weights of one state, whose entries begin at `first_place`.
+    /// Codes the weights of one state, whose entries begin at `first_place`. `expected` is empty,
+    /// or has something for each.
     #[inline]
     pub fn code_state<M: Mode>(
         &mut self,
         predictor: &mut Predictor<M>,
         first_place: usize,
         hints: &[Hint],
+        expected: &[Expected],
     ) {
         if M::DECODING {
             self.values.resize(first_place + hints.len(), 0);
             self.codes.resize(first_place + hints.len(), ZERO_CODE);
         }
-        let mut base = 0.0;
-        let mut the_loop = usize::MAX;
-        if let Some(self_loops) = &mut self.self_loops
-            && let Some(index) = hints.iter().position(|hint| u32::from(hint.kind) == kind::LOOP)
+        if let (Some(potentials), Some(end)) = (&mut self.potentials, hints.last())
+            && end.neighbour != NONE
         {
+            potentials.learn(end.neighbour, self.state, self.values[end.entering as usize]);
+        }
+        // What is left over of a state's constant shows best in its self-loop, so that goes first.
+        let loop_leads = M::SECOND && self.is_float;
+        let the_loop = (loop_leads || self.self_loops.is_some())
+            .then(|| hints.iter().position(|hint| u32::from(hint.kind) == kind::LOOP))
+            .flatten();
+        let mut row = Row::new(self.state, first_place);
+        let (mut base, mut leader) = (0.0, the_loop);
+        if let (Some(self_loops), Some(index)) = (&mut self.self_loops, the_loop) {
             let value = &mut self.values[first_place + index];
             (*value, base) = self_loops.code(predictor, (hints[index].ilabel, *value));
-            the_loop = index;
+            leader = None;
         }
-        let weighted =
-            |index: &usize| *index != the_loop && u32::from(hints[*index].kind) != kind::END;
-        let last = (0..hints.len()).rfind(weighted);
-        let mut row = Row::new(first_place);
-        for index in (0..hints.len()).filter(weighted) {
-            let place = first_place + index;
-            let code =
-                self.code_point(predictor, &mut row, place, &hints[index], Some(index) == last);
+        row.leader = leader.map(|index| first_place + index);
+        let follows =
+            |index: &usize| Some(*index) != the_loop && u32::from(hints[*index].kind) != kind::END;
+        let last = (0..hints.len()).rfind(follows);
+        for index in leader.into_iter().chain((0..hints.len()).filter(follows)) {
+            let (place, hint) = (first_place + index, &hints[index]);
+            let point =
+                Point { place, hint, is_last: Some(index) == last, expected: expected.get(index) };
+            let code = self.code_point(predictor, &mut row, point);
             self.codes[place] = code;
             self.values[place] = self.grid.finish(predictor, code, base, self.values[place]);
+            if M::SECOND
+                && let Some(potentials) = &mut self.potentials
+            {
+                potentials.learn(self.state, point.destination(), self.values[place]);
+            }
+        }
+        self.state += 1;
+    }
+}
+
+/// Adds the encoder's grid point of each value to `codes`, and tells whether all are exact.
+fn find_points(
+    grid: &Grid,
+    values: &[u32],
+    floats: &[Graph],
+    exits: Option<&Exits>,
+    codes: &mut Vec<u32>,
+) -> bool {
+    let mut exact = true;
+    let mut add = |value: u32, base: f32, counts: bool| {
+        let code = if counts { grid.code_of(value, base) } else { ZERO_CODE };
+        exact &= !counts || grid.miss(value, code, base) == 0;
+        codes.push(code);
+    };
+    if floats.is_empty() {
+        values.iter().for_each(|&value| add(value, 0.0, true));
+    }
+    for graph in floats {
+        for (index, state) in (0..graph.num_states()).zip(graph.first_state..) {
+            let base = exits.and_then(|exits| Some(exits.cost(loop_of(graph, index)?)));
+            let mut loop_ahead = base.is_some();
+            for arc in graph.arcs_of(index) {
+                let is_the_loop = loop_ahead && arc.next == state;
+                loop_ahead &= !is_the_loop;
+                add(arc.weight, base.unwrap_or(0.0), !is_the_loop);
+            }
+            add(graph.finals[index], base.unwrap_or(0.0), graph.finals[index] != ZERO);
         }
     }
+    exact
 }

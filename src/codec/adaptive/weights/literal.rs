@@ -4,21 +4,37 @@
 use rustc_hash::FxHashMap;
 
 use super::super::mode::Mode;
-use super::super::predictor::{NONE, Predictor, bit_length, hash};
+use super::super::predictor::{Bits, NONE, Predictor, bit_length, context, hash};
 use super::super::sites::Site;
 use crate::coding::range::Coder;
 
-/// Codes up to this wide are modelled whole; of wider ones, the top [`HIGH_BITS`].
+/// Codes up to this wide are modelled whole.
 const WHOLE_BITS: u32 = 16;
-const HIGH_BITS: u32 = 13;
 const MAX_KNOWN: usize = 1 << 19;
 
+/// So many of a float's lowest bits are modelled. The difference of two larger floats has zeros there.
+const LOWEST_BITS: u32 = 3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Plain,
+    /// The values seldom repeat, so none is kept.
+    Unique,
+    /// The codes are floats that sums have made.
+    Float,
+    /// A lattice's cost, whose guides are good.
+    Cost {
+        is_float: bool,
+    },
+}
+
 pub struct Literals {
+    style: Style,
     min: u32,
     span: u32,
     low_bits: u32,
-    /// The values seen so far under each high part.
-    known: FxHashMap<u32, Vec<u32>>,
+    /// The values seen so far under each high part, as far as any has been.
+    known: Vec<Vec<u32>>,
     known_count: usize,
     /// For the encoder: each known value's place in its list.
     places: FxHashMap<u32, u32>,
@@ -26,17 +42,29 @@ pub struct Literals {
 
 impl Literals {
     /// Codes the range that the values lie in, which the encoder takes from `values`.
-    pub fn new<M: Mode>(predictor: &mut Predictor<M>, values: impl Iterator<Item = u32>) -> Self {
+    pub fn new<M: Mode>(
+        predictor: &mut Predictor<M>,
+        style: Style,
+        values: impl Iterator<Item = u32>,
+    ) -> Self {
         let (min, max) =
             values.fold((u32::MAX, 0), |(min, max), value| (value.min(min), value.max(max)));
         let min = predictor.field(min.min(max) ^ 1 << 31) ^ 1 << 31;
         let span = predictor.field(max.wrapping_sub(min));
         let width = bit_length(span);
+        // A hurried frame codes four bits at a step.
+        let high_bits = match style {
+            Style::Cost { .. } => 16,
+            Style::Float if predictor.is_hurried() => 16,
+            _ if M::SECOND && predictor.is_hurried() => 12,
+            _ => 13,
+        };
         Self {
+            style,
             min,
             span,
-            low_bits: if width <= WHOLE_BITS { 0 } else { width - HIGH_BITS },
-            known: FxHashMap::default(),
+            low_bits: if width <= WHOLE_BITS { 0 } else { width.saturating_sub(high_bits) },
+            known: Vec::new(),
             known_count: 0,
             places: FxHashMap::default(),
         }
@@ -54,29 +82,50 @@ impl Literals {
         let high_part = |value: u32| value.saturating_sub(self.min) >> self.low_bits;
         let [a, b, c] = guides.map(|guide| if guide == NONE { NONE } else { high_part(guide) });
         let [d, e, f, g] = contexts;
-        let max_high = self.span >> self.low_bits;
-        let inputs = [a, b, c, d, e, f, g];
-        let high = predictor.literal::<3, _>(Site::WeightHigh, max_high, inputs, high_part(value));
+        let (max_high, inputs) = (self.span >> self.low_bits, [a, b, c, d, e, f, g]);
+        let high = match self.style {
+            Style::Cost { .. } if M::SECOND => {
+                predictor.literal::<3, _>(Site::Cost, max_high, inputs, high_part(value))
+            }
+            _ => predictor.literal::<3, _>(Site::WeightHigh, max_high, inputs, high_part(value)),
+        };
         if self.low_bits == 0 {
             return self.min.wrapping_add(high);
         }
-        let list = self.known.entry(high).or_default();
+        let base = self.min.wrapping_add(high << self.low_bits);
+        if M::SECOND && self.style == Style::Unique {
+            return base.wrapping_add(predictor.coder.raw(self.low_bits, value.wrapping_sub(base)));
+        }
+        if self.known.len() <= high as usize {
+            self.known.resize_with(high as usize + 1, Vec::new);
+        }
+        let list = &mut self.known[high as usize];
         let place = if M::DECODING { None } else { self.places.get(&value).copied() };
         let size = bit_length(list.len() as u32);
-        let contexts = contexts.map(|context| hash([context, high]));
-        let [d, e, f, g] = contexts;
-        if size > 0 && predictor.flag(Site::WeightIsKnown, [size, d, e, f, g], place.is_some()) {
-            let inputs = [list.len() as u32, d, e, f, g];
-            let last = list.len() as u32 - 1;
-            return list[predictor.literal::<1, _>(
-                Site::WeightKnown,
-                last,
-                inputs,
-                place.unwrap_or(0),
-            ) as usize];
+        let [d, e, f, g] = contexts.map(|context| hash([context, high]));
+        if size > 0
+            && predictor.flag(
+                Site::WeightIsKnown,
+                [if M::SECOND { hash([size, contexts[0]]) } else { size }, d, e, f, g],
+                place.is_some(),
+            )
+        {
+            let (inputs, last) = ([list.len() as u32, d, e, f, g], list.len() as u32 - 1);
+            let place =
+                predictor.literal::<1, _>(Site::WeightKnown, last, inputs, place.unwrap_or(0));
+            return list[place as usize];
         }
-        let low = predictor.coder.raw(self.low_bits, value.wrapping_sub(self.min));
-        let value = self.min.wrapping_add(high << self.low_bits | low);
+        let is_float = matches!(self.style, Style::Float | Style::Cost { is_float: true });
+        let modelled = if M::SECOND && is_float { LOWEST_BITS.min(self.low_bits) } else { 0 };
+        let (low, mut lowest) = (value.wrapping_sub(base), 0);
+        for bit in 0..modelled {
+            let context = context![base >> 23, Bits::<6>(1 << bit | lowest)];
+            lowest |=
+                u32::from(predictor.flag(Site::LowBit, [context], low >> bit & 1 == 1)) << bit;
+        }
+        let low =
+            predictor.coder.raw(self.low_bits - modelled, low >> modelled) << modelled | lowest;
+        let value = base.wrapping_add(low);
         if self.known_count < MAX_KNOWN {
             if !M::DECODING {
                 self.places.insert(value, list.len() as u32);

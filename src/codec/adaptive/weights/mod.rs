@@ -1,21 +1,28 @@
 //! The weights of the graphs that the walk codes. They follow the walk a batch behind, so the
 //! two can run on two threads.
 
+mod alignment;
+mod congruence;
+mod forecast;
 pub mod grid;
 pub mod grid_fit;
 mod lane;
 pub mod literal;
 mod parts;
 mod point;
+mod potentials;
+mod runs;
 mod self_loops;
 mod strings;
 
 use super::budget::Budget;
 use super::mode::Mode;
 use super::predictor::Predictor;
-use super::walk::{Entry, Hint, kind};
+use super::walk::{Entry, Group, Hint, kind};
 use crate::Result;
-use crate::graph::{Graph, WeightKind, Weights, ZERO};
+use crate::graph::{WeightKind, Weights, ZERO};
+use crate::progress::Ticker;
+use forecast::Forecast;
 use lane::Lane;
 use strings::Strings;
 
@@ -24,27 +31,34 @@ const LOOKAHEAD: usize = 8;
 
 pub struct WeightModel {
     kind: WeightKind,
+    first_state: u32,
     lanes: Vec<Lane>,
     strings: Strings,
     /// The place on the tape of the next hint.
     place: usize,
+    /// A lattice's hints wait for its strings, whose lengths tell of its costs.
+    waiting: Vec<Hint>,
     scratch: Vec<u8>,
 }
 
+fn states_of(hints: &[Hint]) -> impl Iterator<Item = &[Hint]> {
+    hints.split_inclusive(|hint| u32::from(hint.kind) < kind::LOOP)
+}
+
 impl WeightModel {
-    /// Codes the model's settings for a group of so many `items`. `graphs` is empty when decoding.
-    pub fn new<M: Mode>(
-        predictor: &mut Predictor<M>,
-        kind: WeightKind,
-        graphs: &[Graph],
-        items: usize,
-    ) -> Self {
-        let capacity = if M::DECODING { 0 } else { items + 1 };
-        let mut columns: Vec<Vec<u32>> =
-            (0..parts::count(kind)).map(|_| Vec::with_capacity(capacity)).collect();
+    /// Codes the model's settings.
+    pub fn new<M: Mode>(predictor: &mut Predictor<M>, kind: WeightKind, group: Group) -> Self {
+        let place = group.legacies.first_place();
+        let column = |_| {
+            let mut column = Vec::with_capacity(place + group.items);
+            column.push(0);
+            column.extend(group.legacies.iter().map(|legacy| legacy.arc.weight));
+            column.resize(place, 0);
+            column
+        };
+        let mut columns: Vec<Vec<u32>> = (0..parts::count(kind)).map(column).collect();
         let mut strings = Strings::default();
-        columns.iter_mut().for_each(|column| column.push(0));
-        for graph in graphs {
+        for graph in group.graphs {
             for index in 0..graph.num_states() {
                 let arcs = graph.arcs_of(index).iter().map(|arc| arc.weight);
                 let ending =
@@ -62,13 +76,14 @@ impl WeightModel {
                 }
             }
         }
-        let floats = if kind == WeightKind::Float { graphs } else { &[] };
-        let lane = |(number, values)| Lane::new(predictor, number, values, floats, items);
+        let lane = |(number, values)| Lane::new(predictor, (kind, number), values, group);
         Self {
             kind,
+            first_state: group.shapes[0].first_state,
             lanes: (0..).zip(columns).map(lane).collect(),
             strings,
-            place: 1,
+            place,
+            waiting: Vec::new(),
             scratch: Vec::new(),
         }
     }
@@ -79,13 +94,16 @@ impl WeightModel {
     }
 
     /// Codes the weights of a batch of whole states.
-    pub fn code_batch<M: Mode>(&mut self, predictor: &mut Predictor<M>, hints: &[Hint]) {
+    pub fn code_batch<M: Mode>(&mut self, predictor: &mut Predictor<M>, mut hints: Vec<Hint>) {
+        if M::SECOND && self.kind == WeightKind::CompactLattice {
+            return self.waiting.append(&mut hints);
+        }
         let first_place = self.place;
-        for state in hints.split_inclusive(|hint| u32::from(hint.kind) < kind::LOOP) {
+        for state in states_of(&hints) {
             let upcoming = hints.get(self.place - first_place + LOOKAHEAD..).unwrap_or_default();
             for lane in &mut self.lanes {
-                upcoming.iter().take(state.len()).for_each(|hint| lane.prefetch(hint));
-                lane.code_state(predictor, self.place, state);
+                upcoming.iter().take(state.len()).for_each(|hint| lane.prefetch::<M>(hint));
+                lane.code_state(predictor, self.place, state, &[]);
             }
             self.place += state.len();
         }
@@ -96,11 +114,24 @@ impl WeightModel {
         &mut self,
         predictor: &mut Predictor<M>,
         tape: &[Entry],
-        first_state: u32,
         budget: &mut Budget,
+        ticker: &Ticker,
     ) -> Result<()> {
         if self.kind == WeightKind::CompactLattice {
-            self.strings.code(predictor, tape, first_state, budget)?;
+            self.strings.code(predictor, tape, self.first_state, (budget, ticker))?;
+        }
+        if let [graph_costs, acoustic_costs] = &mut self.lanes[..] {
+            let mut forecast = Forecast::new(self.first_state, states_of(&self.waiting).count());
+            for state in states_of(&self.waiting) {
+                let places = self.place..self.place + state.len();
+                let arcs = || {
+                    places.clone().map(|place| (tape[place].next, self.strings.get(place).len()))
+                };
+                graph_costs.code_state(predictor, self.place, state, &[]);
+                acoustic_costs.code_state(predictor, self.place, state, forecast.expect(arcs()));
+                forecast.learn(arcs(), &acoustic_costs.values[places.clone()]);
+                self.place = places.end;
+            }
         }
         predictor.check()
     }

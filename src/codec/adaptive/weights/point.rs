@@ -1,32 +1,43 @@
 //! Predicts the grid point of one weight in a lane: candidates, then near misses, then a literal.
 
 use super::super::mode::Mode;
-use super::super::predictor::{Choice, Hunch, NONE, Predictor, bit_length, hash};
+use super::super::predictor::{Bits, Choice, Hunch, NONE, Predictor, bit_length, context, hash};
 use super::super::sites::Site;
-use super::super::walk::Hint;
+use super::super::walk::{Hint, kind};
+use super::congruence::{Congruence, DELTA};
+use super::forecast::Expected;
 use super::grid::{Spacing, ZERO_CODE};
 use super::lane::Lane;
 use crate::coding::math::{exp, ln};
 
 /// Outcomes after those of the candidates.
 const NEAR: u32 = 8;
+const CONGRUENT: u32 = 11;
 const LITERAL: u32 = 15;
+
+/// The bits of a hint's likeness that tell how its model did on the arc before.
+const EARLIER_TRUST: u32 = 0b1100;
 
 /// What the weights so far in a state say about the next.
 pub struct Row {
+    state: u32,
     first_place: usize,
+    /// The place of a weight that is coded before its turn.
+    pub leader: Option<usize>,
     previous: u32,
     previous_model: u32,
     previous_sibling: u32,
-    /// The probability that is left after the weights before `summed`.
+    /// The probability that is left after the weights before `summed`, and the leader.
     left: f64,
     summed: usize,
 }
 
 impl Row {
-    pub fn new(first_place: usize) -> Self {
+    pub fn new(state: u32, first_place: usize) -> Self {
         Self {
+            state,
             first_place,
+            leader: None,
             previous: NONE,
             previous_model: NONE,
             previous_sibling: NONE,
@@ -36,39 +47,67 @@ impl Row {
     }
 }
 
+/// The weight that is being coded.
+#[derive(Clone, Copy)]
+pub struct Point<'a> {
+    pub place: usize,
+    pub hint: &'a Hint,
+    pub is_last: bool,
+    pub expected: Option<&'a Expected>,
+}
+
+impl Point<'_> {
+    /// [`NONE`] for a final weight, or if it is not known yet.
+    pub fn destination(self) -> u32 {
+        if u32::from(self.hint.kind) == kind::FINAL { NONE } else { self.hint.neighbour }
+    }
+}
+
+/// What the candidates for a weight were, and its contexts.
+struct Clues {
+    model: u32,
+    sibling: u32,
+    shifted: [u32; 2],
+    position: u32,
+    likeness: u32,
+    labels: u32,
+}
+
 impl Lane {
-    /// Codes the grid point of the weight at `place`.
+    #[inline(always)]
+    fn code_at(&self, place: u32) -> u32 {
+        if place == 0 { NONE } else { self.codes[place as usize] }
+    }
+
+    /// Codes the grid point of a weight.
     #[inline(always)]
     pub(super) fn code_point<M: Mode>(
         &mut self,
         predictor: &mut Predictor<M>,
         row: &mut Row,
-        place: usize,
-        hint: &Hint,
-        is_last: bool,
+        point: Point,
     ) -> u32 {
-        let actual = self.codes[place];
-        let code_at = |at: u32| if at == 0 { NONE } else { self.codes[at as usize] };
-        let (model, sibling) = (code_at(hint.model), code_at(hint.sibling));
-        let is_first = row.previous == NONE;
-        let position = u32::from(is_first) | u32::from(is_last) << 1 | self.number << 2;
-        let likeness = u32::from(hint.likeness) << 3 | u32::from(hint.kind);
+        let (actual, hint) = (self.codes[point.place], point.hint);
+        let (model, sibling) = (self.code_at(hint.model), self.code_at(hint.sibling));
+        let position = context![self.number, point.is_last, row.previous == NONE];
+        let role = Bits::<3>(hint.kind.into());
+        let likeness = context![hint.likeness, role];
         let (mut hunch, usual) = (Hunch::Absent, if model == NONE { ZERO_CODE } else { model });
         if predictor.is_hurried() {
-            let signs = u32::from(usual == ZERO_CODE) << 2
-                | u32::from(usual == sibling) << 1
-                | u32::from(row.previous == row.previous_model);
-            hunch = predictor.hunch(
-                Site::SameWeight,
-                (position << 9 | likeness) << 3 | signs,
-                actual == usual,
-            );
+            let context = context![
+                position,
+                Bits::<9>(likeness),
+                usual == ZERO_CODE,
+                usual == sibling,
+                row.previous == row.previous_model,
+            ];
+            hunch = predictor.hunch(Site::SameWeight, context, actual == usual);
             if hunch == Hunch::Held {
                 (row.previous, row.previous_model, row.previous_sibling) = (usual, model, sibling);
                 return usual;
             }
         }
-        let doubt = u32::from(hunch == Hunch::Failed);
+        let doubt = hunch == Hunch::Failed;
         let labels = hash([hint.ilabel, hint.olabel, self.number]);
         let shifted = [
             self.shift(model, row.previous_model, row.previous),
@@ -84,12 +123,18 @@ impl Lane {
             M::if_best(|| self.by_labels.get(labels)),
         ];
         let (last, previous) = (self.outcomes, row.previous);
+        let coarse_likeness = context![u32::from(hint.likeness) & !EARLIER_TRUST, role];
         let choice = predictor.choose::<6, _, _>(Site::Weight, candidates, actual, |choice| {
             let Choice { value, votes, refused } = choice;
             [
-                hash([choice.support(), position, likeness & !0x60, doubt]),
-                hash([votes, position, likeness, last & 15]),
-                hash([votes, refused, last, position]),
+                hash([
+                    choice.support(),
+                    position,
+                    coarse_likeness,
+                    context![M::SECOND && self.is_float && hint.olabel == 0, doubt],
+                ]),
+                hash([votes, position, likeness, last.latest().0]),
+                hash([votes, refused, last.all(), position]),
                 hash([value, labels, position]),
                 hash([value, previous, position]),
                 hash([votes, hint.ilabel, position]),
@@ -98,32 +143,88 @@ impl Lane {
         let (code, outcome) = match choice {
             Some(choice) => (choice.value, choice.votes.trailing_zeros()),
             None => {
-                let remainder = self.remainder(row, place);
-                let guesses = [if is_last { remainder } else { NONE }, shifted[0], shifted[1]];
-                self.code_near(predictor, guesses, row.left, hash([position, likeness]), actual)
-                    .unwrap_or_else(|| {
-                        let guides = [
-                            if is_first { model } else { remainder },
-                            sibling,
-                            if is_first { NONE } else { model },
-                        ];
-                        let contexts = [
-                            position,
-                            labels,
-                            hash([previous, position]),
-                            hash([hint.olabel, position]),
-                        ];
-                        (self.literals.code(predictor, guides, contexts, actual), LITERAL)
-                    })
+                let clues = Clues { model, sibling, shifted, position, likeness, labels };
+                self.code_unforeseen(predictor, row, point, &clues)
             }
         };
         predictor.review(hunch, code == usual);
-        self.outcomes = (last << 4 | outcome) & 0xfff;
+        self.outcomes.push(outcome);
         if M::BEST {
             self.by_labels.set(labels, code);
         }
         (row.previous, row.previous_model, row.previous_sibling) = (code, model, sibling);
         code
+    }
+
+    /// Codes a point that is none of the candidates, and returns it with the outcome.
+    fn code_unforeseen<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        row: &mut Row,
+        point: Point,
+        &Clues { model, sibling, shifted, position, likeness, labels }: &Clues,
+    ) -> (u32, u32) {
+        let (actual, hint) = (self.codes[point.place], point.hint);
+        let (is_first, is_loop) = (row.previous == NONE, u32::from(hint.kind) == kind::LOOP);
+        let is_part = M::SECOND && !self.is_whole_weight;
+        let remainder = if is_part { NONE } else { self.remainder(row, point.place) };
+        let standing = hash([position, likeness]);
+        let congruent = |predictor: &mut Predictor<M>, congruence: Congruence| {
+            let guides = if point.is_last && remainder != NONE {
+                [remainder, sibling]
+            } else {
+                [sibling, remainder]
+            };
+            let contexts = [
+                context![position, Bits::<9>(likeness), hint.olabel == 0],
+                context![position, is_loop],
+                labels,
+            ];
+            let code = congruence.code(predictor, guides, contexts, actual)?;
+            Some((code, CONGRUENT))
+        };
+        if M::SECOND
+            && let Some(potentials) = &mut self.potentials
+            && let Some(anchor) = potentials.added(row.state, point.destination())
+            && let Some(coded) = congruent(
+                predictor,
+                Congruence { anchor, step: potentials.step, is_of_loop: false },
+            )
+        {
+            return coded;
+        }
+        let guesses = match is_part {
+            true => [NONE, row.previous, if shifted[1] == NONE { sibling } else { shifted[1] }],
+            false => [if point.is_last { remainder } else { NONE }, shifted[0], shifted[1]],
+        };
+        if let Some(coded) = self.code_near(predictor, guesses, row.left, standing, actual) {
+            return coded;
+        }
+        let anchor = self.grid.value(self.code_at(hint.entering));
+        // A large float is too coarse to show a step.
+        if M::SECOND
+            && is_loop
+            && self.is_float
+            && anchor.abs() < 64.0
+            && let Some(coded) =
+                congruent(predictor, Congruence { anchor, step: DELTA, is_of_loop: true })
+        {
+            return coded;
+        }
+        let nearest = |weight: f64| if weight.is_nan() { NONE } else { self.grid.nearest(weight) };
+        let guides = match point.expected {
+            Some(&[by_paths, by_frames]) => [nearest(by_paths), nearest(by_frames), row.previous],
+            None if is_part => [model, sibling, row.previous],
+            None if is_first => [model, sibling, NONE],
+            None => [remainder, sibling, model],
+        };
+        let contexts = [
+            if M::SECOND && self.is_float && is_loop { !position } else { position },
+            labels,
+            hash([row.previous, position]),
+            hash([hint.olabel, position]),
+        ];
+        (self.literals.code(predictor, guides, contexts, actual), LITERAL)
     }
 
     /// `from`, moved by as much as the previous weight was from its own model. Determinising
@@ -144,11 +245,18 @@ impl Lane {
     /// The weight that would make the state's probabilities sum to one, as pushing leaves them.
     /// Weights of 0 are left out: they are arcs that a composition added.
     fn remainder(&self, row: &mut Row, place: usize) -> u32 {
-        for &code in self.codes[row.summed..place].iter().filter(|&&code| code != ZERO_CODE) {
-            row.left -= exp(-self.grid.value(code));
+        if row.leader == Some(place) {
+            return NONE;
+        }
+        let leader = row.leader.filter(|_| row.left == 1.0);
+        let in_turn = (row.summed..place).filter(|&other| Some(other) != row.leader);
+        for code in leader.into_iter().chain(in_turn).map(|other| self.codes[other]) {
+            if code != ZERO_CODE {
+                row.left -= exp(-self.grid.value(code));
+            }
         }
         row.summed = place;
-        if row.left > 1e-6 && place > row.first_place {
+        if row.left > 1e-6 && (place > row.first_place || row.leader.is_some()) {
             self.grid.nearest(-ln(row.left))
         } else {
             NONE
@@ -175,9 +283,9 @@ impl Lane {
             let step = actual.wrapping_sub(guess) as i32;
             let scale = hash([index, bit_length(radius), self.number]);
             let contexts = [
-                hash([scale, self.outcomes & 15]),
+                hash([scale, self.outcomes.latest().0]),
                 hash([index, context]),
-                hash([index, self.outcomes]),
+                hash([index, self.outcomes.all()]),
                 guess,
             ];
             if predictor.flag_in_set(

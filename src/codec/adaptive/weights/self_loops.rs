@@ -9,7 +9,7 @@ use super::super::mode::Mode;
 use super::super::predictor::{NONE, Predictor};
 use super::super::sites::Site;
 use super::grid::{Grid, Spacing, Unit, bits_of, from_ordinal, ordinal, real, round};
-use super::literal::Literals;
+use super::literal::{Literals, Style};
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
 use crate::graph::{Graph, ZERO};
@@ -109,7 +109,8 @@ impl SelfLoops {
         let loops = graphs
             .iter()
             .flat_map(|graph| (0..graph.num_states()).filter_map(|index| loop_of(graph, index)));
-        let weights = Literals::new(predictor, loops.map(|(_, weight)| ordinal(weight)));
+        let weights =
+            Literals::new(predictor, Style::Plain, loops.map(|(_, weight)| ordinal(weight)));
         Self { exits, by_label: FxHashMap::default(), weights }
     }
 

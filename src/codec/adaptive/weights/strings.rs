@@ -4,10 +4,12 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::super::budget::Budget;
 use super::super::mode::Mode;
-use super::super::predictor::{Choice, NONE, Predictor, hash};
-use super::super::sites::Site;
-use super::super::walk::{Entry, Recall, kind};
+use super::super::predictor::Predictor;
+use super::super::walk::{Entry, kind};
+use super::alignment::Alignments;
+use super::runs::Runs;
 use crate::Result;
+use crate::progress::Ticker;
 
 /// The strings of the tape's entries, from place 1 on.
 #[derive(Default)]
@@ -18,13 +20,20 @@ pub struct Strings {
 
 /// A point on a path through the lattice.
 #[derive(Clone, Copy, Default)]
-struct Moment {
+pub struct Moment {
     /// Frames since the start of the utterance.
-    time: u32,
+    pub time: u32,
     /// Counts the lattices of an archive, whose times are unrelated.
-    utterance: u32,
+    pub utterance: u32,
     /// The ids of the last three runs, the latest first.
-    ids: [u32; 3],
+    pub ids: [u32; 3],
+    /// For the second generation: the last ids that were steps, and not stays.
+    pub steps: [u32; 6],
+}
+
+enum Model {
+    First(Runs),
+    Second(Alignments),
 }
 
 impl Strings {
@@ -33,7 +42,7 @@ impl Strings {
         self.ends.push(self.ids.len());
     }
 
-    fn get(&self, place: usize) -> &[u32] {
+    pub fn get(&self, place: usize) -> &[u32] {
         let start = if place > 1 { self.ends[place - 2] } else { 0 };
         &self.ids[start..self.ends[place - 1]]
     }
@@ -49,13 +58,16 @@ impl Strings {
         predictor: &mut Predictor<M>,
         tape: &[Entry],
         first_state: u32,
-        budget: &mut Budget,
+        (budget, ticker): (&mut Budget, &Ticker),
     ) -> Result<()> {
         let max_id = predictor.field(self.ids.iter().copied().max().unwrap_or(0));
-        let mut runs = Runs { recall: Recall::new(16 * tape.len(), 20), max_id };
+        let mut model = match M::SECOND {
+            true => Model::Second(Alignments::new(predictor, self.ids.len(), max_id)),
+            false => Model::First(Runs::new(tape.len(), max_id)),
+        };
         let states = || tape[1..].split_inclusive(|entry| !entry.is_arc());
         let mut arrivals: Vec<Option<Moment>> = vec![None; states().count()];
-        let (mut place, mut utterance) = (1, 0);
+        let (mut place, mut utterance, mut decoded) = (1, 0, Vec::new());
         for (index, entries) in states().enumerate() {
             let from = arrivals[index].unwrap_or_else(|| {
                 utterance += 1;
@@ -66,15 +78,21 @@ impl Strings {
                     let arrival = arrivals.get_mut(entry.next.wrapping_sub(first_state) as usize);
                     let goal = arrival.as_deref().copied().flatten();
                     let actual = if M::DECODING { &[] } else { self.get(place) };
-                    let mut decoded = Vec::new();
-                    let end = runs.code(predictor, from, goal, entry, actual, |id, length| {
+                    let put = |id, length: u32| {
                         budget.spend(length as usize)?;
-                        decoded.extend(std::iter::repeat_n(
-                            id,
-                            if M::DECODING { length as usize } else { 0 },
-                        ));
+                        if M::DECODING {
+                            decoded.extend(std::iter::repeat_n(id, length as usize));
+                        }
                         Ok(())
-                    })?;
+                    };
+                    let end = match &mut model {
+                        Model::First(runs) => runs.code(predictor, from, goal, entry, actual, put),
+                        Model::Second(alignments) => {
+                            alignments.code(predictor, from, goal, entry, actual, put)
+                        }
+                    }?;
+                    // Four ids take the memory of an arc, which is how work is counted.
+                    ticker.tick(end.time.wrapping_sub(from.time) as usize / 4)?;
                     self.ids.append(&mut decoded);
                     if let Some(arrival) = arrival {
                         *arrival = Some(end);
@@ -87,93 +105,5 @@ impl Strings {
             }
         }
         Ok(())
-    }
-}
-
-struct Runs {
-    recall: Recall,
-    max_id: u32,
-}
-
-impl Runs {
-    /// Codes one string from `now`. All paths to a state take the same time, and rival paths
-    /// share much of their alignment, so `goal` and the time are the strongest contexts.
-    fn code<M: Mode>(
-        &mut self,
-        predictor: &mut Predictor<M>,
-        mut now: Moment,
-        goal: Option<Moment>,
-        entry: &Entry,
-        mut actual: &[u32],
-        mut put: impl FnMut(u32, u32) -> Result<()>,
-    ) -> Result<Moment> {
-        let (word, begun) = (entry.ilabel, now.time);
-        loop {
-            let [first, second, third] = now.ids;
-            let at_start = u32::from(now.time == begun);
-            let left = goal.map_or(NONE, |goal| goal.time.wrapping_sub(now.time));
-            let clock = hash([now.utterance, now.time]);
-            let stage =
-                hash([if goal.is_some() { left.min(1) } else { 2 }, at_start, entry.kind()]);
-            let contexts = [
-                stage,
-                hash([clock, first, stage]),
-                hash([first, stage]),
-                hash([clock, stage]),
-                hash([word, first, stage]),
-            ];
-            if !predictor.flag(Site::Run, contexts, !actual.is_empty()) {
-                return Ok(now);
-            }
-            predictor.check()?;
-            let keys = [
-                hash([clock, first]),
-                hash([word, first, second, third]),
-                hash([first, second]),
-                hash([first]),
-                clock,
-            ];
-            let wanted = actual.first().copied().unwrap_or(0);
-            let [a, b, c, d, e] = keys.map(|key| self.recall.get(key));
-            let candidates = [a, b, c, d, e, first.wrapping_sub(1), first];
-            let choice = predictor.choose::<7, _, _>(
-                Site::RunId,
-                candidates,
-                wanted,
-                |Choice { value, votes, refused }| {
-                    [
-                        hash([votes, refused, at_start]),
-                        hash([value, first]),
-                        hash([value, keys[2]]),
-                        hash([value, word]),
-                        hash([value, now.utterance, now.time / 8]),
-                    ]
-                },
-            );
-            let id = choice.map(|choice| choice.value).unwrap_or_else(|| {
-                let inputs = [first, 0, first, word, keys[2], hash([now.utterance, now.time / 16])];
-                predictor.literal::<1, _>(Site::InputLiteral, self.max_id, inputs, wanted)
-            });
-            keys.into_iter().for_each(|key| self.recall.set(key, id));
-
-            // An id tends to end at the same frame on every path.
-            let ending_key = hash([now.utterance, id, now.time / 32]);
-            let expected = self.recall.get(ending_key).wrapping_sub(now.time).min(64);
-            let wanted = actual.iter().take_while(|&&other| other == id).count() as u32;
-            let contexts = [
-                hash([expected, id & 1]),
-                hash([id]),
-                hash([clock, id]),
-                hash([left, id & 1]),
-                hash([id, first]),
-            ];
-            let length = predictor
-                .number(Site::RunLength, contexts, wanted.wrapping_sub(1))
-                .saturating_add(1);
-            put(id, length)?;
-            actual = &actual[wanted as usize..];
-            now = Moment { time: now.time.wrapping_add(length), ids: [id, first, second], ..now };
-            self.recall.set(ending_key, now.time);
-        }
     }
 }

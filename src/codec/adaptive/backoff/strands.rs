@@ -1,0 +1,124 @@
+//! Cuts a level of a trie into a stretch for each strand, so that they can be coded at once.
+
+use std::ops::Range;
+
+use super::super::mode::Mode;
+use super::super::predictor::{Bits, Predictor, context, magnitude};
+use super::super::sites::{Site, Stream};
+use super::columns;
+use super::trie::Trie;
+
+/// A back-off state, and states that back off to it.
+pub type Family = (u32, Range<u32>);
+
+/// A level's families, and the counts of their columns one after another.
+pub struct Cast {
+    pub families: Vec<Family>,
+    pub counts: Vec<u32>,
+}
+
+/// So many states and arcs of a level are not worth cutting.
+const MIN_CUT_ITEMS: usize = 1 << 10;
+
+/// Cuts `states`, whose arcs the trie has, into `count` stretches of about equal work.
+pub fn even_stretches(trie: &Trie, states: Range<u32>, count: usize) -> Vec<Range<u32>> {
+    let items_before = |state: u32| u64::from(state) + u64::from(trie.offsets[state as usize]);
+    let (first, all) =
+        (items_before(states.start), items_before(states.end) - items_before(states.start));
+    let count = if all < MIN_CUT_ITEMS as u64 { 1 } else { count as u64 };
+    let mut start = states.start;
+    let stretch = |number| {
+        let is_past = |&state: &u32| (items_before(state) - first) * count >= all * number;
+        let end = (start..states.end)
+            .find(|state| number < count && is_past(state))
+            .unwrap_or(states.end);
+        std::mem::replace(&mut start, end)..end
+    };
+    (1..=count).map(stretch).collect()
+}
+
+impl Cast {
+    /// For each of up to so many `strands`, its families and their counts. A lone family, such as
+    /// the unigram state's, first becomes several.
+    pub fn cut<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        trie: &Trie,
+        strands: usize,
+    ) -> Vec<(&[Family], &[u32])> {
+        let states: usize = self.families.iter().map(|(_, members)| members.len()).sum();
+        let work = |counts: &[u32]| counts.iter().map(|&count| count as usize).sum::<usize>();
+        let all = states + if strands > 1 { work(&self.counts) } else { 0 };
+        if strands == 1 || all < MIN_CUT_ITEMS {
+            return vec![(&self.families, &self.counts)];
+        }
+        if let [(backoff, members)] = &self.families[..] {
+            let width = self.counts.len();
+            self.share_out(predictor, trie, (*backoff, members.clone()), strands);
+            let counts = |strand: usize| &self.counts[strand * width..][..width];
+            return self.families.chunks(1).zip((0..strands).map(counts)).collect();
+        }
+        let (mut families, mut counts, mut done) = (&self.families[..], &self.counts[..], 0);
+        let stretch = |number: usize| {
+            let (mut taken, mut columns) = (0, 0);
+            while let Some((backoff, members)) = families.get(taken)
+                && (number == strands || done < all / strands * number)
+            {
+                let width = trie.arc_range(*backoff).len();
+                done += members.len() + work(&counts[columns..columns + width]);
+                (taken, columns) = (taken + 1, columns + width);
+            }
+            let stretch = (&families[..taken], &counts[..columns]);
+            (families, counts) = (&families[taken..], &counts[columns..]);
+            stretch
+        };
+        (1..=strands).map(stretch).collect()
+    }
+
+    /// Codes where the family is cut, and each part's share of its counts.
+    fn share_out<M: Mode>(
+        &mut self,
+        predictor: &mut Predictor<M>,
+        trie: &Trie,
+        (backoff, mut members): Family,
+        strands: usize,
+    ) {
+        predictor.charge(Stream::InputLabel);
+        let stretches =
+            if M::DECODING { Vec::new() } else { even_stretches(trie, members.clone(), strands) };
+        let mut left = std::mem::take(&mut self.counts);
+        self.families.clear();
+        for strand in 0..strands - 1 {
+            let size =
+                predictor.field(stretches.get(strand).map_or(0, |stretch| stretch.len() as u32));
+            let part = members.start..members.start + size.min(members.len() as u32);
+            let mut shares = vec![0; left.len()];
+            if !M::DECODING {
+                columns::tally(trie, backoff, part.clone(), &mut shares);
+            }
+            for (share, total) in shares.iter_mut().zip(&mut left) {
+                *share = code_share(predictor, *total, (strands - strand) as u32, *share);
+                *total -= *share;
+            }
+            members.start = part.end;
+            self.families.push((backoff, part));
+            self.counts.append(&mut shares);
+        }
+        self.families.push((backoff, members));
+        self.counts.append(&mut left);
+    }
+}
+
+/// Codes what the first of so many `parts` has of a `total`.
+fn code_share<M: Mode>(predictor: &mut Predictor<M>, total: u32, parts: u32, share: u32) -> u32 {
+    let context = context![magnitude(total), Bits::<4>(parts)];
+    let even = total / parts;
+    match total {
+        0 => 0,
+        1..4 => predictor.number(Site::Share, [context], share).min(total),
+        _ => {
+            let excess = predictor.signed(Site::Share, [context], share.wrapping_sub(even) as i32);
+            even.wrapping_add(excess as u32).min(total)
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! What a frame's streams say before the range coders start.
+
+use super::heritage::{Kinship, MAX_SOURCES};
+use crate::codec::Generation;
+use crate::coding::varint;
+use crate::graph::MAX_FRAME_ITEMS;
+use crate::{Error, Result};
+
+/// The most states plus arcs of a back-off model that is coded whole.
+pub const MAX_MODEL_ITEMS: usize = 1 << 30;
+
+/// A smaller frame has one strand and no kin, and saves the byte that would say so.
+pub const MIN_LARGE_SIZE: usize = 1 << 14;
+
+/// Stands before the head of a flat frame. No other begins so, since an empty one is not hurried.
+const FLAT: u8 = 1;
+
+#[derive(Clone, Copy)]
+pub struct Head {
+    pub size: usize,
+    pub hurried: bool,
+    /// The streams are blobs, and no model's.
+    pub is_flat: bool,
+    /// How many range coders each stream has, so that as many threads can share a back-off
+    /// model: 1, 2, 4 or 8.
+    pub strands: usize,
+    pub kinship: Kinship,
+}
+
+impl Head {
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.extend(self.is_flat.then_some(FLAT));
+        varint::write(out, 2 * self.size as u64 + u64::from(self.hurried));
+        let Kinship { sources, is_close, bequeaths } = self.kinship;
+        if self.size >= MIN_LARGE_SIZE {
+            let kin = sources as u8 | u8::from(is_close) << 3 | u8::from(bequeaths) << 4;
+            out.push(kin | (self.strands.ilog2() as u8) << 5);
+        }
+    }
+
+    /// Takes the head from the front of a structure stream.
+    pub fn read(structure: &mut &[u8], generation: Generation) -> Result<Self> {
+        let is_flat = generation == Generation::Second && structure.first() == Some(&FLAT);
+        *structure = &structure[usize::from(is_flat)..];
+        let number = if structure.is_empty() { 0 } else { varint::read(structure)? };
+        // Graphs count toward the size, so it can be above the limit on states and arcs.
+        let limit = match generation {
+            Generation::First => 2 * MAX_FRAME_ITEMS,
+            Generation::Second => MAX_MODEL_ITEMS + MAX_FRAME_ITEMS,
+        };
+        if number / 2 > limit as u64 {
+            return Err(Error::corrupt("a frame has more states and arcs than any may have"));
+        }
+        let size = (number / 2) as usize;
+        let byte = match generation == Generation::Second && size >= MIN_LARGE_SIZE {
+            true => *structure.split_off_first().ok_or_else(cut_short)?,
+            false => 0,
+        };
+        if byte >> 7 == 1 {
+            return Err(Error::NewerFormat("a frame has an unknown setting".into()));
+        }
+        let kinship = Kinship {
+            sources: usize::from(byte) & MAX_SOURCES,
+            is_close: byte >> 3 & 1 == 1,
+            bequeaths: byte >> 4 & 1 == 1,
+        };
+        Ok(Self { size, hurried: number % 2 == 1, is_flat, strands: 1 << (byte >> 5), kinship })
+    }
+
+    /// Undoes [`twine`].
+    pub fn untwine(self, mut stream: &[u8]) -> Result<Vec<&[u8]>> {
+        let mut strands = vec![stream; self.strands];
+        for strand in &mut strands[1..] {
+            *strand = varint::read_bytes(&mut stream)?;
+        }
+        strands[0] = stream;
+        Ok(strands)
+    }
+}
+
+fn cut_short() -> Error {
+    Error::corrupt("a stream ends too soon")
+}
+
+/// One stream from its strands: the later ones with their lengths, and then the first.
+pub fn twine(mut strands: Vec<Vec<u8>>) -> Vec<u8> {
+    if strands.len() < 2 {
+        return strands.pop().unwrap_or_default();
+    }
+    let mut stream = Vec::with_capacity(strands.iter().map(|strand| strand.len() + 5).sum());
+    strands[1..].iter().for_each(|strand| varint::write_bytes(&mut stream, strand));
+    stream.extend_from_slice(&strands[0]);
+    stream
+}

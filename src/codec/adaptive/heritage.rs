@@ -1,0 +1,121 @@
+//! What the frames of one FST hand on to later ones: the arcs that lead ahead.
+//!
+//! In a graph that is numbered breadth first, most of a frame's states were first reached frames
+//! ago. The arc that reached a state tells its self-loop, its other labels and much of its weights.
+
+use std::ops::RangeBounds;
+use std::sync;
+
+use super::walk::{Path, symbol_of};
+use crate::graph::{Arc, Graph};
+
+/// How many states past its run a bequest may reach, and how many arcs it may have.
+const REACH: usize = 1 << 24;
+const MAX_LEGACIES: usize = 1 << 20;
+
+/// The most frames that one inherits from.
+pub const MAX_SOURCES: usize = 7;
+
+/// The first arc of a run to a state after it.
+#[derive(Clone, Copy)]
+pub struct Legacy {
+    pub arc: Arc,
+    /// The path to its source.
+    pub before: Path,
+}
+
+/// What one run hands on, in the order of its arcs.
+#[derive(Default)]
+pub struct Bequest(Vec<Legacy>);
+
+/// How a frame stands to the others, which its head tells.
+#[derive(Clone, Copy, Default)]
+pub struct Kinship {
+    /// It inherits from so many frames in a row.
+    pub sources: usize,
+    /// The latest of them is the frame before it, and not the one before that.
+    pub is_close: bool,
+    /// A later frame may inherit from it.
+    pub bequeaths: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Heritage {
+    pub kinship: Kinship,
+    /// One for each source, the oldest first.
+    pub bequests: Vec<sync::Arc<Bequest>>,
+}
+
+impl Heritage {
+    /// The arcs to a run of so many `states`, and to half as many again after it.
+    pub fn legacies(&self, first_state: u32, states: u32) -> Legacies<'_> {
+        let reach = states + states / 2;
+        let mut legacies = Legacies { bequests: &self.bequests, first_state, reach, len: 0 };
+        legacies.len = legacies.iter().count();
+        legacies
+    }
+
+    /// What `run` adds to this, its heritage.
+    pub fn bequest(&self, run: &Graph) -> Bequest {
+        let states = run.num_states();
+        let mut paths = vec![Path::default(); states];
+        let mut reached = vec![0_u64; (states + REACH).div_ceil(64)];
+        // Whether the arc is the first to a state that is after the run, and within reach.
+        let mut arrive = |paths: &mut [Path], Legacy { arc, before }| {
+            let index = arc.next.wrapping_sub(run.first_state) as usize;
+            let Some(word) =
+                reached.get_mut(index / 64).filter(|word| **word >> (index % 64) & 1 == 0)
+            else {
+                return false;
+            };
+            *word |= 1 << (index % 64);
+            if let Some(path) = paths.get_mut(index) {
+                *path = before.then(symbol_of(arc.ilabel, arc.olabel));
+            }
+            index >= states
+        };
+        for &legacy in self.bequests.iter().flat_map(|bequest| &bequest.0) {
+            arrive(&mut paths, legacy);
+        }
+        let mut legacies = Vec::new();
+        for (index, state) in (0..states).zip(run.first_state..) {
+            for &arc in run.arcs_of(index).iter().filter(|arc| arc.next > state) {
+                let legacy = Legacy { arc, before: paths[index] };
+                if arrive(&mut paths, legacy) && legacies.len() < MAX_LEGACIES {
+                    legacies.push(legacy);
+                }
+            }
+        }
+        legacies.shrink_to_fit();
+        Bequest(legacies)
+    }
+}
+
+impl Bequest {
+    /// How many of its arcs lead to `states`.
+    pub fn count_to(&self, states: impl RangeBounds<u32>) -> usize {
+        self.0.iter().filter(|legacy| states.contains(&legacy.arc.next)).count()
+    }
+}
+
+/// The inherited arcs that one run uses.
+#[derive(Default)]
+pub struct Legacies<'a> {
+    bequests: &'a [sync::Arc<Bequest>],
+    first_state: u32,
+    reach: u32,
+    len: usize,
+}
+
+impl Legacies<'_> {
+    pub fn iter(&self) -> impl Iterator<Item = &Legacy> {
+        let all = self.bequests.iter().flat_map(|bequest| &bequest.0);
+        all.filter(|legacy| legacy.arc.next.wrapping_sub(self.first_state) < self.reach)
+    }
+
+    /// Where the run's own entries begin on the tape. The legacies stand from place 1 on, and
+    /// have an entry that ends them.
+    pub fn first_place(&self) -> usize {
+        1 + self.len + usize::from(self.len > 0)
+    }
+}

@@ -1,0 +1,208 @@
+//! What the walk knows of the states that arcs have reached.
+
+use super::super::heritage::Legacies;
+use super::super::mode::Mode;
+use super::super::predictor::{Bits, hash};
+use super::super::prefetch::prefetch;
+use super::plan::Plan;
+use super::symbol_of;
+use super::tape::Place;
+
+/// The last four symbols on the first path to a state.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Path {
+    pub symbol: u32,
+    /// A byte each for the three before, the latest lowest.
+    earlier: [u8; 3],
+    /// For the walk: two bits for how the state got its number, then two for how many arcs in a
+    /// row the links have held.
+    notes: u8,
+}
+
+/// How a state got its number. One that no arc has reached has 0.
+pub mod arrival {
+    pub const DEFERRED: u32 = 1;
+    pub const IN_TURN: u32 = 2;
+    pub const OUT_OF_TURN: u32 = 3;
+}
+
+impl Path {
+    /// A hash of the last `length` symbols, 1 to 4.
+    #[inline(always)]
+    pub fn last(self, length: u32) -> u32 {
+        let earlier = u32::from_le(bytemuck::cast::<_, [u32; 2]>(self)[1]);
+        hash([self.symbol, earlier & ((1 << (8 * (length - 1))) - 1), length]).rotate_left(13)
+    }
+
+    /// The path to a state that is first reached from this one.
+    #[inline(always)]
+    pub fn then(self, symbol: u32) -> Self {
+        let [second, third, _] = self.earlier;
+        Self { symbol, earlier: [(hash([self.symbol]) >> 24) as u8, second, third], notes: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn noting(self, arrival: u32, link_run: u32) -> Self {
+        Self { notes: (arrival << 2 | link_run.min(3)) as u8, ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn link_run(self) -> u32 {
+        u32::from(self.notes & 3)
+    }
+
+    #[inline(always)]
+    pub(super) fn arrival(self) -> Bits<2> {
+        Bits(u32::from(self.notes >> 2))
+    }
+}
+
+/// What is known of a state from the arcs that have reached it.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Node {
+    /// The state's number plus one.
+    pub tag: u32,
+    /// The latest arc to it.
+    pub last_in: Place,
+    /// Its reference plus one: the destination of the arc that predicted the first arc to it.
+    /// If that was deferred, the complement of the arc's place.
+    pub link: u32,
+    /// The source of the first arc to it, plus one.
+    pub parent: u32,
+    pub path: Path,
+    /// Its place among the states first reached by its symbol.
+    pub rank: u32,
+}
+
+/// Nodes by state number. The first `reserved` states have a place each, and the rest share theirs.
+pub struct States {
+    nodes: Vec<Node>,
+    first_state: u32,
+    reserved: usize,
+    shared_mask: usize,
+    /// Empty unless the plan says that they tell.
+    pub arrivals: Arrivals,
+    by_arrival: bool,
+    /// One past the highest destination so far.
+    frontier: u32,
+}
+
+impl States {
+    pub fn new<M: Mode>(first_state: u32, count: usize, plan: &Plan, legacies: &Legacies) -> Self {
+        let overhang = plan.overhang as usize;
+        let (reserved, shared) = if M::SECOND {
+            let is_run = first_state > 0 || overhang > 0;
+            (count + overhang.min(count / 2), if is_run { count / 2 } else { 0 })
+        } else {
+            (0, count + overhang.min(count / 2))
+        };
+        let shared = shared.next_power_of_two();
+        let mut states = Self {
+            nodes: bytemuck::zeroed_vec(reserved + shared),
+            first_state,
+            reserved,
+            shared_mask: shared - 1,
+            arrivals: Arrivals::new(count),
+            by_arrival: plan.by_arrival,
+            frontier: first_state,
+        };
+        for (last_in, legacy) in (1..).zip(legacies.iter()) {
+            if states.get(legacy.arc.next).is_none() {
+                let symbol = symbol_of(legacy.arc.ilabel, legacy.arc.olabel);
+                let path = legacy.before.then(symbol).noting(arrival::IN_TURN, 0);
+                states.discover(legacy.arc.next, Node { last_in, path, ..Node::default() });
+            }
+        }
+        states
+    }
+
+    #[inline(always)]
+    fn index(&self, state: u32) -> usize {
+        let own = state.wrapping_sub(self.first_state) as usize;
+        if own < self.reserved { own } else { self.reserved + (state as usize & self.shared_mask) }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, state: u32) {
+        prefetch(&self.nodes, self.index(state));
+    }
+
+    #[inline(always)]
+    pub fn get(&self, state: u32) -> Option<&Node> {
+        Some(&self.nodes[self.index(state)]).filter(|node| node.tag == state.wrapping_add(1))
+    }
+
+    #[inline(always)]
+    pub fn get_mut(&mut self, state: u32) -> Option<&mut Node> {
+        let index = self.index(state);
+        Some(&mut self.nodes[index]).filter(|node| node.tag == state.wrapping_add(1))
+    }
+
+    #[inline(always)]
+    pub fn discover(&mut self, state: u32, mut node: Node) -> Node {
+        if self.by_arrival {
+            node.rank = self.arrivals.push(node.path.symbol, state);
+        }
+        let index = self.index(state);
+        self.nodes[index] = Node { tag: state.wrapping_add(1), ..node };
+        self.frontier = self.frontier.max(state.saturating_add(1));
+        node
+    }
+
+    #[inline(always)]
+    pub fn frontier(&self) -> u32 {
+        self.frontier
+    }
+
+    /// Whether `state` is after `current`, and no arc has reached it.
+    #[inline(always)]
+    pub fn is_unseen(&self, current: u32, state: u32) -> bool {
+        state > current && (state >= self.frontier || self.get(state).is_none())
+    }
+
+    /// The first such state from `state` on. The frontier is one, so it ends.
+    #[inline(always)]
+    pub fn next_unseen(&self, current: u32, mut state: u32) -> u32 {
+        while !self.is_unseen(current, state) {
+            state += 1;
+        }
+        state
+    }
+}
+
+/// For each symbol, the states that it was first to reach, in that order. Symbols that are equal
+/// in their low bits share a list.
+pub struct Arrivals {
+    lists: Vec<Vec<u32>>,
+}
+
+impl Arrivals {
+    fn new(states: usize) -> Self {
+        Self { lists: vec![Vec::new(); (4 * states).next_power_of_two().min(1 << 16)] }
+    }
+
+    #[inline(always)]
+    fn index(&self, symbol: u32) -> usize {
+        symbol as usize & (self.lists.len() - 1)
+    }
+
+    #[inline(always)]
+    pub fn of(&self, symbol: u32) -> &[u32] {
+        &self.lists[self.index(symbol)]
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, symbol: u32) {
+        prefetch(&self.lists, self.index(symbol));
+    }
+
+    /// Adds a state, and returns its rank.
+    #[inline(always)]
+    fn push(&mut self, symbol: u32, state: u32) -> u32 {
+        let index = self.index(symbol);
+        self.lists[index].push(state);
+        self.lists[index].len() as u32 - 1
+    }
+}
