@@ -123,7 +123,8 @@ impl Directory {
         let most = items.min(structure.len().saturating_mul(MAX_BLOCK_STATES * MAX_SMALL_ARCS));
         let (templates, chunks) = (read_number(bits, most)?, read_number(bits, most)?);
         let count = read_number(bits, most.min(MAX_FRAME_ITEMS / 64))?;
-        let columns: Vec<Vec<u32>> = (0..7).map(|_| read_column(bits, count)).collect::<Result<_>>()?;
+        let columns: Vec<Vec<u32>> =
+            (0..7).map(|_| read_column(bits, count)).collect::<Result<_>>()?;
         let mut directory = Self { block_shift, weights_apart, templates, ..Self::default() };
         if items > most || 1 << block_shift > MAX_BLOCK_STATES {
             return Err(invalid());

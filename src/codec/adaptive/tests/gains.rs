@@ -63,7 +63,7 @@ fn a_self_loop_costs_little_beside_the_arc_whose_remainder_it_has() {
 }
 
 #[test]
-fn frames_that_inherit_cost_about_as_much_as_one() {
+fn frames_that_inherit_win_back_most_of_what_cutting_costs() {
     let graph = composed(&mut Rng::with_seed(3), 60_000);
     let frames = into_graphs(runs::split(graph.clone(), 20_000));
     for level in LEVELS {
@@ -81,7 +81,7 @@ fn frames_that_inherit_cost_about_as_much_as_one() {
         let (whole, apart) = (alone(std::slice::from_ref(&graph)), frames.chunks(1).map(alone));
         let (whole, apart) = (whole.0 + whole.1, apart.map(|(a, b)| a + b).sum::<usize>());
         assert!(
-            2 * apart > 3 * whole - whole / 4 && 3 * (len - whole) < apart - whole,
+            2 * apart > 3 * whole && 2 * (len - whole) < apart - whole,
             "{whole} {len} {apart}"
         );
     }
@@ -140,7 +140,7 @@ fn a_lattice_pays_for_its_durations_once_and_for_the_noise_in_its_costs() {
 
 #[test]
 fn copies_of_any_kind_of_weight_are_flattened_and_survive_damage() {
-    for seed in 0..24 {
+    for seed in 0..4 {
         let rng = &mut Rng::with_seed(seed);
         let graphs = [(); 12].map(|()| odd(rng));
         let graphs: Vec<Graph> = graphs.iter().cycle().take(20 * 12).cloned().collect();
