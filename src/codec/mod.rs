@@ -38,6 +38,7 @@ pub struct Scheme {
     pub generation: Generation,
 }
 
+#[cfg(test)]
 impl Scheme {
     pub const fn latest(level: Level) -> Self {
         Self { level, generation: Generation::Second }
@@ -51,6 +52,7 @@ pub struct Crew {
     pub ticker: Ticker,
 }
 
+#[cfg(test)]
 impl Crew {
     /// One that nobody watches.
     pub fn of(threads: usize) -> Self {

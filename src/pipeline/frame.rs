@@ -3,7 +3,7 @@
 use super::markers;
 use super::parallel::Demand;
 use super::sorting::Sorting;
-use crate::codec::adaptive::{Heritage, Kinship};
+use crate::codec::adaptive::{Head, Heritage, Kinship};
 use crate::codec::lza::{self, Variant};
 use crate::codec::side::{self, Depth, Outline};
 use crate::codec::{Coded, Crew, Generation, Level, StreamCost, adaptive, fast};
@@ -23,9 +23,11 @@ const MIN_PARALLEL_SIDE_SHARE: usize = 64;
 
 /// About how many bytes of memory a codec takes for a state or an arc, and LZMA's encoder for a byte.
 const ITEM_MEMORY: u64 = 52;
-const HEIR_MEMORY: u64 = 24;
 const FAST_ITEM_MEMORY: u64 = 36;
 const LZMA_MEMORY: u64 = 13;
+/// What more an item takes in a frame that inherits, and what an arc's worth of bulk takes.
+const HEIR_MEMORY: u64 = 36;
+const BULK_MEMORY: u64 = 48;
 
 /// The bytes for each item, and the most for tables.
 fn memory_of(level: Level) -> (u64, u64) {
@@ -41,6 +43,8 @@ fn memory_of(level: Level) -> (u64, u64) {
 pub struct Load {
     pub in_graphs: usize,
     pub beside: usize,
+    /// What a coded frame claims for its wide weights and its many graphs.
+    pub bulk: usize,
     pub kinship: Kinship,
 }
 
@@ -49,22 +53,23 @@ impl Load {
         let mut tally = Tally::default();
         let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
         let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
-        Self { in_graphs, beside: items - in_graphs, kinship: Kinship::default() }
+        Self { in_graphs, beside: items - in_graphs, bulk: 0, kinship: Kinship::default() }
     }
 
     /// What a coded frame claims. The paper's codecs claim nothing, but are held to a limit.
     pub fn claimed_by(frame: &Frame) -> Self {
-        let (structure, alone) = (&frame.graphs.structure, Kinship::default());
-        let (in_graphs, kinship) = match frame.codec {
-            CodecId::Lza | CodecId::LzaS => (structure.len().min(MAX_FRAME_ITEMS), alone),
-            CodecId::Fast => (fast::items(structure), alone),
+        let (structure, of_size) =
+            (&frame.graphs.structure, |size| Head { size, ..Head::default() });
+        let Head { size, kinship, bulk, .. } = match frame.codec {
+            CodecId::Lza | CodecId::LzaS => of_size(structure.len().min(MAX_FRAME_ITEMS)),
+            CodecId::Fast => of_size(fast::items(structure)),
             codec => adaptive::claims(structure, codec.scheme().generation),
         };
-        Self { in_graphs, beside: frame.side.len() / ITEM_BYTES, kinship }
+        Self { in_graphs: size, beside: frame.side.len() / ITEM_BYTES, bulk, kinship }
     }
 
     pub fn items(self) -> usize {
-        self.in_graphs + self.beside
+        self.in_graphs + self.beside + self.bulk
     }
 
     /// How many states plus arcs a frame may have, to be coded in so many bytes with some to spare.
@@ -81,7 +86,7 @@ impl Load {
             (self.beside * ITEM_BYTES) as u64 * if level == Level::Fast { 3 } else { LZMA_MEMORY };
         let inherited =
             if self.kinship.sources > 0 { self.in_graphs as u64 * HEIR_MEMORY } else { 0 };
-        let bytes = graphs + beside + inherited;
+        let bytes = graphs + beside + inherited + self.bulk as u64 * BULK_MEMORY;
         Demand { threads: adaptive::threads_per_frame(level), abreast: usize::MAX, bytes }
     }
 

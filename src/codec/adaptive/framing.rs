@@ -7,6 +7,10 @@ use super::heritage::{Bequest, Heritage, Kinship, MAX_SOURCES};
 use super::{backoff, frame};
 use crate::codec::Level;
 use crate::graph::{Graph, WeightKind};
+use crate::segment::ITEM_BYTES;
+
+/// What a graph and its segments take however small it is, in arcs' worth.
+const GRAPH_BULK: usize = 32;
 
 /// How many states plus arcs the encoder puts in a frame. A larger one codes smaller, and takes
 /// about 50 bytes of memory for each.
@@ -32,7 +36,10 @@ pub fn begins_backoff_model(run: &Graph) -> bool {
 
 pub(super) fn head_for(graphs: &[Graph], level: Level, kinship: Kinship) -> Head {
     let (hurried, strands) = (should_hurry(graphs, level), strands(graphs, level));
-    Head { size: frame::size(graphs), hurried, is_flat: false, strands, kinship }
+    let bulk =
+        graphs.iter().map(|graph| GRAPH_BULK + graph.weights.stored_len() / ITEM_BYTES).sum();
+    let bulk = if bulk < MIN_LARGE_SIZE { 0 } else { bulk };
+    Head { size: frame::size(graphs), hurried, is_flat: false, strands, kinship, bulk }
 }
 
 /// Each strand learns for itself, so only a large back-off model gets more than one.

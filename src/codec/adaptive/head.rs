@@ -15,7 +15,7 @@ pub const MIN_LARGE_SIZE: usize = 1 << 14;
 /// Stands before the head of a flat frame. No other begins so, since an empty one is not hurried.
 const FLAT: u8 = 1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Head {
     pub size: usize,
     pub hurried: bool,
@@ -25,6 +25,8 @@ pub struct Head {
     /// model: 1, 2, 4 or 8.
     pub strands: usize,
     pub kinship: Kinship,
+    /// The memory of its wide weights and of its many graphs, in arcs' worth; 0 if that is little.
+    pub bulk: usize,
 }
 
 impl Head {
@@ -34,7 +36,10 @@ impl Head {
         let Kinship { sources, is_close, bequeaths } = self.kinship;
         if self.size >= MIN_LARGE_SIZE {
             let kin = sources as u8 | u8::from(is_close) << 3 | u8::from(bequeaths) << 4;
-            out.push(kin | (self.strands.ilog2() as u8) << 5);
+            out.push(kin | (self.strands.ilog2() as u8) << 5 | u8::from(self.bulk > 0) << 7);
+            if self.bulk > 0 {
+                varint::write(out, self.bulk as u64);
+            }
         }
     }
 
@@ -56,15 +61,21 @@ impl Head {
             true => *structure.split_off_first().ok_or_else(cut_short)?,
             false => 0,
         };
-        if byte >> 7 == 1 {
-            return Err(Error::NewerFormat("a frame has an unknown setting".into()));
-        }
+        let bulk =
+            if byte >> 7 == 1 { varint::read(structure)?.min(limit as u64) as usize } else { 0 };
         let kinship = Kinship {
             sources: usize::from(byte) & MAX_SOURCES,
             is_close: byte >> 3 & 1 == 1,
             bequeaths: byte >> 4 & 1 == 1,
         };
-        Ok(Self { size, hurried: number % 2 == 1, is_flat, strands: 1 << (byte >> 5), kinship })
+        Ok(Self {
+            size,
+            hurried: number % 2 == 1,
+            is_flat,
+            strands: 1 << (byte >> 5 & 3),
+            kinship,
+            bulk,
+        })
     }
 
     /// Undoes [`twine`].

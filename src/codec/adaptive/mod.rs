@@ -25,7 +25,7 @@ mod weights;
 pub use framing::{
     begins_backoff_model, frame_items, heritage_for, is_worth_halving, threads_per_frame,
 };
-pub use head::MAX_MODEL_ITEMS;
+pub use head::{Head, MAX_MODEL_ITEMS};
 pub use heritage::{Bequest, Heritage, Kinship, MAX_SOURCES};
 
 use super::{Coded, Crew, Generation, Level, Scheme, StreamCost};
@@ -34,7 +34,6 @@ use crate::coding::range::{Decoder, Encoder};
 use crate::graph::Graph;
 use crate::threads::MIN_PARALLEL_ITEMS;
 use budget::Budget;
-use head::Head;
 use mode::{Mode, With};
 use predictor::Predictor;
 use sites::Stream;
@@ -132,10 +131,10 @@ pub fn decode(
     Ok((graphs, costs.map(|(name, bits)| StreamCost { name, bits }).collect()))
 }
 
-/// The states plus arcs that a structure stream claims to hold, and how it stands to other frames.
-/// One that is too damaged to tell claims nothing, and fails to decode.
-pub fn claims(mut structure: &[u8], generation: Generation) -> (usize, Kinship) {
-    Head::read(&mut structure, generation).map(|head| (head.size, head.kinship)).unwrap_or_default()
+/// What a structure stream claims of its frame. One that is too damaged to tell claims nothing,
+/// and fails to decode.
+pub fn claims(mut structure: &[u8], generation: Generation) -> Head {
+    Head::read(&mut structure, generation).unwrap_or_default()
 }
 
 /// An order of a whole FST's states that suits its model, if it is a back-off model.
