@@ -31,12 +31,19 @@ pub fn encode(graphs: &[Graph], level: Level, to_beat: usize) -> Option<Coded> {
     if 4 * pieces > 3 * size || BYTES_EACH * pieces > to_beat {
         return None;
     }
-    let (structure, weights) = flatten(graphs, is_relative);
-    let mut coded = Coded::default();
+    let (mut coded, is_weighted) = (Coded::default(), graphs.iter().any(Graph::has_weights));
+    let with_marks = |is_marked| {
+        let ((structure, weights), mut blob) =
+            (flatten(graphs, is_relative, is_marked), Vec::new());
+        if is_weighted {
+            blob::encode(&mut blob, &weights, level);
+        }
+        (structure, blob)
+    };
+    let structure;
+    (structure, coded.weights) =
+        [false, true].map(with_marks).into_iter().min_by_key(|(_, blob)| blob.len())?;
     blob::encode(&mut coded.structure, &structure, level);
-    if graphs.iter().any(Graph::has_weights) {
-        blob::encode(&mut coded.weights, &weights, level);
-    }
     (coded.structure.len() + coded.weights.len() < to_beat).then_some(coded)
 }
 
@@ -94,10 +101,11 @@ fn count_pieces(prints: &[u32]) -> usize {
 /// An arc's labels and the number for its destination; for a final weight, its state's degree.
 type Item = [u32; 3];
 
-/// The structure as varints. For each weight that is not Zero, a 0 if it is the last such item's,
-/// so that a copy need not be found twice; or else a 1 and the weight as a file holds it.
-fn flatten(graphs: &[Graph], is_relative: bool) -> (Vec<u8>, Vec<u8>) {
-    let (mut structure, mut weights) = (vec![u8::from(is_relative)], Vec::new());
+/// The structure as varints, and each weight that is not Zero as a file holds it. A marked one has
+/// a 1 before it, or is a 0 if the last such item had it, so that a copy need not be found twice.
+fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Vec<u8>) {
+    let (mut structure, mut weights) =
+        (vec![u8::from(is_relative) | u8::from(is_marked) << 1], Vec::new());
     let mut put = |number: u64| varint::write(&mut structure, number);
     for graph in graphs {
         let start = graph.start.map_or(0, |start| start + 1);
@@ -112,8 +120,8 @@ fn flatten(graphs: &[Graph], is_relative: bool) -> (Vec<u8>, Vec<u8>) {
         let mut with_weight = |item: Item, weight: u32| {
             if weight != ZERO {
                 let (last, bytes) = (latest.insert(item, weight), graph.weights.get(weight));
-                let is_new = last.is_none_or(|last| graph.weights.get(last) != bytes);
-                weights.push(is_new.into());
+                let is_new = !is_marked || last.is_none_or(|last| graph.weights.get(last) != bytes);
+                weights.extend(is_marked.then_some(u8::from(is_new)));
                 weights.extend_from_slice(if is_new { &bytes } else { &[] });
             }
             2 * u64::from(item[2]) + u64::from(weight != ZERO)
@@ -147,9 +155,12 @@ pub fn decode(size: usize, [mut structure, mut weights]: [&[u8]; 2]) -> Result<V
         numbers: &numbers,
         weights: weights.as_deref(),
         left: size,
+        is_marked: false,
         latest: FxHashMap::default(),
     };
-    let is_relative = flat.number()? == 1;
+    let settings = flat.number()?;
+    let is_relative = settings & 1 == 1;
+    flat.is_marked = settings & 2 == 2;
     let mut graphs = Vec::new();
     while flat.left > 0 {
         graphs.push(flat.graph(is_relative)?);
@@ -169,6 +180,7 @@ struct Flat<'a> {
     numbers: &'a [u8],
     weights: Option<&'a [u8]>,
     left: usize,
+    is_marked: bool,
     latest: FxHashMap<Item, u32>,
 }
 
@@ -186,7 +198,7 @@ impl Flat<'_> {
             _ if number % 2 == 0 => ZERO,
             None => ONE,
             Some(weights) => {
-                if weights.split_off_first() == Some(&0) {
+                if self.is_marked && weights.split_off_first() == Some(&0) {
                     return Ok((item[2], *self.latest.get(&item).ok_or_else(misfit)?));
                 }
                 let count = weights

@@ -99,6 +99,24 @@ fn any_frame_comes_back_at_both_levels() {
 }
 
 #[test]
+fn a_group_of_odd_floats_that_is_large_enough_for_every_part_comes_back() {
+    let rng = &mut Rng::with_seed(0);
+    let graphs =
+        std::iter::repeat_with(|| odd(rng)).filter(|graph| graph.weights.stored_len() == 0);
+    let mut graphs: Vec<Graph> = graphs.take(200).collect();
+    // No grid fits these.
+    graphs
+        .iter_mut()
+        .flat_map(|graph| &mut graph.arcs)
+        .for_each(|arc| arc.weight ^= arc.weight >> 13 & 0x3ff);
+    let hurried = encode_hurried(&graphs);
+    assert!(decode(&hurried.structure, &hurried.weights, Level::Default, 1).unwrap() == graphs);
+    for level in LEVELS {
+        sizes(&graphs, level);
+    }
+}
+
+#[test]
 fn pruned_models_whose_backoffs_skip_an_order_come_back() {
     let mut modelled = 0;
     for seed in 0..24 {

@@ -132,7 +132,13 @@ impl Lane {
             |index: &usize| Some(*index) != the_loop && u32::from(hints[*index].kind) != kind::END;
         let last = (0..hints.len()).rfind(follows);
         for index in leader.into_iter().chain((0..hints.len()).filter(follows)) {
-            let (place, hint) = (first_place + index, &hints[index]);
+            let (place, mut hint) = (first_place + index, hints[index]);
+            if Some(index) == leader {
+                // The arcs before it in its state have no weights yet.
+                let earlier = |other: u32| if (other as usize) < first_place { other } else { 0 };
+                (hint.model, hint.sibling) = (earlier(hint.model), earlier(hint.sibling));
+            }
+            let hint = &hint;
             let point =
                 Point { place, hint, is_last: Some(index) == last, expected: expected.get(index) };
             let code = self.code_point(predictor, &mut row, point);
