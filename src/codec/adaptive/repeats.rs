@@ -146,9 +146,9 @@ fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Ve
 
 /// Undoes [`encode`], for graphs of this `size`.
 pub fn decode(size: usize, [mut structure, mut weights]: [&[u8]; 2]) -> Result<Vec<Graph>> {
-    // No item takes more than four varints, and no blob expands more than LZMA does.
+    // No item takes more than four varints, and no long blob expands more than LZMA does.
     let numbers = blob::decode_within(&mut structure, 20 * size as u64 + 1)?;
-    let room = (weights.len() as u64 + 1) << 13;
+    let room = ((weights.len() as u64) << 13) + (1 << 20);
     let weights =
         (!weights.is_empty()).then(|| blob::decode_within(&mut weights, room)).transpose()?;
     let mut flat = Flat {
