@@ -31,6 +31,8 @@ pub fn encode(graphs: &[Graph], level: Level, to_beat: usize) -> Option<Coded> {
     if 4 * pieces > 3 * size || BYTES_EACH * pieces > to_beat {
         return None;
     }
+    // A small frame has time for the mixer, which beats LZMA on what is not copied.
+    let level = if size < 1 << 15 { Level::Best } else { level };
     let (mut coded, is_weighted) = (Coded::default(), graphs.iter().any(Graph::has_weights));
     let with_marks = |is_marked| {
         let ((structure, weights), mut blob) =
