@@ -1,6 +1,7 @@
 //! Files of each released format still decode, and today's encoder is as good as it was.
 
-use fstlza::{CompressOptions, DecompressOptions};
+use fstlza::rustfst::prelude::{TropicalWeight, VectorFst, fst_convert};
+use fstlza::{CompressOptions, DecompressOptions, PackedFst};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::common::*;
@@ -44,6 +45,21 @@ fn check_version(version: &str) {
 #[test]
 fn each_file_of_version_1_decodes_to_its_checksum() {
     check_version("v1");
+}
+
+#[test]
+fn each_file_of_version_2_decodes_to_its_checksum() {
+    check_version("v2");
+}
+
+#[test]
+fn the_fast_files_of_version_2_open_in_place() {
+    for name in ["large-states", "decoder-graph", "frames", "trigram", "ngram", "as-fst"] {
+        let bytes = read_testdata(&format!("frozen/v2/{name}.fast.lza"));
+        let plain: VectorFst<TropicalWeight> = fstlza::decompress(&bytes).unwrap();
+        let packed: VectorFst<TropicalWeight> = fst_convert(PackedFst::from_bytes(bytes).unwrap());
+        assert!(packed == plain, "{name}");
+    }
 }
 
 /// A frozen file stands for its original here.
