@@ -28,7 +28,6 @@
 //! need no buffer. After an error, a writer may have been given part of the output.
 #![warn(missing_docs)]
 
-mod bridge;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -36,34 +35,31 @@ mod codec;
 mod coding;
 mod container;
 mod error;
+mod formats;
 mod graph;
-mod memory;
-mod openfst;
 mod options;
 mod packed;
 mod pipeline;
-mod progress;
 mod reports;
+mod runtime;
+mod rustfst_io;
 mod segment;
-mod tar;
-mod text;
-mod threads;
 
 use std::io::{self, Read, Seek, Write};
 
-pub use bridge::*;
 pub use error::{Error, Result};
-#[doc(hidden)]
-pub use memory::is_allocation_fallible;
 pub use options::{
     Codec, CompressOptions, DecompressOptions, InputFormat, OutputFormat, TextOptions,
 };
 pub use packed::*;
-pub use progress::Progress;
 pub use reports::{FileKind, FstInfo, Info, Listing, StreamInfo, Summary};
+#[doc(hidden)]
+pub use runtime::memory::is_allocation_fallible;
+pub use runtime::progress::Progress;
 /// The release of rustfst whose types this crate takes and gives.
 pub use rustfst;
 use rustfst::prelude::{ExpandedFst, VectorFst};
+pub use rustfst_io::*;
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]
@@ -97,7 +93,7 @@ pub fn compress_to<W: Weight>(
     output: impl Write,
     options: CompressOptions,
 ) -> Result<Summary> {
-    pipeline::compress_fst(bridge::import(fst)?, output, options)
+    pipeline::compress_fst(rustfst_io::import(fst)?, output, options)
 }
 
 /// Decodes a compressed file that holds one FST, of whatever type, with the arc type of `W`.
@@ -132,7 +128,7 @@ pub fn decompress_from<W: Weight>(
     // Text, and old files of fstcompress, don't know their arc type.
     options.usual_arc_type = Some(W::ARC_TYPE);
     let with_symbols = !options.skip_symbols;
-    bridge::export(&pipeline::decompress_fst(input, options)?, with_symbols)
+    rustfst_io::export(&pipeline::decompress_fst(input, options)?, with_symbols)
 }
 
 /// Compresses a binary or text FST, an archive or a tar of them, an ARPA model or an edge list.
@@ -207,7 +203,7 @@ pub fn list_first(input: impl Read + Seek) -> Result<Listing> {
 
 /// Tells what a file is from its first 64 KiB, which may be inside gzip, xz, zstd or bzip2.
 pub fn identify(input: impl Read) -> Result<FileKind> {
-    pipeline::identify(input)
+    formats::detect::identify(input)
 }
 
 /// Decodes a compressed file and checks its checksums, without keeping the result.

@@ -2,12 +2,19 @@
 
 pub mod adaptive;
 pub mod fast;
+pub mod frame;
 pub mod lza;
+pub mod markers;
+mod registry;
 pub mod renumber;
 pub mod side;
+mod version;
+
+pub use registry::{GraphCodec, MemoryUse};
+pub use version::Version;
 
 pub use crate::container::Coded;
-use crate::progress::Ticker;
+use crate::runtime::progress::Ticker;
 
 /// What one kind of information costs in a frame.
 #[derive(Clone, Copy, Debug)]
@@ -16,44 +23,22 @@ pub struct StreamCost {
     pub bits: f64,
 }
 
-/// How hard the codec and the side coder work.
+/// How hard the adaptive codec works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
-    Fast,
     Default,
     Best,
 }
 
-/// Which release's models a frame uses. Only the latest is written, but for the paper's codecs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Generation {
-    First,
-    Second,
-}
-
-/// What a codec id stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scheme {
-    pub level: Level,
-    pub generation: Generation,
-}
-
-#[cfg(test)]
-impl Scheme {
-    pub const fn latest(level: Level) -> Self {
-        Self { level, generation: Generation::Second }
-    }
-}
-
 /// What a codec has to work with on one frame. None of it changes the bytes.
 #[derive(Clone, Debug)]
-pub struct Crew {
+pub struct Workers {
     pub threads: usize,
     pub ticker: Ticker,
 }
 
 #[cfg(test)]
-impl Crew {
+impl Workers {
     /// One that nobody watches.
     pub fn of(threads: usize) -> Self {
         Self { threads, ticker: Ticker::default() }

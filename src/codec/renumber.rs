@@ -1,9 +1,10 @@
 //! Looks for the numbering of states and order of arcs that codes smallest.
 
-use super::adaptive::{self, Heritage};
-use super::{Crew, Level, fast};
+use super::adaptive::{self, InterFrameContext};
+use super::{GraphCodec, Level, Workers, fast};
+use crate::Result;
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ONE, ZERO};
-use crate::{Result, threads};
+use crate::runtime::threads;
 
 /// From so many states and arcs on, candidates are judged by their structure alone, and the order
 /// of arcs by a part of that. The caller codes the winner in full, and the original beside it.
@@ -13,12 +14,13 @@ const SAMPLED_SHARE: usize = 8;
 /// The isomorphic copy of a whole FST that promises to code smallest, if any beats it as it stands.
 /// An FST that is sorted by label or topologically stays so, and one that starts at state 0 still
 /// does.
-pub fn renumber(graph: &Graph, level: Level, crew: &Crew) -> Result<Option<Graph>> {
+pub fn renumber(graph: &Graph, codec: GraphCodec, workers: &Workers) -> Result<Option<Graph>> {
     if graph.items() > MAX_FRAME_ITEMS {
         return Ok(None);
     }
     let is_large = graph.items() >= MIN_SAMPLED_ITEMS;
-    let judge = Judge { level, is_large, crew: Crew { threads: 1, ticker: crew.ticker.clone() } };
+    let judge =
+        Judge { codec, is_large, workers: Workers { threads: 1, ticker: workers.ticker.clone() } };
     let mut sorted = with_sorted_arcs(graph);
     if let Some(copy) = sorted.as_ref().filter(|_| is_large)
         && judge.size(middle_of(copy))? >= judge.size(middle_of(graph))?
@@ -32,7 +34,7 @@ pub fn renumber(graph: &Graph, level: Level, crew: &Crew) -> Result<Option<Graph
     let candidates: Vec<Candidate> = sources.into_iter().flat_map(Candidate::all_of).collect();
     let mut winner = 0;
     if candidates.len() > 1 {
-        let threads = if is_large { crew.threads } else { 1 };
+        let threads = if is_large { workers.threads } else { 1 };
         let size = |candidate: &Candidate| judge.size(candidate.graph());
         let sizes = threads::each(threads, candidates.iter().collect(), &size);
         let sizes = sizes.into_iter().collect::<Result<Vec<_>>>()?;
@@ -43,9 +45,9 @@ pub fn renumber(graph: &Graph, level: Level, crew: &Crew) -> Result<Option<Graph
 }
 
 struct Judge {
-    level: Level,
+    codec: GraphCodec,
     is_large: bool,
-    crew: Crew,
+    workers: Workers,
 }
 
 impl Judge {
@@ -54,9 +56,14 @@ impl Judge {
             graph.strip_weights();
         }
         // The default level ranks the candidates as `--best` would, in a fraction of the time.
-        let coded = match self.level {
-            Level::Fast => fast::encode(&[graph], false, &self.crew),
-            _ => adaptive::encode(&[graph], Level::Default, &Heritage::default(), &self.crew),
+        let coded = match self.codec {
+            GraphCodec::Fast => fast::encode(&[graph], false, &self.workers),
+            _ => adaptive::encode(
+                &[graph],
+                Level::Default,
+                &InterFrameContext::default(),
+                &self.workers,
+            ),
         };
         coded.map(|coded| coded.structure.len() + coded.weights.len())
     }

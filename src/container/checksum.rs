@@ -26,12 +26,12 @@ impl Checksum {
 
 /// A checksum in the making, which can be asked for while a parser owns the stream.
 #[derive(Default)]
-pub struct Summer(RefCell<(Xxh3Default, u64)>);
+pub struct Hasher(RefCell<(Xxh3Default, u64)>);
 
-impl Summer {
+impl Hasher {
     /// A reader or writer that adds what passes through it.
     pub fn tap<T>(&self, inner: T) -> Tap<'_, T> {
-        Tap { inner, summer: self }
+        Tap { inner, hasher: self }
     }
 
     pub fn checksum(&self) -> Checksum {
@@ -55,13 +55,13 @@ impl Summer {
 
 pub struct Tap<'a, T> {
     inner: T,
-    summer: &'a Summer,
+    hasher: &'a Hasher,
 }
 
 impl<R: Read> Read for Tap<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.inner.read(buffer)?;
-        self.summer.add(&buffer[..len]);
+        self.hasher.add(&buffer[..len]);
         Ok(len)
     }
 }
@@ -69,7 +69,7 @@ impl<R: Read> Read for Tap<'_, R> {
 impl<W: Write> Write for Tap<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let len = self.inner.write(bytes)?;
-        self.summer.add(&bytes[..len]);
+        self.hasher.add(&bytes[..len]);
         Ok(len)
     }
 

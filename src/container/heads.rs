@@ -7,20 +7,20 @@ use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION
 use crate::coding::varint;
 use crate::{Error, Result};
 
-/// Begins a *cover*: the header by which OpenFst finds our plugin. Then come a name, after its
-/// 32-bit length, and [`COVER_FIELDS_LEN`] bytes.
-pub const COVER_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e\x03\0\0\0lza";
-const COVER_FIELDS_LEN: u64 = 40;
-const MAX_COVER_NAME_LEN: u32 = 4096;
+/// Begins a *stub*: the header by which OpenFst finds our plugin. Then come a name, after its
+/// 32-bit length, and [`STUB_FIELDS_LEN`] bytes.
+pub const STUB_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e\x03\0\0\0lza";
+const STUB_FIELDS_LEN: u64 = 40;
+const MAX_STUB_NAME_LEN: u32 = 4096;
 
 pub fn is_container(prefix: &[u8]) -> bool {
-    prefix.starts_with(&MAGIC) || prefix.starts_with(COVER_MAGIC)
+    prefix.starts_with(&MAGIC) || prefix.starts_with(STUB_MAGIC)
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct FileHead {
     /// Empty if there is none.
-    pub cover: Vec<u8>,
+    pub stub: Vec<u8>,
     pub version: u8,
     pub flags: Flags,
 }
@@ -28,19 +28,19 @@ pub struct FileHead {
 impl FileHead {
     /// `None` at the end of the input.
     pub fn read(source: &mut Source<impl Read>) -> Result<Option<Self>> {
-        let (mut magic, mut cover) = (source.at_most(MAGIC.len() as u64)?, Vec::new());
+        let (mut magic, mut stub) = (source.at_most(MAGIC.len() as u64)?, Vec::new());
         if magic.is_empty() {
             return Ok(None);
         }
-        if magic == COVER_MAGIC[..MAGIC.len()] {
-            cover = [magic, source.at_most((COVER_MAGIC.len() - MAGIC.len()) as u64)?].concat();
-            if cover != COVER_MAGIC {
+        if magic == STUB_MAGIC[..MAGIC.len()] {
+            stub = [magic, source.at_most((STUB_MAGIC.len() - MAGIC.len()) as u64)?].concat();
+            if stub != STUB_MAGIC {
                 return Err(Error::NotCompressed);
             }
             let name_len = source.array()?;
-            cover.extend(name_len);
-            let name_len = u32::from_le_bytes(name_len).min(MAX_COVER_NAME_LEN);
-            cover.extend(source.exactly(u64::from(name_len) + COVER_FIELDS_LEN)?);
+            stub.extend(name_len);
+            let name_len = u32::from_le_bytes(name_len).min(MAX_STUB_NAME_LEN);
+            stub.extend(source.exactly(u64::from(name_len) + STUB_FIELDS_LEN)?);
             magic = source.exactly(MAGIC.len() as u64)?;
             if magic != MAGIC {
                 return Err(Error::corrupt("no compressed data follows the header of type lza"));
@@ -52,7 +52,7 @@ impl FileHead {
         let [version, flags] = source.array()?;
         match version {
             0 => Err(Error::corrupt("there is no format version 0")),
-            1..=VERSION => Ok(Some(Self { cover, version, flags: Flags(flags) })),
+            1..=VERSION => Ok(Some(Self { stub, version, flags: Flags(flags) })),
             _ => Err(Error::NewerFormat(format!(
                 "it has format version {version}, and this release reads up to {VERSION}"
             ))),
@@ -72,7 +72,7 @@ impl FileHead {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&self.cover[..], &MAGIC, &[self.version, self.flags.0]].concat()
+        [&self.stub[..], &MAGIC, &[self.version, self.flags.0]].concat()
     }
 }
 
@@ -114,13 +114,13 @@ impl FrameHead {
 
     /// Vouches for the heads to one who doesn't read the file through.
     fn crc(&self, file: &FileHead, offset: u64) -> [u8; 4] {
-        let covered = [&file.to_bytes()[..], &offset.to_le_bytes(), &self.fields()].concat();
-        crc32fast::hash(&covered).to_le_bytes()
+        let with_stub = [&file.to_bytes()[..], &offset.to_le_bytes(), &self.fields()].concat();
+        crc32fast::hash(&with_stub).to_le_bytes()
     }
 
     /// Whether the frame can be checked, and so read, a piece at a time.
     pub fn has_pieces(&self) -> bool {
-        self.tag & !LAST_FRAME == CodecId::Fast as u8
+        self.tag & !LAST_FRAME == CodecId::FastV2 as u8
     }
 
     pub fn streams_len(&self) -> u64 {

@@ -8,8 +8,8 @@ mod reader;
 mod source;
 mod writer;
 
-pub use checksum::{Checksum, Summer};
-pub use heads::{COVER_MAGIC, is_container};
+pub use checksum::{Checksum, Hasher};
+pub use heads::{STUB_MAGIC, is_container};
 pub use index::{FramePlace, Index};
 pub use pieces::Pieces;
 pub use reader::{Arrival, Reader};
@@ -59,19 +59,19 @@ impl Flags {
 /// What decodes a frame. A released id keeps its meaning for ever: a new model takes a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CodecId {
-    FirstAdaptive = 0,
-    FirstBest = 1,
+    DefaultV1 = 0,
+    BestV1 = 1,
     Lza = 2,
     LzaS = 3,
-    Adaptive = 4,
-    Best = 5,
-    Fast = 6,
+    DefaultV2 = 4,
+    BestV2 = 5,
+    FastV2 = 6,
 }
 
 impl CodecId {
     fn from_byte(id: u8) -> Result<Self> {
         use CodecId::*;
-        [FirstAdaptive, FirstBest, Lza, LzaS, Adaptive, Best, Fast]
+        [DefaultV1, BestV1, Lza, LzaS, DefaultV2, BestV2, FastV2]
             .into_iter()
             .find(|&codec| codec as u8 == id)
             .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
@@ -96,7 +96,7 @@ pub struct Frame {
     pub side: Vec<u8>,
     pub graphs: Coded,
     /// What the main file keeps of weights that are in a side file.
-    pub kept: Vec<u8>,
+    pub markers: Vec<u8>,
 }
 
 impl Frame {

@@ -20,7 +20,7 @@ pub struct Arrival {
     pub frame: Frame,
     pub version: u8,
     pub flags: Flags,
-    pub is_covered: bool,
+    pub has_stub: bool,
     /// The weights are in a side file that was not given.
     pub lacks_weights: bool,
     /// With the last frame of each file.
@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
         }
         let frame = &mut arrival.frame;
         let mut hash = std::mem::take(&mut frame.graphs.weights);
-        frame.kept = hash.split_off(hash.len().min(size_of::<u64>()));
+        frame.markers = hash.split_off(hash.len().min(size_of::<u64>()));
         let Some(file) = &mut self.weights else {
             return Ok(Arrival { lacks_weights: true, ..arrival });
         };
@@ -130,8 +130,8 @@ impl<'a> FileReader<'a> {
             return Err(Error::NewerFormat(format!("it has the flags {:#04x}", flags.0)));
         }
         let graphs = Coded { structure, weights };
-        let frame = Frame { codec: head.codec()?, side, graphs, kept: Vec::new() };
-        let (is_covered, mut is_last) = (!self.head.cover.is_empty(), false);
+        let frame = Frame { codec: head.codec()?, side, graphs, markers: Vec::new() };
+        let (has_stub, mut is_last) = (!self.head.stub.is_empty(), false);
         if original.is_some() {
             self.start = source.offset;
             match FileHead::read_further(source)? {
@@ -139,6 +139,6 @@ impl<'a> FileReader<'a> {
                 None => is_last = true,
             }
         }
-        Ok(Arrival { frame, version, flags, is_covered, lacks_weights: false, original, is_last })
+        Ok(Arrival { frame, version, flags, has_stub, lacks_weights: false, original, is_last })
     }
 }

@@ -3,7 +3,8 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use crate::coding::varint;
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::{Error, Result};
 
 /// How much of a stream is asked for at a time, since its length may be damaged.
 const STEP: u64 = 1 << 24;

@@ -21,9 +21,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Has the main file begin with `cover`.
-    pub fn covered(mut self, cover: Vec<u8>) -> Self {
-        self.main.head.cover = cover;
+    /// Has the main file begin with `stub`.
+    pub fn with_stub(mut self, stub: Vec<u8>) -> Self {
+        self.main.head.stub = stub;
         self
     }
 
@@ -33,12 +33,12 @@ impl<'a> Writer<'a> {
 
     /// The last frame, and no other, comes with the checksum of the original.
     pub fn write(&mut self, frame: &Frame, original: Option<Checksum>) -> Result<()> {
-        let Frame { codec, side, graphs, kept } = frame;
+        let Frame { codec, side, graphs, markers } = frame;
         let Some(weights) = &mut self.weights else {
             return self.main.write(*codec, [side, &graphs.structure, &graphs.weights], original);
         };
         weights.write(*codec, [&[], &[], &graphs.weights], original)?;
-        let hash = [&Frame::weights_hash(&graphs.weights), &kept[..]].concat();
+        let hash = [&Frame::weights_hash(&graphs.weights), &markers[..]].concat();
         self.main.write(*codec, [side, &graphs.structure, &hash], original)
     }
 
@@ -63,7 +63,7 @@ struct FileWriter<'a> {
 impl<'a> FileWriter<'a> {
     fn new(output: impl Write + 'a, flags: Flags) -> Self {
         let output = BufWriter::new(Box::new(output) as Box<dyn Write>);
-        let head = FileHead { cover: Vec::new(), version: VERSION, flags };
+        let head = FileHead { stub: Vec::new(), version: VERSION, flags };
         Self { output, head, crc: crc32fast::Hasher::new(), len: 0 }
     }
 

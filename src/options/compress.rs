@@ -5,8 +5,8 @@ use std::io::Write;
 
 use super::{Resources, TextOptions, no_effect};
 use crate::graph::MAX_FRAME_ITEMS;
-use crate::progress::Progress;
-use crate::threads::Threads;
+use crate::runtime::progress::Progress;
+use crate::runtime::threads::Threads;
 use crate::{Error, Result};
 
 /// How states and arcs are coded.

@@ -4,8 +4,8 @@ use std::fmt;
 use std::io::Read;
 
 use super::{Resources, TextOptions};
-use crate::progress::Progress;
-use crate::threads::Threads;
+use crate::runtime::progress::Progress;
+use crate::runtime::threads::Threads;
 
 /// What [`decompress_stream`](crate::decompress_stream) can convert a single FST to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

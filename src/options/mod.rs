@@ -8,8 +8,8 @@ pub use compress::{Codec, CompressOptions, InputFormat, Settings};
 pub use decompress::{DecompressOptions, OutputFormat};
 pub use text::{ARC_TYPES, TextOptions};
 
-use crate::progress::Progress;
-use crate::threads::Threads;
+use crate::runtime::progress::Progress;
+use crate::runtime::threads::Threads;
 
 /// The options of both directions that say how to work, and not what to make.
 #[derive(Clone, Debug, Default)]

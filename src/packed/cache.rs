@@ -10,9 +10,9 @@ use rustfst::prelude::Tr;
 use super::PackedTrs;
 use super::graph::{PackedGraph, with_scratch};
 use crate::Result;
-use crate::bridge::Weight;
 use crate::codec::fast::Head;
 use crate::graph::Arc;
+use crate::rustfst_io::Weight;
 
 /// About how many bytes a block takes, by which the budget gives the number of slots.
 const BLOCK_BYTES: usize = 1 << 10;

@@ -8,7 +8,8 @@ use crate::codec::fast::{self, CHUNK_ARCS, Directory, Head, Model, Stream};
 use crate::container::{FramePlace, Pieces};
 use crate::graph::properties::I_LABEL_SORTED;
 use crate::graph::{Arc, SharedSymbols};
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::{Error, Result};
 
 pub type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
 

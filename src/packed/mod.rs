@@ -16,8 +16,8 @@ use rustfst::prelude::{StateId, Tr};
 use rustfst::{Label, SymbolTable};
 pub use traits::{PackedStates, PackedTrs};
 
-use crate::bridge::{Weight, symbols};
 use crate::options::DecompressOptions;
+use crate::rustfst_io::{Weight, symbols};
 use crate::{Error, Result};
 use cache::Cache;
 use graph::PackedGraph;

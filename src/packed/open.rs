@@ -3,14 +3,15 @@
 use std::io::Cursor;
 
 use super::graph::{Bytes, PackedFrame, PackedGraph, PackedRun};
-use crate::codec::Generation;
+use crate::codec::Version;
 use crate::codec::fast::{self, properties};
 use crate::codec::side::{self, Depth};
 use crate::container::{CodecId, Flags, Index};
+use crate::formats::openfst;
 use crate::graph::{SharedSymbols, WeightKind};
 use crate::pipeline::Picker;
 use crate::segment::{Header, Segment};
-use crate::{Error, Result, openfst};
+use crate::{Error, Result};
 
 const OTHER_CODEC: &str = "only a file that was compressed with --fast can be used in place; \
                            compress it again with --fast, or decompress it";
@@ -21,7 +22,7 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
         return Err(unsupported(OTHER_CODEC));
     }
     let index = Index::of_first(Cursor::new(file))?;
-    if index.frames.iter().any(|frame| frame.codec != CodecId::Fast) {
+    if index.frames.iter().any(|frame| frame.codec != CodecId::FastV2) {
         return Err(unsupported(OTHER_CODEC));
     }
     if index.flags.has(Flags::WEIGHTS_APART) || index.flags.has(Flags::WEIGHTS_FILE) {
@@ -33,13 +34,8 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
     for place in &index.frames {
         let frame = PackedFrame::open(file, place)?;
         let runs = &frame.directory.runs;
-        let mut outline = side::decode(
-            frame.side(file, place)?,
-            Generation::Second,
-            &[],
-            Depth::Names,
-            u64::MAX,
-        )?;
+        let mut outline =
+            side::decode(frame.side(file, place)?, Version::V2, &[], Depth::Names, u64::MAX)?;
         let counts =
             |run: &fast::Run| [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()];
         outline.complete(&runs.iter().map(counts).collect::<Vec<_>>())?;

@@ -5,8 +5,8 @@ use rustfst::{Label, StateId};
 use super::PackedFst;
 use super::graph::with_scratch;
 use crate::Result;
-use crate::bridge::Weight;
 use crate::codec::fast::properties::HAS_NEGATIVE_LABELS;
+use crate::rustfst_io::Weight;
 
 /// An arc, laid out as OpenFst's `StdArc` and `LogArc` are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]

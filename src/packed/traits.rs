@@ -11,10 +11,10 @@ use rustfst::fst_traits::{
 use rustfst::{EPS_LABEL, StateId, SymbolTable, Tr, Trs, TrsVec};
 
 use super::PackedFst;
-use crate::bridge::Weight;
 use crate::codec::fast::Head;
 use crate::codec::fast::properties::HAS_NEGATIVE_LABELS;
 use crate::graph::ZERO;
+use crate::rustfst_io::Weight;
 use crate::{Error, Result};
 
 /// The arcs of one state of a [`PackedFst`]. They stay valid whatever becomes of the cache.

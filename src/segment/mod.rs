@@ -16,7 +16,7 @@ pub use header::{Compactor, Header, Layout};
 pub use lookahead::{Interval, IntervalSets, Reachable, Skeleton};
 pub use tally::{ITEM_BYTES, MAX_TABLE_LEN, SEGMENT_BYTES, Tally};
 
-use crate::graph::{Graph, SharedSymbols, WordList};
+use crate::graph::{Graph, SharedSymbols, WeightKind, WordList};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -153,11 +153,27 @@ pub fn foreign_back_end(wrapper: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// The graphs of a frame's `States`, in order.
-pub fn into_graphs(segments: Vec<Segment>) -> Vec<Graph> {
-    let graph = |segment| match segment {
-        Segment::States { graph, .. } => Some(graph),
+/// Takes the graphs out of a frame's `States`, in order, and leaves empty ones.
+pub fn take_graphs(segments: &mut [Segment]) -> Vec<Graph> {
+    let take = |segment: &mut Segment| match segment {
+        Segment::States { graph, .. } => {
+            Some(std::mem::replace(graph, Graph::new(WeightKind::Float)))
+        }
         _ => None,
     };
-    segments.into_iter().filter_map(graph).collect()
+    segments.iter_mut().filter_map(take).collect()
+}
+
+/// A file's segments, made as they are asked for.
+pub type Segments<'a> = Box<dyn Iterator<Item = Result<Segment>> + 'a>;
+
+/// In place of each segment, the ones that `replace` makes of it.
+pub fn flat_map<'a>(
+    segments: Segments<'a>,
+    mut replace: impl FnMut(Segment) -> Result<Vec<Segment>> + 'a,
+) -> Segments<'a> {
+    Box::new(segments.flat_map(move |segment| match segment.and_then(&mut replace) {
+        Ok(segments) => segments.into_iter().map(Ok).collect(),
+        Err(error) => vec![Err(error)],
+    }))
 }

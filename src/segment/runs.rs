@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::Segment;
 use crate::graph::{Arc, Graph, WeightKind};
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::{Error, Result};
 
 /// Cuts a graph into `States` of at most `max_items`, or else of one state.
 pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::head::{Head, MIN_LARGE_SIZE};
-use super::heritage::{Bequest, Heritage, Kinship, MAX_SOURCES};
+use super::head::{MIN_LARGE_SIZE, StructureHeader};
+use super::heritage::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
 use super::{backoff, frame};
 use crate::codec::Level;
 use crate::graph::{Graph, WeightKind};
@@ -24,22 +24,28 @@ pub fn is_worth_halving(graph: &Graph, level: Level) -> bool {
     level == Level::Default && graph.items() >= 1 << 20 && !begins_backoff_model(graph)
 }
 
-/// How many threads one frame should get before another is begun.
-pub fn threads_per_frame(level: Level) -> usize {
-    if level == Level::Best { 2 } else { 1 }
-}
-
 /// Whether a run of states looks like the beginning of a back-off model.
 pub fn begins_backoff_model(run: &Graph) -> bool {
     backoff::backoff_labels(run).is_some()
 }
 
-pub(super) fn head_for(graphs: &[Graph], level: Level, kinship: Kinship) -> Head {
+pub(super) fn head_for(
+    graphs: &[Graph],
+    level: Level,
+    dependencies: Dependencies,
+) -> StructureHeader {
     let (hurried, strands) = (should_hurry(graphs, level), strands(graphs, level));
     let bulk =
         graphs.iter().map(|graph| GRAPH_BULK + graph.weights.stored_len() / ITEM_BYTES).sum();
     let bulk = if bulk < MIN_LARGE_SIZE { 0 } else { bulk };
-    Head { size: frame::size(graphs), hurried, is_flat: false, strands, kinship, bulk }
+    StructureHeader {
+        size: frame::size(graphs),
+        hurried,
+        is_flat: false,
+        strands,
+        dependencies,
+        bulk,
+    }
 }
 
 /// Each strand learns for itself, so only a large back-off model gets more than one.
@@ -59,29 +65,29 @@ fn strands(graphs: &[Graph], level: Level) -> usize {
 ///
 /// A frame is decoded only after those that it inherits from, so it inherits only if many of its
 /// states gain. The default level leaves out the frame just before, so that two decode at once.
-pub fn heritage_for(
+pub fn context_for(
     run: &Graph,
     last: bool,
     level: Level,
-    earlier: &[Arc<Bequest>],
-) -> (Heritage, Arc<Bequest>) {
+    earlier: &[Arc<ExportedArcs>],
+) -> (InterFrameContext, Arc<ExportedArcs>) {
     if run.items() < MIN_LARGE_SIZE || run.weights.kind() != WeightKind::Float {
         return Default::default();
     }
-    let (is_close, enough) = (level == Level::Best, run.num_states().div_ceil(4));
+    let (includes_previous, enough) = (level == Level::Best, run.num_states().div_ceil(4));
     let end = run.first_state + run.num_states() as u32;
-    let usable = &earlier[..earlier.len().saturating_sub(usize::from(!is_close))];
+    let usable = &earlier[..earlier.len().saturating_sub(usize::from(!includes_previous))];
     let usable = &usable[usable.len().saturating_sub(MAX_SOURCES)..];
     let gains: Vec<usize> =
         usable.iter().map(|bequest| bequest.count_to(run.first_state..end)).collect();
     let first = gains.iter().position(|&gain| gain >= enough / 8);
     let first = first.filter(|&first| gains[first..].iter().sum::<usize>() >= enough);
-    let bequests = usable[first.unwrap_or(usable.len())..].to_vec();
-    let kinship = Kinship { sources: bequests.len(), is_close, bequeaths: false };
-    let mut heritage = Heritage { kinship, bequests };
+    let imported = usable[first.unwrap_or(usable.len())..].to_vec();
+    let dependencies = Dependencies { sources: imported.len(), includes_previous, exports: false };
+    let mut heritage = InterFrameContext { dependencies, imported };
     let bequest =
-        (!last).then(|| heritage.bequest(run)).filter(|bequest| bequest.count_to(..) >= enough / 2);
-    heritage.kinship.bequeaths = bequest.is_some();
+        (!last).then(|| heritage.export(run)).filter(|bequest| bequest.count_to(..) >= enough / 2);
+    heritage.dependencies.exports = bequest.is_some();
     (heritage, bequest.unwrap_or_default().into())
 }
 

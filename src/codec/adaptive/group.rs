@@ -4,8 +4,9 @@ use super::Streams;
 use super::mode::Mode;
 use super::walk::{self, Entry, Group, Hint, kind};
 use super::weights::WeightModel;
+use crate::Result;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
-use crate::{Result, threads};
+use crate::runtime::threads;
 
 /// The result is empty when encoding.
 pub fn code<M: Mode>(
@@ -14,14 +15,14 @@ pub fn code<M: Mode>(
     group: Group,
 ) -> Result<Vec<Graph>> {
     let parallel = streams.threads_for(group.items) > 1;
-    let Streams { structure, weights, weight_budget, crew, .. } = streams;
+    let Streams { structure, weights, weight_budget, workers, .. } = streams;
     let mut weights = weights.first_mut();
     let mut model = None;
     let tape = threads::pipe(
         parallel && weights.is_some(),
         |send| {
             walk::code(&mut structure[0], group, &mut |hints| {
-                crew.ticker.tick(hints.len()).map(|()| send(hints))
+                workers.ticker.tick(hints.len()).map(|()| send(hints))
             })
         },
         |hints: Vec<Hint>| {
@@ -32,7 +33,7 @@ pub fn code<M: Mode>(
         },
     )?;
     if let (Some(model), Some(predictor)) = (&mut model, weights) {
-        model.finish(predictor, &tape, weight_budget, &crew.ticker)?;
+        model.finish(predictor, &tape, weight_budget, &workers.ticker)?;
     }
     Ok(if M::DECODING { unwind(tape, kind, group, model) } else { Vec::new() })
 }

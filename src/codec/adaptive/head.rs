@@ -1,7 +1,7 @@
 //! What a frame's streams say before the range coders start.
 
-use super::heritage::{Kinship, MAX_SOURCES};
-use crate::codec::Generation;
+use super::heritage::{Dependencies, MAX_SOURCES};
+use crate::codec::Version;
 use crate::coding::varint;
 use crate::graph::MAX_FRAME_ITEMS;
 use crate::{Error, Result};
@@ -16,7 +16,7 @@ pub const MIN_LARGE_SIZE: usize = 1 << 14;
 const FLAT: u8 = 1;
 
 #[derive(Clone, Copy, Default)]
-pub struct Head {
+pub struct StructureHeader {
     pub size: usize,
     pub hurried: bool,
     /// The streams are blobs, and no model's.
@@ -24,18 +24,18 @@ pub struct Head {
     /// How many range coders each stream has, so that as many threads can share a back-off
     /// model: 1, 2, 4 or 8.
     pub strands: usize,
-    pub kinship: Kinship,
+    pub dependencies: Dependencies,
     /// The memory of its wide weights and of its many graphs, in arcs' worth; 0 if that is little.
     pub bulk: usize,
 }
 
-impl Head {
+impl StructureHeader {
     pub fn write(self, out: &mut Vec<u8>) {
         out.extend(self.is_flat.then_some(FLAT));
         varint::write(out, 2 * self.size as u64 + u64::from(self.hurried));
-        let Kinship { sources, is_close, bequeaths } = self.kinship;
+        let Dependencies { sources, includes_previous, exports } = self.dependencies;
         if self.size >= MIN_LARGE_SIZE {
-            let kin = sources as u8 | u8::from(is_close) << 3 | u8::from(bequeaths) << 4;
+            let kin = sources as u8 | u8::from(includes_previous) << 3 | u8::from(exports) << 4;
             out.push(kin | (self.strands.ilog2() as u8) << 5 | u8::from(self.bulk > 0) << 7);
             if self.bulk > 0 {
                 varint::write(out, self.bulk as u64);
@@ -44,36 +44,36 @@ impl Head {
     }
 
     /// Takes the head from the front of a structure stream.
-    pub fn read(structure: &mut &[u8], generation: Generation) -> Result<Self> {
-        let is_flat = generation == Generation::Second && structure.first() == Some(&FLAT);
+    pub fn read(structure: &mut &[u8], version: Version) -> Result<Self> {
+        let is_flat = version == Version::V2 && structure.first() == Some(&FLAT);
         *structure = &structure[usize::from(is_flat)..];
         let number = if structure.is_empty() { 0 } else { varint::read(structure)? };
         // Graphs count toward the size, so it can be above the limit on states and arcs.
-        let limit = match generation {
-            Generation::First => 2 * MAX_FRAME_ITEMS,
-            Generation::Second => MAX_MODEL_ITEMS + MAX_FRAME_ITEMS,
+        let limit = match version {
+            Version::V1 => 2 * MAX_FRAME_ITEMS,
+            Version::V2 => MAX_MODEL_ITEMS + MAX_FRAME_ITEMS,
         };
         if number / 2 > limit as u64 {
             return Err(Error::corrupt("a frame has more states and arcs than any may have"));
         }
         let size = (number / 2) as usize;
-        let byte = match generation == Generation::Second && size >= MIN_LARGE_SIZE {
+        let byte = match version == Version::V2 && size >= MIN_LARGE_SIZE {
             true => *structure.split_off_first().ok_or_else(cut_short)?,
             false => 0,
         };
         let bulk =
             if byte >> 7 == 1 { varint::read(structure)?.min(limit as u64) as usize } else { 0 };
-        let kinship = Kinship {
+        let dependencies = Dependencies {
             sources: usize::from(byte) & MAX_SOURCES,
-            is_close: byte >> 3 & 1 == 1,
-            bequeaths: byte >> 4 & 1 == 1,
+            includes_previous: byte >> 3 & 1 == 1,
+            exports: byte >> 4 & 1 == 1,
         };
         Ok(Self {
             size,
             hurried: number % 2 == 1,
             is_flat,
             strands: 1 << (byte >> 5 & 3),
-            kinship,
+            dependencies,
             bulk,
         })
     }

@@ -26,37 +26,37 @@ pub struct Legacy {
 
 /// What one run hands on, in the order of its arcs.
 #[derive(Default)]
-pub struct Bequest(Vec<Legacy>);
+pub struct ExportedArcs(Vec<Legacy>);
 
 /// How a frame stands to the others, which its head tells.
 #[derive(Clone, Copy, Default)]
-pub struct Kinship {
+pub struct Dependencies {
     /// It inherits from so many frames in a row.
     pub sources: usize,
     /// The latest of them is the frame before it, and not the one before that.
-    pub is_close: bool,
+    pub includes_previous: bool,
     /// A later frame may inherit from it.
-    pub bequeaths: bool,
+    pub exports: bool,
 }
 
 #[derive(Clone, Default)]
-pub struct Heritage {
-    pub kinship: Kinship,
+pub struct InterFrameContext {
+    pub dependencies: Dependencies,
     /// One for each source, the oldest first.
-    pub bequests: Vec<sync::Arc<Bequest>>,
+    pub imported: Vec<sync::Arc<ExportedArcs>>,
 }
 
-impl Heritage {
+impl InterFrameContext {
     /// The arcs to a run of so many `states`, and to half as many again after it.
     pub fn legacies(&self, first_state: u32, states: u32) -> Legacies<'_> {
         let reach = states + states / 2;
-        let mut legacies = Legacies { bequests: &self.bequests, first_state, reach, len: 0 };
+        let mut legacies = Legacies { imported: &self.imported, first_state, reach, len: 0 };
         legacies.len = legacies.iter().count();
         legacies
     }
 
     /// What `run` adds to this, its heritage.
-    pub fn bequest(&self, run: &Graph) -> Bequest {
+    pub fn export(&self, run: &Graph) -> ExportedArcs {
         let states = run.num_states();
         let mut paths = vec![Path::default(); states];
         let mut reached = vec![0_u64; (states + REACH).div_ceil(64)];
@@ -74,7 +74,7 @@ impl Heritage {
             }
             index >= states
         };
-        for &legacy in self.bequests.iter().flat_map(|bequest| &bequest.0) {
+        for &legacy in self.imported.iter().flat_map(|bequest| &bequest.0) {
             arrive(&mut paths, legacy);
         }
         let mut legacies = Vec::new();
@@ -87,11 +87,11 @@ impl Heritage {
             }
         }
         legacies.shrink_to_fit();
-        Bequest(legacies)
+        ExportedArcs(legacies)
     }
 }
 
-impl Bequest {
+impl ExportedArcs {
     /// How many of its arcs lead to `states`.
     pub fn count_to(&self, states: impl RangeBounds<u32>) -> usize {
         self.0.iter().filter(|legacy| states.contains(&legacy.arc.next)).count()
@@ -101,7 +101,7 @@ impl Bequest {
 /// The inherited arcs that one run uses.
 #[derive(Default)]
 pub struct Legacies<'a> {
-    bequests: &'a [sync::Arc<Bequest>],
+    imported: &'a [sync::Arc<ExportedArcs>],
     first_state: u32,
     reach: u32,
     len: usize,
@@ -109,7 +109,7 @@ pub struct Legacies<'a> {
 
 impl Legacies<'_> {
     pub fn iter(&self) -> impl Iterator<Item = &Legacy> {
-        let all = self.bequests.iter().flat_map(|bequest| &bequest.0);
+        let all = self.imported.iter().flat_map(|bequest| &bequest.0);
         all.filter(|legacy| legacy.arc.next.wrapping_sub(self.first_state) < self.reach)
     }
 

@@ -22,17 +22,15 @@ mod tests;
 mod walk;
 mod weights;
 
-pub use framing::{
-    begins_backoff_model, frame_items, heritage_for, is_worth_halving, threads_per_frame,
-};
-pub use head::{Head, MAX_MODEL_ITEMS};
-pub use heritage::{Bequest, Heritage, Kinship, MAX_SOURCES};
+pub use framing::{begins_backoff_model, context_for, frame_items, is_worth_halving};
+pub use head::{MAX_MODEL_ITEMS, StructureHeader};
+pub use heritage::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
 
-use super::{Coded, Crew, Generation, Level, Scheme, StreamCost};
+use super::{Coded, Level, StreamCost, Version, Workers};
 use crate::Result;
 use crate::coding::range::{Decoder, Encoder};
 use crate::graph::Graph;
-use crate::threads::MIN_PARALLEL_ITEMS;
+use crate::runtime::threads::MIN_PARALLEL_ITEMS;
 use budget::Budget;
 use mode::{Mode, With};
 use predictor::Predictor;
@@ -44,25 +42,30 @@ struct Streams<'a, M: Mode> {
     /// Empty if the weights are all One or Zero, or not at hand.
     weights: Vec<Predictor<M>>,
     weight_budget: Budget,
-    heritage: &'a Heritage,
-    crew: &'a Crew,
+    heritage: &'a InterFrameContext,
+    workers: &'a Workers,
 }
 
 impl<M: Mode> Streams<'_, M> {
     fn threads_for(&self, items: usize) -> usize {
-        if items >= MIN_PARALLEL_ITEMS { self.crew.threads } else { 1 }
+        if items >= MIN_PARALLEL_ITEMS { self.workers.threads } else { 1 }
     }
 }
 
-/// Codes a frame's graphs, which share their statistics. The bytes don't depend on the crew.
-pub fn encode(graphs: &[Graph], level: Level, heritage: &Heritage, crew: &Crew) -> Result<Coded> {
-    let head = framing::head_for(graphs, level, heritage.kinship);
+/// Codes a frame's graphs, which share their statistics. The bytes don't depend on the workers.
+pub fn encode(
+    graphs: &[Graph],
+    level: Level,
+    heritage: &InterFrameContext,
+    workers: &Workers,
+) -> Result<Coded> {
+    let head = framing::head_for(graphs, level, heritage.dependencies);
     let modelled = match level {
-        Level::Best => encode_at::<true>(graphs, head, heritage, crew),
-        _ => encode_at::<false>(graphs, head, heritage, crew),
+        Level::Best => encode_at::<true>(graphs, head, heritage, workers),
+        _ => encode_at::<false>(graphs, head, heritage, workers),
     }?;
     let mut flat_head = Vec::new();
-    Head { is_flat: true, ..head }.write(&mut flat_head);
+    StructureHeader { is_flat: true, ..head }.write(&mut flat_head);
     let to_beat =
         (modelled.structure.len() + modelled.weights.len()).saturating_sub(flat_head.len());
     Ok(match repeats::encode(graphs, level, to_beat) {
@@ -73,9 +76,9 @@ pub fn encode(graphs: &[Graph], level: Level, heritage: &Heritage, crew: &Crew) 
 
 fn encode_at<const BEST: bool>(
     graphs: &[Graph],
-    head: Head,
-    heritage: &Heritage,
-    crew: &Crew,
+    head: StructureHeader,
+    heritage: &InterFrameContext,
+    workers: &Workers,
 ) -> Result<Coded> {
     if graphs.is_empty() {
         return Ok(Coded::default());
@@ -87,7 +90,7 @@ fn encode_at<const BEST: bool>(
         weights: (0..weight_strands).map(predictor).collect(),
         weight_budget: Budget::for_encoder(),
         heritage,
-        crew,
+        workers,
     };
     let mut budget = Budget::for_encoder();
     budget.spend(head.size)?;
@@ -106,23 +109,23 @@ fn encode_at<const BEST: bool>(
 /// If `metered`, it also tells what each kind of information cost.
 pub fn decode(
     coded: &Coded,
-    scheme: Scheme,
-    heritage: &Heritage,
-    crew: &Crew,
+    (level, version): (Level, Version),
+    heritage: &InterFrameContext,
+    workers: &Workers,
     metered: bool,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    let decode_at = match (scheme.level, scheme.generation) {
-        (Level::Best, Generation::First) => decode_at::<true, false>,
-        (Level::Best, Generation::Second) => decode_at::<true, true>,
-        (_, Generation::First) => decode_at::<false, false>,
-        (_, Generation::Second) => decode_at::<false, true>,
+    let decode_at = match (level, version) {
+        (Level::Best, Version::V1) => decode_at::<true, false>,
+        (Level::Best, Version::V2) => decode_at::<true, true>,
+        (_, Version::V1) => decode_at::<false, false>,
+        (_, Version::V2) => decode_at::<false, true>,
     };
     let mut structure = coded.structure.as_slice();
-    let head = Head::read(&mut structure, scheme.generation)?;
+    let head = StructureHeader::read(&mut structure, version)?;
     let streams = [structure, &coded.weights];
     let (graphs, mut bits) = match head.is_flat {
         true => (repeats::decode(head.size, streams)?, Default::default()),
-        false => decode_at(head, streams, heritage, crew, metered)?,
+        false => decode_at(head, streams, heritage, workers, metered)?,
     };
     bits[Stream::Shape as usize] += 8.0 * coded.structure.len() as f64 - bits.iter().sum::<f64>();
     let weight = ("weight", 8.0 * coded.weights.len() as f64);
@@ -133,8 +136,8 @@ pub fn decode(
 
 /// What a structure stream claims of its frame. One that is too damaged to tell claims nothing,
 /// and fails to decode.
-pub fn claims(mut structure: &[u8], generation: Generation) -> Head {
-    Head::read(&mut structure, generation).unwrap_or_default()
+pub fn claims(mut structure: &[u8], version: Version) -> StructureHeader {
+    StructureHeader::read(&mut structure, version).unwrap_or_default()
 }
 
 /// An order of a whole FST's states that suits its model, if it is a back-off model.
@@ -146,10 +149,10 @@ pub fn trie_order(graph: &Graph) -> Option<Vec<u32>> {
 type Decoded = (Vec<Graph>, [f64; Stream::NAMES.len()]);
 
 fn decode_at<const BEST: bool, const SECOND: bool>(
-    head: Head,
+    head: StructureHeader,
     [structure, weights]: [&[u8]; 2],
-    heritage: &Heritage,
-    crew: &Crew,
+    heritage: &InterFrameContext,
+    workers: &Workers,
     metered: bool,
 ) -> Result<Decoded> {
     Budget::for_stream(structure).spend(head.size)?;
@@ -160,7 +163,7 @@ fn decode_at<const BEST: bool, const SECOND: bool>(
         weights: weight_strands.into_iter().map(predictor).collect(),
         weight_budget: Budget::for_stream(weights),
         heritage,
-        crew,
+        workers,
     };
     if metered {
         streams.structure.iter_mut().for_each(Predictor::start_meter);

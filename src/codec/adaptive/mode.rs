@@ -1,4 +1,4 @@
-//! The direction, the level and the generation as a type, so that each mode gets code of its own
+//! The direction, the level and the version as a type, so that each mode gets code of its own
 //! from the one description of the model.
 
 use std::marker::PhantomData;
@@ -9,7 +9,7 @@ use crate::coding::range::Coder;
 pub trait Mode {
     type Coder: Coder + Send;
     const BEST: bool;
-    /// The second generation of the model. The first is only ever decoded.
+    /// The second version of the model. The first is only ever decoded.
     const SECOND: bool;
     const DECODING: bool = <Self::Coder as Coder>::DECODING;
 

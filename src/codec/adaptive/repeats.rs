@@ -38,14 +38,14 @@ pub fn encode(graphs: &[Graph], level: Level, to_beat: usize) -> Option<Coded> {
         let ((structure, weights), mut blob) =
             (flatten(graphs, is_relative, is_marked), Vec::new());
         if is_weighted {
-            blob::encode(&mut blob, &weights, level);
+            blob::encode(&mut blob, &weights, level.into());
         }
         (structure, blob)
     };
     let structure;
     (structure, coded.weights) =
         [false, true].map(with_marks).into_iter().min_by_key(|(_, blob)| blob.len())?;
-    blob::encode(&mut coded.structure, &structure, level);
+    blob::encode(&mut coded.structure, &structure, level.into());
     (coded.structure.len() + coded.weights.len() < to_beat).then_some(coded)
 }
 

@@ -60,7 +60,7 @@ pub enum Site {
     Counted,
     Count,
     Correction,
-    // Only in the second generation.
+    // Only in the second version.
     OnInputMenu,
     OnOutputMenu,
     OnTargetMenu,

@@ -1,11 +1,11 @@
 //! Weights that are not in the blocks: those wider than a float, and those that go to a file of
 //! their own. The blocks then have One for each that is not Zero.
 
-use crate::codec::Level;
-use crate::codec::side::blob;
+use crate::codec::side::{Effort, blob};
 use crate::coding::varint;
 use crate::graph::{Graph, MAX_FRAME_ITEMS, ONE, WeightKind, ZERO};
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::{Error, Result};
 
 use super::bits::{fold, unfold};
 
@@ -60,7 +60,7 @@ pub fn encode<'a>(graphs: impl Iterator<Item = &'a Graph> + Clone) -> Vec<u8> {
     }
     lanes.iter().for_each(|lane| write_lane(&mut out, lane));
     for stream in [strings.counts, strings.ids, strings.lengths] {
-        blob::encode(&mut out, &stream, Level::Fast);
+        blob::encode(&mut out, &stream, Effort::Fast);
     }
     out
 }
@@ -70,13 +70,13 @@ fn write_lane(out: &mut Vec<u8>, lane: &[[u8; 4]]) {
     let write = |out: &mut Vec<u8>, words: &[[u8; 4]], is_split: bool| {
         out.push(is_split.into());
         if !is_split {
-            return blob::encode(out, words.as_flattened(), Level::Fast);
+            return blob::encode(out, words.as_flattened(), Effort::Fast);
         }
         for plane in 0..4 {
             blob::encode(
                 out,
                 &words.iter().map(|word| word[plane]).collect::<Vec<_>>(),
-                Level::Fast,
+                Effort::Fast,
             );
         }
     };

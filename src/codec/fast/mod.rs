@@ -3,7 +3,6 @@
 
 mod bits;
 mod block;
-mod crew;
 mod dictionary;
 mod directory;
 mod encoder;
@@ -27,7 +26,7 @@ pub use frame::{Frame, Stream};
 pub use model::Model;
 pub use tokens::CHUNK_ARCS;
 
-use super::{Crew, StreamCost};
+use super::{StreamCost, Workers};
 use crate::Result;
 use crate::graph::Graph;
 
@@ -40,14 +39,14 @@ pub fn items(structure: &[u8]) -> usize {
 }
 
 /// Undoes [`encode`]. An arc may name any state: only the caller knows the whole FST.
-pub fn decode(structure: &[u8], weights: &[u8], crew: &Crew) -> Result<Vec<Graph>> {
+pub fn decode(structure: &[u8], weights: &[u8], workers: &Workers) -> Result<Vec<Graph>> {
     let stream = Stream { bytes: structure, check: |_| Ok(()) };
     let directory = stream.directory()?;
     if directory.runs.is_empty() {
         return Ok(Vec::new());
     }
     let frame = Frame { stream, directory: &directory, model: &stream.model(&directory)? };
-    let graphs = directory.runs.iter().map(|run| whole::read_run(&frame, run, crew));
+    let graphs = directory.runs.iter().map(|run| whole::read_run(&frame, run, workers));
     let mut graphs = graphs.collect::<Result<Vec<_>>>()?;
     let is_loose =
         |graph: &&mut Graph| loose::is_loose(graph.weights.kind(), directory.weights_apart);
@@ -59,7 +58,7 @@ pub fn decode(structure: &[u8], weights: &[u8], crew: &Crew) -> Result<Vec<Graph
 pub fn measure(
     structure: &[u8],
     weights: &[u8],
-    crew: &Crew,
+    workers: &Workers,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
     let Directory { model, index, .. } =
         Stream { bytes: structure, check: |_| Ok(()) }.directory()?;
@@ -74,5 +73,5 @@ pub fn measure(
         .into_iter()
         .filter(|&(_, len)| len > 0)
         .map(|(name, len)| StreamCost { name, bits: 8.0 * len as f64 });
-    Ok((decode(structure, weights, crew)?, costs.collect()))
+    Ok((decode(structure, weights, workers)?, costs.collect()))
 }

@@ -4,7 +4,7 @@ use super::bits::{BitReader, BitWriter};
 use super::values::{read_column, write_column};
 use super::*;
 use crate::graph::{Arc, ONE, WeightKind, ZERO};
-use crate::segment::{into_graphs, runs};
+use crate::segment::{runs, take_graphs};
 
 /// States of every size, many of them much like an earlier one, with weights of any kind.
 fn random_graph(rng: &mut Rng) -> Graph {
@@ -54,7 +54,7 @@ fn random_graph(rng: &mut Rng) -> Graph {
 fn random_frame(rng: &mut Rng) -> Vec<Graph> {
     let graphs = (0..rng.u8(1..4))
         .map(|_| runs::split(random_graph(rng), [500, usize::MAX][rng.usize(..2)]));
-    graphs.flat_map(into_graphs).collect()
+    graphs.flat_map(|mut runs| take_graphs(&mut runs)).collect()
 }
 
 #[test]
@@ -62,15 +62,15 @@ fn any_frame_comes_back_whatever_the_threads() {
     for seed in 0..60 {
         let (graphs, weights_apart) = (random_frame(&mut Rng::with_seed(seed)), seed % 5 == 0);
         let [coded, other] =
-            [1, 2].map(|threads| encode(&graphs, weights_apart, &Crew::of(threads)).unwrap());
+            [1, 2].map(|threads| encode(&graphs, weights_apart, &Workers::of(threads)).unwrap());
         assert!((&coded.structure, &coded.weights) == (&other.structure, &other.weights));
         assert!(
-            decode(&coded.structure, &coded.weights, &Crew::of(1)).unwrap() == graphs,
+            decode(&coded.structure, &coded.weights, &Workers::of(1)).unwrap() == graphs,
             "seed {seed}"
         );
         if weights_apart {
             let bare: Vec<_> = graphs.iter().map(loose::without_weights).collect();
-            assert!(decode(&coded.structure, &[], &Crew::of(1)).unwrap() == bare, "seed {seed}");
+            assert!(decode(&coded.structure, &[], &Workers::of(1)).unwrap() == bare, "seed {seed}");
         }
     }
 }
@@ -80,13 +80,13 @@ fn damaged_streams_fail_or_decode_to_what_they_claim() {
     let mut refused = 0;
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
-        let coded = encode(&random_frame(rng), false, &Crew::of(1)).unwrap();
+        let coded = encode(&random_frame(rng), false, &Workers::of(1)).unwrap();
         for _ in 0..30 {
             let mut streams = [coded.structure.clone(), coded.weights.clone()];
             let stream = &mut streams[usize::from(!coded.weights.is_empty() && rng.bool())];
             let at = rng.usize(..stream.len()) >> rng.u8(..10);
             stream[at] ^= rng.u8(1..);
-            match decode(&streams[0], &streams[1], &Crew::of(1)) {
+            match decode(&streams[0], &streams[1], &Workers::of(1)) {
                 Ok(graphs) => {
                     assert!(graphs.iter().map(Graph::items).sum::<usize>() <= items(&streams[0]))
                 }

@@ -4,19 +4,20 @@ use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::crew::{self, Parts};
 use super::directory::Run;
 use super::frame::Frame;
-use crate::codec::Crew;
+use crate::codec::Workers;
 use crate::graph::Graph;
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::runtime::parts::{self, Parts};
+use crate::{Error, Result};
 
 const PART_BLOCKS: usize = 1 << 10;
 
 pub fn read_run(
     frame: &Frame<impl Fn(Range<usize>) -> Result<()> + Sync>,
     run: &Run,
-    crew: &Crew,
+    workers: &Workers,
 ) -> Result<Graph> {
     let blocks = (run.states as usize).div_ceil(1 << frame.directory.block_shift);
     let (arcs, miscounted) = (AtomicUsize::new(0), || Error::corrupt("a frame miscounts its arcs"));
@@ -27,7 +28,7 @@ pub fn read_run(
         if arcs.fetch_add(added, Relaxed) + added > run.arcs as usize {
             return Err(miscounted());
         }
-        crew.ticker.tick(graph.items() - items_before)
+        workers.ticker.tick(graph.items() - items_before)
     };
     let lead = |parts: &Parts| {
         let mut graph =
@@ -47,7 +48,8 @@ pub fn read_run(
         };
         std::iter::from_fn(|| parts.take_last()).map(read).collect::<Result<Vec<_>>>()
     };
-    let (mut graph, rest) = crew::share((crew.threads, blocks.div_ceil(PART_BLOCKS)), lead, help)?;
+    let (mut graph, rest) =
+        parts::share((workers.threads, blocks.div_ceil(PART_BLOCKS)), lead, help)?;
     let mut rest: Vec<_> = rest.into_iter().flatten().collect();
     rest.sort_unstable_by_key(|&(part, _)| part);
     for (_, part) in rest {

@@ -2,6 +2,7 @@
 
 pub mod automaton;
 pub mod dictionary;
+pub mod sorting;
 pub mod structure;
 mod tables;
 #[cfg(test)]

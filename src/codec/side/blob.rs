@@ -7,9 +7,8 @@ use flate2::Compression;
 use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter};
 
-use super::mixer::{Effort, Mixer, hash};
-use super::{Budget, varints};
-use crate::codec::Level;
+use super::mixer::{Mixer, MixerSize, hash};
+use super::{Budget, Effort, varints};
 use crate::coding::range::{Coder, Decoder, Encoder};
 use crate::coding::varint;
 use crate::{Error, Result};
@@ -21,7 +20,7 @@ const LZMA: u8 = 2;
 const DEFLATE: u8 = 3;
 const NUMBERS: u8 = 4;
 
-/// Below this, the fast level mixes too: that takes no time, and deflating would gain nothing.
+/// Below this, the fast effort mixes too: that takes no time, and deflating would gain nothing.
 const MAX_FAST_MIXED_LEN: usize = 1 << 9;
 
 /// Below this, LZMA takes longer to set up than to run, and loses to mixing.
@@ -35,7 +34,7 @@ const LZMA_CONTEXTS: [[u32; 3]; 2] = [[3, 0, 2], [1, 2, 2]];
 const SAMPLE_LEN: usize = 1 << 16;
 
 /// The log of the farthest that LZMA looks back, as under `xz -9`. Its encoder takes eleven
-/// times that much memory, on each thread, so the default level settles for less.
+/// times that much memory, on each thread, so the default effort settles for less.
 const MAX_WINDOW_BITS: u32 = 26;
 const DEFAULT_WINDOW_BITS: u32 = 24;
 const MIN_WINDOW_BITS: u32 = 12;
@@ -43,48 +42,48 @@ const MIN_WINDOW_BITS: u32 = 12;
 /// A method, and what it makes of some bytes.
 type Attempt = (u8, Vec<u8>);
 
-pub fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
-    write(out, bytes, attempt(bytes, level));
+pub fn encode(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
+    write(out, bytes, attempt(bytes, effort));
 }
 
 /// For bytes that may be varints.
-pub(super) fn encode_numbers(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+pub(super) fn encode_numbers(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
     let as_numbers = |bytes: &[u8]| {
         let mut coder = Encoder::default();
         varints::code(&mut coder, bytes.len(), bytes);
         (NUMBERS, coder.finish())
     };
-    if level == Level::Fast || bytes.len() < MIN_LZMA_LEN || !varints::are_plain(bytes) {
-        return encode(out, bytes, level);
+    if effort == Effort::Fast || bytes.len() < MIN_LZMA_LEN || !varints::are_plain(bytes) {
+        return encode(out, bytes, effort);
     }
     // A sample chooses, since either way takes long.
     let end =
         bytes.iter().take(4 * SAMPLE_LEN).rposition(|&byte| byte < 0x80).map_or(0, |at| at + 1);
-    let (numbers, general) = (as_numbers(&bytes[..end]), attempt(&bytes[..end], level));
+    let (numbers, general) = (as_numbers(&bytes[..end]), attempt(&bytes[..end], effort));
     let numbers_win = general.as_ref().is_none_or(|general| numbers.1.len() < general.1.len());
     let chosen = match (numbers_win, end == bytes.len()) {
         (true, true) => Some(numbers),
         (true, false) => Some(as_numbers(bytes)),
         (false, true) => general,
-        (false, false) => attempt(bytes, level),
+        (false, false) => attempt(bytes, effort),
     };
     write(out, bytes, chosen);
 }
 
-fn attempt(bytes: &[u8], level: Level) -> Option<Attempt> {
-    let max_mixed_len = match level {
-        Level::Fast => MAX_FAST_MIXED_LEN,
-        Level::Default => 1 << 12,
-        Level::Best => 1 << 20,
+fn attempt(bytes: &[u8], effort: Effort) -> Option<Attempt> {
+    let max_mixed_len = match effort {
+        Effort::Fast => MAX_FAST_MIXED_LEN,
+        Effort::Default => 1 << 12,
+        Effort::Best => 1 << 20,
     };
     let mixed = (bytes.len() <= max_mixed_len && !looks_random(bytes)).then(|| {
         let mut coder = Encoder::default();
         mix(&mut coder, bytes.len(), bytes);
         (MIXED, coder.finish())
     });
-    let general = (bytes.len() >= MIN_LZMA_LEN).then(|| match level {
-        Level::Fast => (DEFLATE, deflate(bytes)),
-        _ => (LZMA, lzma(bytes, level)),
+    let general = (bytes.len() >= MIN_LZMA_LEN).then(|| match effort {
+        Effort::Fast => (DEFLATE, deflate(bytes)),
+        _ => (LZMA, lzma(bytes, effort)),
     });
     [mixed, general].into_iter().flatten().min_by_key(|(_, coded)| coded.len())
 }
@@ -153,7 +152,7 @@ fn looks_random(bytes: &[u8]) -> bool {
 
 /// Stops early if a decoder runs out of input.
 fn mix(coder: &mut impl Coder, len: usize, given: &[u8]) -> Vec<u8> {
-    let mut mixer = Mixer::new(coder, Effort::Eight, given.len());
+    let mut mixer = Mixer::new(coder, MixerSize::Eight, given.len());
     let (mut bytes, mut tail) = (Vec::new(), 0_u128);
     while bytes.len() < len && !coder.overran() {
         let (phase, near) = (bytes.len() % 4, tail as u32);
@@ -178,8 +177,8 @@ fn mix(coder: &mut impl Coder, len: usize, given: &[u8]) -> Vec<u8> {
 }
 
 /// A byte of the window's size and the choice of contexts, then a raw LZMA stream.
-fn lzma(bytes: &[u8], level: Level) -> Vec<u8> {
-    let max_bits = if level == Level::Best { MAX_WINDOW_BITS } else { DEFAULT_WINDOW_BITS };
+fn lzma(bytes: &[u8], effort: Effort) -> Vec<u8> {
+    let max_bits = if effort == Effort::Best { MAX_WINDOW_BITS } else { DEFAULT_WINDOW_BITS };
     let compress = |bytes: &[u8], choice: usize| {
         let window_bits = bytes.len().next_power_of_two().ilog2().clamp(MIN_WINDOW_BITS, max_bits);
         let mut options = LzmaOptions::with_preset(9);
@@ -231,7 +230,7 @@ mod tests {
         let letters: Vec<u8> = (0..600).map(|_| rng.u8(b'a'..b'e')).collect();
         for (bytes, method) in [(noise.repeat(200), LZMA), (noise, STORED), (letters, MIXED)] {
             let mut coded = Vec::new();
-            encode(&mut coded, &bytes, Level::Default);
+            encode(&mut coded, &bytes, Effort::Default);
             assert_eq!((coded[0] & 3, decoded(&coded).unwrap()), (method, bytes));
             for at in 0..coded.len().min(40) {
                 assert!(decoded(&coded[..at]).is_err());

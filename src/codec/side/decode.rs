@@ -1,10 +1,10 @@
 //! Bytes to segments.
 
 use super::kinds::Kind;
-use super::mixer::Effort;
+use super::mixer::MixerSize;
 use super::words::Successors;
 use super::{Budget, Models, Outline, blob, counts_of};
-use crate::codec::{Generation, StreamCost};
+use crate::codec::{StreamCost, Version};
 use crate::coding::range::{Coder, Decoder};
 use crate::coding::varint;
 use crate::graph::{Graph, SharedSymbols, WeightKind, WordList};
@@ -19,11 +19,11 @@ pub enum Depth {
     Names,
 }
 
-/// Undoes `encode`. Only the first generation needs the frame's `graphs`. What is decoded may
+/// Undoes `encode`. Only version 1 needs the frame's `graphs`. What is decoded may
 /// take about `room` bytes.
 pub fn decode(
     mut bytes: &[u8],
-    generation: Generation,
+    version: Version,
     graphs: &[Graph],
     depth: Depth,
     room: u64,
@@ -33,8 +33,8 @@ pub fn decode(
     let mut frame = Frame {
         blobs: if depth == Depth::Whole { blobs } else { &[] },
         coder: Decoder::new(bytes),
-        models: Models::new(Budget::new(room), Effort::One, 0),
-        generation,
+        models: Models::new(Budget::new(room), MixerSize::One, 0),
+        version,
         depth,
         graphs,
         graphs_seen: 0,
@@ -78,7 +78,7 @@ pub fn decode(
 struct Frame<'a> {
     coder: Decoder<'a>,
     models: Models,
-    generation: Generation,
+    version: Version,
     depth: Depth,
     /// The blobs that no segment has taken yet.
     blobs: &'a [u8],
@@ -106,7 +106,7 @@ impl Frame<'_> {
                 let (truths, unknown) =
                     (counts_of(self.graphs.get(self.graphs_seen)), Header::vector(b""));
                 let (header, are_true) =
-                    models.headers.code(coder, budget, words, &unknown, truths, self.generation)?;
+                    models.headers.code(coder, budget, words, &unknown, truths, self.version)?;
                 self.outline.true_counts.push(are_true);
                 models.kinds.expect_tables(&header);
                 if kind == Kind::Header {
@@ -141,7 +141,7 @@ impl Frame<'_> {
                     budget,
                     &Reachable::default(),
                     graph,
-                    self.generation,
+                    self.version,
                 )?)
             }
             Kind::Text => Segment::Text(self.text()?),

@@ -1,28 +1,28 @@
 //! Segments to bytes.
 
 use super::kinds::Kind;
-use super::mixer::Effort;
+use super::mixer::MixerSize;
 use super::symbols::Matches;
 use super::words::{Successors, survey};
-use super::{Budget, Models, blob, counts_of};
+use super::{Budget, Effort, Models, blob, counts_of};
 use crate::Result;
-use crate::codec::{Level, Scheme};
+use crate::codec::Version;
 use crate::coding::range::Encoder;
 use crate::coding::varint;
 use crate::graph::Graph;
 use crate::segment::Segment;
 
-/// Codes `segments`, given the structure of their graphs but not the weights' values.
-pub fn encode(segments: &[Segment], scheme: Scheme) -> Vec<u8> {
-    let level = scheme.level;
+/// Codes `segments`, whose `graphs` have been taken out. It never reads the weights' values.
+pub fn encode(segments: &[Segment], graphs: &[Graph], effort: Effort, version: Version) -> Vec<u8> {
     let pieces: Vec<&[u8]> = segments.iter().filter_map(piece).collect();
     let mut blobs = Vec::new();
     match pieces[..] {
         [] => {}
-        [only] => blob::encode(&mut blobs, only, level),
-        _ => blob::encode(&mut blobs, &pieces.concat(), level),
+        [only] => blob::encode(&mut blobs, only, effort),
+        _ => blob::encode(&mut blobs, &pieces.concat(), effort),
     }
-    let stream = encode_stream(segments, scheme, &mut blobs).expect("only decoding can fail");
+    let stream = encode_stream(segments, graphs, effort, version, &mut blobs)
+        .expect("only decoding can fail");
     let mut out = Vec::new();
     varint::write_bytes(&mut out, &blobs);
     [out, stream].concat()
@@ -36,15 +36,19 @@ fn piece(segment: &Segment) -> Option<&[u8]> {
     }
 }
 
-fn encode_stream(segments: &[Segment], scheme: Scheme, blobs: &mut Vec<u8>) -> Result<Vec<u8>> {
-    let Scheme { level, generation } = scheme;
+fn encode_stream(
+    segments: &[Segment],
+    graphs: &[Graph],
+    effort: Effort,
+    version: Version,
+    blobs: &mut Vec<u8>,
+) -> Result<Vec<u8>> {
     let (sources, word_load) = plan(segments);
     let mut sources = sources.into_iter();
-    let graphs: Vec<&Graph> = segments.iter().filter_map(Segment::graph).collect();
-    let effort = effort(level, word_load, graphs.iter().map(|graph| graph.items()).sum());
+    let mixer_size = mixer_size(effort, word_load, graphs.iter().map(Graph::items).sum());
     let mut graphs_seen = 0;
     let (mut encoder, mut models) =
-        (Encoder::default(), Models::new(Budget::UNLIMITED, effort, word_load));
+        (Encoder::default(), Models::new(Budget::UNLIMITED, mixer_size, word_load));
     let coder = &mut encoder;
     models.has_pool.code(coder, !blobs.is_empty());
     for segment in segments {
@@ -52,8 +56,8 @@ fn encode_stream(segments: &[Segment], scheme: Scheme, blobs: &mut Vec<u8>) -> R
         let (budget, words) = (&mut models.budget, &mut models.words);
         match segment {
             Segment::Header(header) | Segment::Wrapper(header) => {
-                let truths = counts_of(graphs.get(graphs_seen).copied());
-                models.headers.code(coder, budget, words, header, truths, generation)?;
+                let truths = counts_of(graphs.get(graphs_seen));
+                models.headers.code(coder, budget, words, header, truths, version)?;
                 models.kinds.expect_tables(header);
             }
             Segment::Symbols(table) => {
@@ -65,12 +69,12 @@ fn encode_stream(segments: &[Segment], scheme: Scheme, blobs: &mut Vec<u8>) -> R
             }
             Segment::Key(key) | Segment::Member(key) => drop(models.key(coder, key)?),
             Segment::Reachable(table) => {
-                let graph = graphs[..graphs_seen].last().copied();
-                models.reachable.code(coder, budget, table, graph, generation)?;
+                let graph = graphs[..graphs_seen].last();
+                models.reachable.code(coder, budget, table, graph, version)?;
             }
             Segment::Text(text) => {
                 models.text_parts.code(coder, text.streams.len() as u64);
-                text.streams.iter().for_each(|stream| blob::encode_numbers(blobs, stream, level));
+                text.streams.iter().for_each(|stream| blob::encode_numbers(blobs, stream, effort));
                 models.text_parts.code(coder, text.words.len() as u64);
                 for list in &text.words {
                     words.list(coder, budget, list, &Successors::default())?;
@@ -84,14 +88,14 @@ fn encode_stream(segments: &[Segment], scheme: Scheme, blobs: &mut Vec<u8>) -> R
     Ok(encoder.finish())
 }
 
-/// At the default level, words get the time that is short in itself, or beside their graphs'.
-fn effort(level: Level, word_load: usize, graph_items: usize) -> Effort {
-    if level == Level::Best || word_load < 1 << 11 {
-        Effort::Eight
-    } else if level == Level::Default && word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
-        Effort::Four
+/// At the default effort, words get the time that is short in itself, or beside their graphs'.
+fn mixer_size(effort: Effort, word_load: usize, graph_items: usize) -> MixerSize {
+    if effort == Effort::Best || word_load < 1 << 11 {
+        MixerSize::Eight
+    } else if effort == Effort::Default && word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
+        MixerSize::Four
     } else {
-        Effort::One
+        MixerSize::One
     }
 }
 

@@ -4,7 +4,7 @@ use super::Budget;
 use super::numbers::{Flag, Number};
 use super::words::WordModel;
 use crate::Result;
-use crate::codec::Generation;
+use crate::codec::Version;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
 use crate::segment::Header;
@@ -89,7 +89,7 @@ impl HeaderModel {
         words: &mut WordModel,
         given: &Header,
         truths: Counts,
-        generation: Generation,
+        version: Version,
     ) -> Result<(Header, [bool; 3])> {
         let header = &mut self.previous;
         let same_kind = (&given.fst_type, &given.arc_type, given.version, given.flags)
@@ -122,15 +122,15 @@ impl HeaderModel {
         let fields = [&mut header.start, &mut header.num_states, &mut header.num_arcs];
         let mut are_true = [false; 3];
         for (index, field) in fields.into_iter().enumerate() {
-            // The second generation decodes without the graphs, so it never reads `truths`.
-            let is_first = generation == Generation::First;
-            let is_asked = !is_first || truths[index] != *field;
+            // An independent side stream never reads `truths`.
+            let has_graphs = !version.has_independent_side();
+            let is_asked = !has_graphs || truths[index] != *field;
             // A count that writers leave at 0 is true only by chance, which must not upset the flag.
             let is_true = givens[index] == truths[index]
-                && (is_first || self.was_true[index] || givens[index] != *field);
+                && (has_graphs || self.was_true[index] || givens[index] != *field);
             if is_asked && self.is_true[index].code(coder, is_true) {
                 are_true[index] = true;
-                *field = if is_first { truths[index] } else { *field };
+                *field = if has_graphs { truths[index] } else { *field };
             } else if !self.is_repeated[index].code(coder, givens[index] == *field) {
                 *field = self.count.near(coder, 0, givens[index]);
             }

@@ -3,7 +3,7 @@
 use super::Budget;
 use super::numbers::{Expected, Flag, Number};
 use crate::Result;
-use crate::codec::Generation;
+use crate::codec::Version;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
 use crate::segment::{Interval, IntervalSets, Reachable, Skeleton};
@@ -31,14 +31,14 @@ pub(super) struct ReachableModel {
 const RECENT_SETS: usize = 16;
 
 impl ReachableModel {
-    /// The first generation implies each set by itself, from the frame's latest `graph`.
+    /// Version 1 implies each set by itself, from the frame's latest `graph`.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         budget: &mut Budget,
         given: &Reachable,
         graph: Option<&Graph>,
-        generation: Generation,
+        version: Version,
     ) -> Result<Reachable> {
         let reach_input = self.flags[0].code(coder, given.reach_input);
         let mut table = Reachable { reach_input, ..Reachable::default() };
@@ -48,10 +48,10 @@ impl ReachableModel {
         }
         table.final_label = self.final_label.near32(coder, 0, given.final_label);
 
-        if generation == Generation::Second && self.is_implied.code(coder, given.is_implied) {
+        if version.has_independent_side() && self.is_implied.code(coder, given.is_implied) {
             return Ok(Reachable { is_implied: true, ..table });
         }
-        let graph = graph.filter(|_| generation == Generation::First);
+        let graph = graph.filter(|_| !version.has_independent_side());
         // Finding the implied sets takes time, so a frame can't ask for it without end.
         budget.spend(coder, graph.map_or(0, Graph::items))?;
         let implied = graph.and_then(|graph| {

@@ -8,7 +8,7 @@ pub(super) type Contexts = [u32; 8];
 
 /// How many of the contexts are used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Effort {
+pub(super) enum MixerSize {
     One,
     Four,
     Eight,
@@ -39,7 +39,7 @@ const EVEN: u16 = 1 << 15;
 const RATES: [i32; COUNTS] = [40000, 24000, 17000, 13000, 10000, 8000, 6000, 3600];
 
 pub(super) struct Mixer {
-    effort: Effort,
+    mixer_size: MixerSize,
     table_bits: u32,
     pairs: Vec<Pair>,
     /// For each situation and context, the trust in a counter with each count.
@@ -53,21 +53,26 @@ pub(super) fn hash(a: u32, b: u32) -> u32 {
 }
 
 impl Mixer {
-    /// Codes the effort, and a size of table that suits about `len` bytes.
-    pub fn new(coder: &mut impl Coder, effort: Effort, len: usize) -> Self {
-        let effort =
-            [Effort::One, Effort::Four, Effort::Eight][coder.uniform(3, effort as u32) as usize];
-        Self::sized(coder, effort, len, [14, 15, 19][effort as usize])
+    /// Codes `mixer_size`, and a size of table that suits about `len` bytes.
+    pub fn new(coder: &mut impl Coder, mixer_size: MixerSize, len: usize) -> Self {
+        let mixer_size = [MixerSize::One, MixerSize::Four, MixerSize::Eight]
+            [coder.uniform(3, mixer_size as u32) as usize];
+        Self::sized(coder, mixer_size, len, [14, 15, 19][mixer_size as usize])
     }
 
     /// Codes the size alone, which is at most 2 to the `max_bits`.
-    pub fn sized(coder: &mut impl Coder, effort: Effort, len: usize, max_bits: u32) -> Self {
-        let contexts = [1, 4, 8][effort as usize];
+    pub fn sized(coder: &mut impl Coder, mixer_size: MixerSize, len: usize, max_bits: u32) -> Self {
+        let contexts = [1, 4, 8][mixer_size as usize];
         let wanted = (len as u64 * contexts).max(1).ilog2();
         let size = wanted.clamp(MIN_TABLE_BITS, max_bits) - MIN_TABLE_BITS;
         let table_bits = MIN_TABLE_BITS + coder.uniform(TABLE_SIZES, size);
         let weights = [[[1.6 / contexts as f32; COUNTS]; 8]; SITUATIONS];
-        Self { effort, table_bits, pairs: vec![Pair::default(); 1 << (table_bits - 1)], weights }
+        Self {
+            mixer_size,
+            table_bits,
+            pairs: vec![Pair::default(); 1 << (table_bits - 1)],
+            weights,
+        }
     }
 
     #[inline(always)]
@@ -78,13 +83,13 @@ impl Mixer {
         contexts: &Contexts,
         byte: u8,
     ) -> u8 {
-        match self.effort {
-            Effort::One => {
+        match self.mixer_size {
+            MixerSize::One => {
                 let high = self.unmixed(coder, hash(contexts[0], 16), byte >> 4);
                 high << 4 | self.unmixed(coder, hash(contexts[0], high.into()), byte & 15)
             }
-            Effort::Four => self.mixed::<4>(coder, situation, contexts, byte),
-            Effort::Eight => self.mixed::<8>(coder, situation, contexts, byte),
+            MixerSize::Four => self.mixed::<4>(coder, situation, contexts, byte),
+            MixerSize::Eight => self.mixed::<8>(coder, situation, contexts, byte),
         }
     }
 

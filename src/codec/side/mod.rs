@@ -22,8 +22,23 @@ pub use encode::encode;
 pub use header::counts_of;
 pub use outline::Outline;
 
+use super::Level;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
+
+/// How much time the encoder spends. The decoder needn't know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Fast,
+    Default,
+    Best,
+}
+
+impl From<Level> for Effort {
+    fn from(level: Level) -> Self {
+        if level == Level::Best { Self::Best } else { Self::Default }
+    }
+}
 
 /// The state that the segments of one frame share.
 struct Models {
@@ -43,13 +58,13 @@ struct Models {
 }
 
 impl Models {
-    fn new(budget: Budget, effort: mixer::Effort, word_load: usize) -> Self {
+    fn new(budget: Budget, size: mixer::MixerSize, word_load: usize) -> Self {
         Self {
             budget,
             kinds: Default::default(),
             headers: Default::default(),
             tables: Default::default(),
-            words: words::WordModel::new(effort, word_load),
+            words: words::WordModel::new(size, word_load),
             reachable: Default::default(),
             previous_key: Vec::new(),
             has_pool: Default::default(),

@@ -1,6 +1,6 @@
 //! Bytes that are one varint after another, coded as the numbers that they stand for.
 
-use super::mixer::{Effort, Mixer, hash};
+use super::mixer::{Mixer, MixerSize, hash};
 use crate::coding::range::Coder;
 use crate::coding::varint;
 
@@ -21,7 +21,7 @@ pub(super) fn are_plain(bytes: &[u8]) -> bool {
 
 /// Codes numbers up to a length of `len` bytes. It stops early if a decoder runs out of input.
 pub(super) fn code(coder: &mut impl Coder, len: usize, mut given: &[u8]) -> Vec<u8> {
-    let mut mixer = Mixer::sized(coder, Effort::Four, len / 2, TABLE_BITS);
+    let mut mixer = Mixer::sized(coder, MixerSize::Four, len / 2, TABLE_BITS);
     let (mut bytes, mut history, mut classes) = (Vec::new(), [0_u32; 2], 0_u32);
     while bytes.len() < len && !coder.overran() {
         let actual = varint::read(&mut given).unwrap_or(0);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Budget;
-use super::mixer::{Effort, Mixer, hash};
+use super::mixer::{Mixer, MixerSize, hash};
 use super::numbers::{Flag, Number};
 use crate::Result;
 use crate::coding::range::Coder;
@@ -58,7 +58,7 @@ pub(super) struct WordModel {
     /// Made for the first word that needs it, as many frames have none.
     mixer: Option<Mixer>,
     /// What the encoder sizes the mixer by.
-    effort: Effort,
+    mixer_size: MixerSize,
     load: usize,
     list_len: Number,
     shares: Flag,
@@ -73,10 +73,10 @@ pub(super) struct WordModel {
 
 impl WordModel {
     /// `load` is about how many bytes the encoder will code.
-    pub fn new(effort: Effort, load: usize) -> Self {
+    pub fn new(mixer_size: MixerSize, load: usize) -> Self {
         Self {
             mixer: None,
-            effort,
+            mixer_size,
             load,
             list_len: Number::default(),
             shares: Flag::default(),
@@ -144,7 +144,7 @@ impl WordModel {
                 return Ok(());
             }
         }
-        let mixer = self.mixer.get_or_insert_with(|| Mixer::new(coder, self.effort, self.load));
+        let mixer = self.mixer.get_or_insert_with(|| Mixer::new(coder, self.mixer_size, self.load));
         let (last_dropped, last_added) = self.last_edit;
 
         word.clear();

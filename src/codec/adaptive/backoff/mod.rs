@@ -28,10 +28,10 @@ use super::Streams;
 use super::mode::Mode;
 use super::prefetch::prefetch;
 use super::shape::Shape;
-use crate::codec::Crew;
+use crate::codec::Workers;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
-use crate::progress::Ticker;
-use crate::threads::both;
+use crate::runtime::progress::Ticker;
+use crate::runtime::threads::both;
 use crate::{Error, Result};
 use arc_order::ArcOrder;
 use trie::{IN_FILE, Trie};
@@ -67,17 +67,17 @@ pub fn encode<M: Mode>(
     analysis: &Analysis,
 ) -> Result<()> {
     let threads = streams.threads_for(arcs);
-    let Streams { structure, weights, crew, .. } = streams;
+    let Streams { structure, weights, workers, .. } = streams;
     let trie = &analysis.trie;
-    let crew = Crew { threads: threads.div_ceil(2), ticker: crew.ticker.clone() };
+    let workers = Workers { threads: threads.div_ceil(2), ticker: workers.ticker.clone() };
     let (laid_out, weighed) = both(
         threads > 1,
         || {
-            structure::code(structure, (shape.states, arcs), Some(trie), &crew)?;
+            structure::code(structure, (shape.states, arcs), Some(trie), &workers)?;
             analysis.order.code(&mut structure[0], trie)?;
             numbering::code(&mut structure[0], trie, &analysis.numbers)
         },
-        || weights::code(weights, trie, &analysis.weights, &crew),
+        || weights::code(weights, trie, &analysis.weights, &workers),
     );
     laid_out.and(weighed).map(drop)
 }
@@ -86,17 +86,18 @@ pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> R
     if shape.states == 0 || shape.first_state != 0 {
         return Err(Error::corrupt("a back-off model is not a whole FST"));
     }
-    let crew = Crew { threads: streams.threads_for(arcs), ticker: streams.crew.ticker.clone() };
+    let workers =
+        Workers { threads: streams.threads_for(arcs), ticker: streams.workers.ticker.clone() };
     let Streams { structure, weights, .. } = streams;
-    let trie = structure::code(structure, (shape.states, arcs), None, &crew)?.into_owned();
+    let trie = structure::code(structure, (shape.states, arcs), None, &workers)?.into_owned();
     let (laid_out, weighed) = both(
-        crew.threads > 1,
+        workers.threads > 1,
         || {
             let order = ArcOrder::default().code(&mut structure[0], &trie)?;
             let (states, numbers) = numbering::code(&mut structure[0], &trie, &[])?;
             lay_out(&trie, shape, arcs, &order, &states, &numbers)
         },
-        || weights::code(weights, &trie, &TrieWeights::default(), &crew),
+        || weights::code(weights, &trie, &TrieWeights::default(), &workers),
     );
     let mut graph = laid_out?;
     attach_weights(&mut graph, weighed?.as_ref());

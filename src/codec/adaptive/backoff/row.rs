@@ -12,7 +12,7 @@ use super::structure::too_many;
 use super::trie::{FINAL, IN_FILE, State, TrieArc, View, heirs_of};
 use super::urn::Urn;
 use crate::coding::range::Coder;
-use crate::progress::Ticker;
+use crate::runtime::progress::Ticker;
 use crate::{Error, Result};
 
 /// What all rows of a level share.

@@ -11,9 +11,10 @@ use super::row::{Births, Level, Output, Rows};
 use super::strands::{Cast, Family};
 use super::trie::{MAX_LEVELS, State, Trie, View};
 use super::{columns, symbols};
-use crate::codec::Crew;
+use crate::codec::Workers;
 use crate::coding::range::Coder;
-use crate::{Error, Result, threads};
+use crate::runtime::threads;
+use crate::{Error, Result};
 
 struct Levels<'a, 'p, M: Mode> {
     strands: &'p mut [Predictor<M>],
@@ -32,7 +33,7 @@ pub fn code<'a, M: Mode>(
     strands: &mut [Predictor<M>],
     (states, arcs): (u32, usize),
     actual: Option<&'a Trie>,
-    crew: &Crew,
+    workers: &Workers,
 ) -> Result<Cow<'a, Trie>> {
     let max_arcs = arcs + states as usize;
     let blank = || Trie {
@@ -54,7 +55,7 @@ pub fn code<'a, M: Mode>(
         }
         let is_surprising;
         (placed, is_surprising) = levels.open_level(placed)?;
-        levels.code_level(is_surprising, crew)?;
+        levels.code_level(is_surprising, workers)?;
         levels.level += 1;
     }
     if levels.births.count > 0 {
@@ -113,7 +114,7 @@ impl<M: Mode> Levels<'_, '_, M> {
     }
 
     /// Codes the level's columns, and then its rows, strand by strand.
-    fn code_level(&mut self, is_surprising: bool, crew: &Crew) -> Result<()> {
+    fn code_level(&mut self, is_surprising: bool, workers: &Workers) -> Result<()> {
         let (strands, states) = (self.strands.len(), self.trie.level(self.level as usize));
         let (predictor, trie) = (&mut self.strands[0], &*self.trie);
         let first_arc = trie.offsets[states.start as usize] as usize;
@@ -170,8 +171,8 @@ impl<M: Mode> Levels<'_, '_, M> {
             jobs.push((Rows::new(predictor, trie, &level, output), stretch));
         }
         let work =
-            |(rows, (families, counts)): (Rows<M>, _)| rows.code(families, counts, &crew.ticker);
-        for births in threads::each(crew.threads, jobs, &work) {
+            |(rows, (families, counts)): (Rows<M>, _)| rows.code(families, counts, &workers.ticker);
+        for births in threads::each(workers.threads, jobs, &work) {
             self.births.append(births?);
         }
         Ok(())

@@ -16,7 +16,7 @@ use super::{Pace, discount_fit};
 use crate::Result;
 use crate::coding::math::exp;
 use crate::coding::range::Coder;
-use crate::progress::Ticker;
+use crate::runtime::progress::Ticker;
 
 /// The most states of a level, and about the most arcs, that its discounts are fitted on.
 const SAMPLED_STATES: usize = 2048;

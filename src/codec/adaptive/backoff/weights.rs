@@ -11,8 +11,9 @@ use super::strands::even_stretches;
 use super::trie::Trie;
 use super::uncounted::Uncounted;
 use super::weigher::{Known, Output, Weigher};
-use crate::codec::Crew;
-use crate::{Result, threads};
+use crate::Result;
+use crate::codec::Workers;
+use crate::runtime::threads;
 
 /// From so many arcs on, each level learns its values afresh: a toolkit quantises each by itself.
 const MIN_RENEWED_ARCS: usize = 1 << 18;
@@ -30,7 +31,7 @@ pub fn code<M: Mode>(
     strands: &mut [Predictor<M>],
     trie: &Trie,
     actual: &TrieWeights,
-    crew: &Crew,
+    workers: &Workers,
 ) -> Result<Option<TrieWeights>> {
     let Some(predictor) = strands.first_mut() else { return Ok(None) };
     let grid = if M::DECODING { Grid::FLOAT } else { grid_fit::fit(&actual.arcs) }.code(predictor);
@@ -85,11 +86,11 @@ pub fn code<M: Mode>(
             jobs.push((weigher, model));
         }
         let work = |(mut weigher, model): (Weigher<M>, &mut Option<_>)| {
-            weigher.code_stretch(discounts.as_ref(), &crew.ticker)?;
+            weigher.code_stretch(discounts.as_ref(), &workers.ticker)?;
             *model = weigher.uncounted;
             Ok(())
         };
-        threads::each(crew.threads, jobs, &work).into_iter().collect::<Result<()>>()?;
+        threads::each(workers.threads, jobs, &work).into_iter().collect::<Result<()>>()?;
     }
     Ok(Some(decoded))
 }

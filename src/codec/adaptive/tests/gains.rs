@@ -4,13 +4,13 @@ use std::f32::consts::LN_2;
 
 use fastrand::Rng;
 
-use super::super::head::Head;
-use super::super::{Heritage, decode, encode, heritage_for};
+use super::super::head::StructureHeader;
+use super::super::{InterFrameContext, context_for, decode, encode};
 use super::graphs::*;
 use super::{LEVELS, bits_of_stream, sizes};
-use crate::codec::{Crew, Generation, Level, Scheme};
+use crate::codec::{Level, Version, Workers};
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
-use crate::segment::{into_graphs, runs};
+use crate::segment::{runs, take_graphs};
 
 #[test]
 fn pushing_weights_off_their_grid_costs_few_bits() {
@@ -65,15 +65,15 @@ fn a_self_loop_costs_little_beside_the_arc_whose_remainder_it_has() {
 #[test]
 fn frames_that_inherit_win_back_most_of_what_cutting_costs() {
     let graph = composed(&mut Rng::with_seed(3), 60_000);
-    let frames = into_graphs(runs::split(graph.clone(), 20_000));
+    let frames = take_graphs(&mut runs::split(graph.clone(), 20_000));
     for level in LEVELS {
-        let (mut earlier, mut len, crew) = (Vec::new(), 0, Crew::of(1));
+        let (mut earlier, mut len, workers) = (Vec::new(), 0, Workers::of(1));
         for run in frames.chunks(1) {
-            let (heritage, bequest) = heritage_for(&run[0], false, level, &earlier);
+            let (heritage, bequest) = context_for(&run[0], false, level, &earlier);
             earlier.push(bequest);
-            let coded = encode(run, level, &heritage, &crew).unwrap();
+            let coded = encode(run, level, &heritage, &workers).unwrap();
             assert!(
-                decode(&coded, Scheme::latest(level), &heritage, &crew, false).unwrap().0 == run
+                decode(&coded, (level, Version::V2), &heritage, &workers, false).unwrap().0 == run
             );
             len += coded.structure.len() + coded.weights.len();
         }
@@ -144,8 +144,9 @@ fn copies_of_any_kind_of_weight_are_flattened_and_survive_damage() {
         let rng = &mut Rng::with_seed(seed);
         let graphs = [(); 12].map(|()| odd(rng));
         let graphs: Vec<Graph> = graphs.iter().cycle().take(20 * 12).cloned().collect();
-        let coded = encode(&graphs, Level::Default, &Heritage::default(), &Crew::of(1)).unwrap();
-        assert!(Head::read(&mut &coded.structure[..], Generation::Second).unwrap().is_flat);
+        let coded = encode(&graphs, Level::Default, &InterFrameContext::default(), &Workers::of(1))
+            .unwrap();
+        assert!(StructureHeader::read(&mut &coded.structure[..], Version::V2).unwrap().is_flat);
         sizes(&graphs, Level::Default);
         for _ in 0..8 {
             let mut damaged = coded.structure.clone();

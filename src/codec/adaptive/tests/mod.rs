@@ -4,26 +4,30 @@ mod graphs;
 use fastrand::Rng;
 
 use super::backoff::Analysis;
-use super::head::Head;
-use super::{Heritage, Kinship, framing};
+use super::head::StructureHeader;
+use super::{Dependencies, InterFrameContext, framing};
 use crate::codec::renumber::renumber;
-use crate::codec::{Coded, Crew, Level, Scheme};
+use crate::codec::{Coded, GraphCodec, Level, Version, Workers};
 use crate::graph::{Graph, ONE, ZERO};
-use crate::segment::{into_graphs, runs};
+use crate::segment::{runs, take_graphs};
 use crate::{Error, Progress, Result};
 use graphs::*;
 
 const LEVELS: [Level; 2] = [Level::Default, Level::Best];
 
 fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
-    super::encode(graphs, level, &Heritage::default(), &Crew::of(threads)).unwrap()
+    super::encode(graphs, level, &InterFrameContext::default(), &Workers::of(threads)).unwrap()
 }
 
 /// At the default level, as only a larger frame would be.
 fn encode_as(graphs: &[Graph], hurried: bool, strands: usize, threads: usize) -> Coded {
-    let head =
-        Head { hurried, strands, ..framing::head_for(graphs, Level::Default, Kinship::default()) };
-    super::encode_at::<false>(graphs, head, &Heritage::default(), &Crew::of(threads)).unwrap()
+    let head = StructureHeader {
+        hurried,
+        strands,
+        ..framing::head_for(graphs, Level::Default, Dependencies::default())
+    };
+    super::encode_at::<false>(graphs, head, &InterFrameContext::default(), &Workers::of(threads))
+        .unwrap()
 }
 
 fn encode_hurried(graphs: &[Graph]) -> Coded {
@@ -34,9 +38,9 @@ fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Res
     let coded = Coded { structure: structure.to_vec(), weights: weights.to_vec() };
     let decoded = super::decode(
         &coded,
-        Scheme::latest(level),
-        &Heritage::default(),
-        &Crew::of(threads),
+        (level, Version::V2),
+        &InterFrameContext::default(),
+        &Workers::of(threads),
         false,
     );
     decoded.map(|(graphs, _)| graphs)
@@ -55,9 +59,10 @@ fn sizes(graphs: &[Graph], level: Level) -> (usize, usize) {
 
 fn bits_of_stream(graph: &Graph, name: &str) -> f64 {
     let coded = encode(std::slice::from_ref(graph), Level::Default, 1);
-    let scheme = Scheme::latest(Level::Default);
+    let scheme = (Level::Default, Version::V2);
     let (_, costs) =
-        super::decode(&coded, scheme, &Heritage::default(), &Crew::of(1), true).unwrap();
+        super::decode(&coded, scheme, &InterFrameContext::default(), &Workers::of(1), true)
+            .unwrap();
     let total: f64 = costs.iter().map(|cost| cost.bits).sum();
     assert!((total / 8.0 - (coded.structure.len() + coded.weights.len()) as f64).abs() < 8.0);
     costs.iter().filter(|cost| cost.name == name).map(|cost| cost.bits).sum()
@@ -80,7 +85,7 @@ fn mixed_frame(rng: &mut Rng) -> Vec<Graph> {
             disturb(rng, &mut graph, times);
         }
         let max_items = if rng.u8(..4) == 0 { rng.usize(1..200) } else { usize::MAX };
-        graphs.extend(into_graphs(runs::split(graph, max_items)));
+        graphs.extend(take_graphs(&mut runs::split(graph, max_items)));
     }
     graphs
 }
@@ -173,20 +178,25 @@ fn both_models_report_progress_and_heed_a_cancellation() {
     for graph in [kneser_ney(rng, 12_000, 4, 0), decoder_graph(rng, 30_000)] {
         let progress = Progress::new();
         progress.expect(graph.items());
-        let crew = Crew { threads: 2, ticker: progress.ticker(graph.items()) };
+        let workers = Workers { threads: 2, ticker: progress.ticker(graph.items()) };
         let encode = || {
-            super::encode(std::slice::from_ref(&graph), Level::Default, &Heritage::default(), &crew)
+            super::encode(
+                std::slice::from_ref(&graph),
+                Level::Default,
+                &InterFrameContext::default(),
+                &workers,
+            )
         };
         let coded = encode().unwrap();
-        // The crew still holds the ticker, so this is all from inside the model.
+        // The workers still holds the ticker, so this is all from inside the model.
         assert!(progress.share_done() > 0.7, "{}", progress.share_done());
         progress.cancel();
         assert!(matches!(encode(), Err(Error::Cancelled)));
         let decoded = super::decode(
             &coded,
-            Scheme::latest(Level::Default),
-            &Heritage::default(),
-            &crew,
+            (Level::Default, Version::V2),
+            &InterFrameContext::default(),
+            &workers,
             false,
         );
         assert!(matches!(decoded, Err(Error::Cancelled)));
@@ -293,7 +303,9 @@ fn renumbering_finds_the_order_that_a_shuffle_hid() {
         let mut order: Vec<u32> = (0..graph.num_states() as u32).collect();
         rng.shuffle(&mut order);
         let shuffled = graph.renumbered(&order);
-        let found = renumber(&shuffled, Level::Default, &Crew::of(1)).unwrap().unwrap();
+        let found = renumber(&shuffled, GraphCodec::Adaptive(Level::Default), &Workers::of(1))
+            .unwrap()
+            .unwrap();
         assert!(sizes(&[found], Level::Default).0 <= sizes(&[graph], Level::Default).0 * 102 / 100);
     }
 }

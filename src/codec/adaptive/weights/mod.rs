@@ -21,7 +21,7 @@ use super::predictor::Predictor;
 use super::walk::{Entry, Group, Hint, kind};
 use crate::Result;
 use crate::graph::{WeightKind, Weights, ZERO};
-use crate::progress::Ticker;
+use crate::runtime::progress::Ticker;
 use forecast::Forecast;
 use lane::Lane;
 use strings::Strings;

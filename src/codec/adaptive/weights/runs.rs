@@ -1,4 +1,4 @@
-//! The first generation's model of a lattice's strings: runs of ids, each like any other.
+//! The first version's model of a lattice's strings: runs of ids, each like any other.
 
 use super::super::mode::Mode;
 use super::super::predictor::{Choice, NONE, Predictor, hash};

@@ -9,7 +9,7 @@ use super::super::walk::{Entry, kind};
 use super::alignment::Alignments;
 use super::runs::Runs;
 use crate::Result;
-use crate::progress::Ticker;
+use crate::runtime::progress::Ticker;
 
 /// The strings of the tape's entries, from place 1 on.
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub struct Moment {
     pub utterance: u32,
     /// The ids of the last three runs, the latest first.
     pub ids: [u32; 3],
-    /// For the second generation: the last ids that were steps, and not stays.
+    /// For the second version: the last ids that were steps, and not stays.
     pub steps: [u32; 6],
 }
 

@@ -15,11 +15,12 @@ use std::borrow::Cow;
 
 use super::directory::{Directory, Run};
 use super::index::{GROUP_BLOCKS, IndexWriter};
-use super::{crew, loose, properties};
+use super::{loose, properties};
 use crate::Result;
-use crate::codec::{Coded, Crew};
+use crate::codec::{Coded, Workers};
 use crate::graph::Graph;
-use crate::threads::both;
+use crate::runtime::parts;
+use crate::runtime::threads::both;
 use codes::Codes;
 use layout::Layout;
 use parse::Parser;
@@ -30,14 +31,14 @@ use templates::Templates;
 /// How many blocks a thread takes at a time. Each such part has to find the frontier anew.
 const PART_BLOCKS: usize = 32 * GROUP_BLOCKS;
 
-/// Codes a frame's graphs, which share their tables. The bytes don't depend on the crew.
-pub fn encode(graphs: &[Graph], weights_apart: bool, crew: &Crew) -> Result<Coded> {
+/// Codes a frame's graphs, which share their tables. The bytes don't depend on the workers.
+pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Result<Coded> {
     if graphs.is_empty() {
         return Ok(Coded::default());
     }
     let is_loose = |graph: &Graph| loose::is_loose(graph.weights.kind(), weights_apart);
     let (blocks, (all_properties, weights)) = both(
-        crew.threads > 1,
+        workers.threads > 1,
         || {
             let in_blocks = |graph| {
                 if is_loose(graph) {
@@ -47,7 +48,7 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, crew: &Crew) -> Result<Code
                 }
             };
             let graphs: Vec<_> = graphs.iter().map(in_blocks).collect();
-            encode_blocks(&graphs.iter().map(Cow::as_ref).collect::<Vec<_>>(), crew)
+            encode_blocks(&graphs.iter().map(Cow::as_ref).collect::<Vec<_>>(), workers)
         },
         || {
             // What is said of the weights must not be in a file without them.
@@ -76,21 +77,21 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, crew: &Crew) -> Result<Code
 }
 
 /// The directory without its runs; and the model, the index and the blocks.
-fn encode_blocks(graphs: &[&Graph], crew: &Crew) -> Result<(Directory, [Vec<u8>; 3])> {
+fn encode_blocks(graphs: &[&Graph], workers: &Workers) -> Result<(Directory, [Vec<u8>; 3])> {
     let block_shift = layout::block_shift(graphs);
     let (survey, templates) =
-        both(crew.threads > 1, || Survey::of(graphs), || Templates::of(graphs, block_shift));
+        both(workers.threads > 1, || Survey::of(graphs), || Templates::of(graphs, block_shift));
     let layout = Layout::new(graphs, &templates, block_shift);
-    let shares = (crew.threads, layout.blocks().div_ceil(PART_BLOCKS));
-    let (scripts, statistics) = crew::map(shares, Statistics::new, |part, statistics| {
+    let shares = (workers.threads, layout.blocks().div_ceil(PART_BLOCKS));
+    let (scripts, statistics) = parts::map(shares, Statistics::new, |part, statistics| {
         let blocks = part * PART_BLOCKS..layout.blocks().min((part + 1) * PART_BLOCKS);
         let (script, items) = Parser::parse((&survey, &templates.graph), &layout, blocks);
         statistics.add(&script);
-        crew.ticker.tick(items).map(|()| script)
+        workers.ticker.tick(items).map(|()| script)
     })?;
     let codes =
         Codes::fit(statistics.into_iter().reduce(Statistics::join).unwrap_or_else(Statistics::new));
-    let (parts, _) = crew::map(shares, || (), |part, ()| Ok(codes.write_groups(&scripts[part])))?;
+    let (parts, _) = parts::map(shares, || (), |part, ()| Ok(codes.write_groups(&scripts[part])))?;
     let mut written = IndexWriter::default();
     parts.into_iter().flatten().for_each(|group| written.add_group(group));
     let directory = Directory {

@@ -1,0 +1,102 @@
+//! One frame's segments to its streams and back, by the codec that it names.
+
+use super::adaptive::{self, InterFrameContext};
+use super::side::{self, Depth, Outline};
+use super::{Coded, GraphCodec, MemoryUse, StreamCost, Workers, fast, lza, markers};
+use crate::container::{CodecId, Frame};
+use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use crate::runtime::threads::both;
+use crate::segment::{Segment, take_graphs};
+use crate::{Error, Result};
+
+/// A side stream of fewer bytes is decoded before a thread would have started.
+const MIN_PARALLEL_SIDE_LEN: usize = 1 << 12;
+
+/// How to code one frame.
+pub struct FrameEncoder<'a> {
+    pub codec: CodecId,
+    pub weights_apart: bool,
+    pub context: &'a InterFrameContext,
+    pub workers: Workers,
+    /// The side stream is large enough to be coded beside the graphs.
+    pub has_large_side: bool,
+}
+
+impl FrameEncoder<'_> {
+    /// `segments` are what the frame will decode to. The paper's codecs change graphs as they code
+    /// them, so for those, `as_read` are the graphs as they were read.
+    pub fn encode(&self, mut segments: Vec<Segment>, as_read: &[Graph]) -> Result<Frame> {
+        let (spec, workers) = (self.codec.spec(), &self.workers);
+        let markers = if self.weights_apart { markers::list(&segments) } else { Vec::new() };
+        let graphs = take_graphs(&mut segments);
+        let (side, graphs) = both(
+            self.has_large_side && workers.threads > 1,
+            || side::encode(&segments, &graphs, spec.side_effort, spec.version),
+            || match spec.graphs {
+                GraphCodec::Adaptive(level) => {
+                    adaptive::encode(&graphs, level, self.context, workers)
+                }
+                GraphCodec::Fast => fast::encode(&graphs, self.weights_apart, workers),
+                GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant),
+            },
+        );
+        Ok(Frame { codec: self.codec, side, graphs: graphs?, markers })
+    }
+}
+
+/// Empty weights give unweighted graphs. What the frame doesn't claim may take `room` bytes.
+/// If `metered`, it also tells what each kind of information cost.
+pub fn decode(
+    frame: &Frame,
+    context: &InterFrameContext,
+    workers: &Workers,
+    room: u64,
+    metered: bool,
+) -> Result<(Vec<Segment>, Vec<StreamCost>)> {
+    let (Coded { structure, weights }, spec) = (&frame.graphs, frame.codec.spec());
+    let decode_graphs = || match spec.graphs {
+        GraphCodec::Adaptive(level) => {
+            adaptive::decode(&frame.graphs, (level, spec.version), context, workers, metered)
+        }
+        GraphCodec::Fast if metered => fast::measure(structure, weights, workers),
+        GraphCodec::Fast => Ok((fast::decode(structure, weights, workers)?, Vec::new())),
+        GraphCodec::Lza(variant) => {
+            within(room, |items| lza::sorting::decode(&frame.graphs, variant, items))
+        }
+    };
+    let decode_side =
+        |graphs: &[Graph]| side::decode(&frame.side, spec.version, graphs, Depth::Whole, room);
+    let ((mut graphs, mut costs), mut outline) = if spec.version.has_independent_side() {
+        let is_parallel = workers.threads > 1 && frame.side.len() >= MIN_PARALLEL_SIDE_LEN;
+        let (decoded, outline) = both(is_parallel, decode_graphs, || decode_side(&[]));
+        (decoded?, outline?)
+    } else {
+        let decoded = decode_graphs()?;
+        let outline = decode_side(&decoded.0)?;
+        (decoded, outline)
+    };
+    markers::restore(&frame.markers, &mut graphs)?;
+    costs.append(&mut outline.costs);
+    Ok((outline.fill(graphs)?, costs))
+}
+
+/// Segments of the kinds that the frame has, with their keys, decoding no more than that takes.
+pub fn outline(frame: &Frame, workers: &Workers, room: u64) -> Result<Vec<Segment>> {
+    let version = frame.codec.spec().version;
+    if !version.has_independent_side() {
+        return Ok(decode(frame, &InterFrameContext::default(), workers, room, false)?.0);
+    }
+    side::decode(&frame.side, version, &[], Depth::Names, room)
+        .map(|Outline { segments, .. }| segments)
+}
+
+/// Runs a decoder that can't tell its size beforehand, and takes too many items for damage.
+pub fn within<T>(room: u64, decode: impl FnOnce(usize) -> Result<T>) -> Result<T> {
+    let items = usize::try_from(room / MemoryUse::DEFAULT.per_item).unwrap_or(usize::MAX);
+    decode(items).map_err(|error| match error {
+        Error::Corrupt(cause) if items < MAX_FRAME_ITEMS => Error::OverLimit(format!(
+            "it has more than the {items} states and arcs that the limits leave room for, or is damaged ({cause})"
+        )),
+        other => other,
+    })
+}

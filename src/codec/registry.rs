@@ -1,0 +1,119 @@
+//! What each codec id means, and which id the options choose.
+
+use super::lza::Variant;
+use super::side::Effort;
+use super::{Level, Version, adaptive, fast};
+use crate::container::CodecId;
+use crate::options::{Codec, Settings};
+
+/// What codes a frame's states and arcs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GraphCodec {
+    Adaptive(Level),
+    Fast,
+    Lza(Variant),
+}
+
+#[derive(Clone, Copy)]
+pub struct CodecSpec {
+    pub graphs: GraphCodec,
+    pub version: Version,
+    pub side_effort: Effort,
+    pub memory: MemoryUse,
+}
+
+/// About how many bytes of memory coding a frame takes.
+#[derive(Clone, Copy)]
+pub struct MemoryUse {
+    /// For each state or arc.
+    pub per_item: u64,
+    /// For each byte that is not in a graph, most of it for LZMA's encoder.
+    pub per_side_byte: u64,
+    /// For the model's tables, at most.
+    pub tables: u64,
+}
+
+impl MemoryUse {
+    pub const DEFAULT: Self = Self { per_item: 52, per_side_byte: 13, tables: 1 << 24 };
+    const BEST: Self = Self { tables: 1 << 26, ..Self::DEFAULT };
+    const FAST: Self = Self { per_item: 36, per_side_byte: 3, tables: 1 << 22 };
+
+    /// How many states plus arcs a frame may have, to be coded in so many bytes with some to spare.
+    pub fn most_items(self, bytes: u64) -> usize {
+        let items = (bytes - bytes / 8).saturating_sub(self.tables) / self.per_item;
+        usize::try_from(items).unwrap_or(usize::MAX)
+    }
+}
+
+impl CodecId {
+    pub(crate) fn spec(self) -> CodecSpec {
+        use GraphCodec::*;
+        let (graphs, version) = match self {
+            Self::DefaultV1 => (Adaptive(Level::Default), Version::V1),
+            Self::BestV1 => (Adaptive(Level::Best), Version::V1),
+            Self::Lza => (Lza(Variant::Lza), Version::V1),
+            Self::LzaS => (Lza(Variant::LzaS), Version::V1),
+            Self::DefaultV2 => (Adaptive(Level::Default), Version::V2),
+            Self::BestV2 => (Adaptive(Level::Best), Version::V2),
+            Self::FastV2 => (Fast, Version::V2),
+        };
+        let (side_effort, memory) = match graphs {
+            Adaptive(Level::Default) | Lza(_) => (Effort::Default, MemoryUse::DEFAULT),
+            Adaptive(Level::Best) => (Effort::Best, MemoryUse::BEST),
+            Fast => (Effort::Fast, MemoryUse::FAST),
+        };
+        CodecSpec { graphs, version, side_effort, memory }
+    }
+}
+
+impl GraphCodec {
+    /// As the API names it, and whether it is at its best level.
+    pub fn public(self) -> (Codec, bool) {
+        match self {
+            Self::Adaptive(level) => (Codec::Adaptive, level == Level::Best),
+            Self::Fast => (Codec::Fast, false),
+            Self::Lza(Variant::Lza) => (Codec::Lza, false),
+            Self::Lza(Variant::LzaS) => (Codec::LzaS, false),
+        }
+    }
+
+    /// How many threads one frame should get before another is begun.
+    pub fn threads_per_frame(self) -> usize {
+        if self == Self::Adaptive(Level::Best) { 2 } else { 1 }
+    }
+}
+
+impl Settings {
+    /// The codec in our container; fstz is LZA_S outside it.
+    pub fn codec_id(&self) -> CodecId {
+        match self.codec() {
+            Codec::Adaptive if self.best => CodecId::BestV2,
+            Codec::Adaptive => CodecId::DefaultV2,
+            Codec::Fast => CodecId::FastV2,
+            Codec::Lza => CodecId::Lza,
+            Codec::LzaS | Codec::Fstz => CodecId::LzaS,
+        }
+    }
+
+    pub fn has_fixed_frames(&self) -> bool {
+        self.frame_items.is_some()
+    }
+
+    pub fn frame_items(&self) -> usize {
+        self.frame_items.unwrap_or_else(|| match self.codec_id().spec().graphs {
+            GraphCodec::Adaptive(level) => adaptive::frame_items(level),
+            GraphCodec::Fast => fast::FRAME_ITEMS,
+            GraphCodec::Lza(_) => adaptive::frame_items(Level::Default),
+        })
+    }
+
+    /// Whether the codec itself changes the order of arcs.
+    pub fn reorders(&self) -> bool {
+        matches!(self.codec_id().spec().graphs, GraphCodec::Lza(_))
+    }
+
+    /// The other codecs that take `renumber` always do it, in their own way.
+    pub fn tries_renumbering(&self) -> bool {
+        self.renumber && !self.reorders()
+    }
+}

@@ -1,0 +1,164 @@
+//! A tar to segments: members that are FSTs are read as such, and the rest as bytes.
+
+pub mod headers;
+
+use std::io::{self, Cursor, Read, Seek, Write};
+
+use tempfile::SpooledTempFile;
+
+use super::read::chunks;
+use super::{detect, openfst, text};
+use crate::reports::FileKind;
+use crate::runtime::memory::Memory;
+use crate::segment::{Archive, ITEM_BYTES, Segment, Segments};
+use crate::{Error, Result};
+use headers::Next;
+
+/// A shorter text gains more from the members around it than from a model of its own.
+const MIN_TEXT_LEN: u64 = 1 << 12;
+/// A text is held whole, so a longer one is kept as bytes.
+const MAX_TEXT_LEN: u64 = 1 << 27;
+
+/// The most of a member that waits in memory while it is checked. The rest waits on disk.
+const SPOOL_MEMORY: usize = 1 << 24;
+
+pub fn read<'a>(input: impl Read + 'a, max_items: usize, memory: &'a Memory) -> Segments<'a> {
+    let ready = Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter());
+    Box::new(Members { input, max_items, memory, ready, place: Place::Headers { after: 0 } })
+}
+
+struct Members<'a, R> {
+    input: R,
+    max_items: usize,
+    memory: &'a Memory,
+    ready: Segments<'static>,
+    place: Place,
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    /// After content of this length.
+    Headers {
+        after: u64,
+    },
+    Content {
+        len: u64,
+    },
+    /// In content that is kept as bytes.
+    Bytes {
+        left: u64,
+        len: u64,
+        is_member: bool,
+    },
+    End,
+}
+
+impl<R: Read> Members<'_, R> {
+    fn advance(&mut self) -> Result<(Segments<'static>, Place)> {
+        let these = |segments: Vec<Segment>| Box::new(segments.into_iter().map(Ok)) as Segments;
+        Ok(match self.place {
+            Place::Headers { after } => {
+                let stretch = headers::read_stretch(&mut self.input, after)?;
+                let (member, place) = match stretch.next {
+                    Next::Member { path, len } => {
+                        (Some(Segment::Member(path)), Place::Content { len })
+                    }
+                    Next::Opaque(len) => (None, Place::Bytes { left: len, len, is_member: false }),
+                    Next::End => (None, Place::Bytes { left: u64::MAX, len: 0, is_member: false }),
+                };
+                (these([Segment::Bytes(stretch.bytes)].into_iter().chain(member).collect()), place)
+            }
+            Place::Content { len } => self.begin_member(len)?,
+            Place::Bytes { left: 0, len, is_member } => (
+                these(Vec::from_iter(is_member.then_some(Segment::MemberEnd))),
+                Place::Headers { after: len },
+            ),
+            Place::Bytes { left, len, is_member } => {
+                let kind = if is_member { Segment::Unmodelled } else { Segment::Bytes };
+                match chunks(self.input.by_ref().take(left), self.max_items, kind)
+                    .next()
+                    .transpose()?
+                {
+                    Some(Segment::Unmodelled(bytes) | Segment::Bytes(bytes)) => {
+                        let left = left - bytes.len() as u64;
+                        (these(vec![kind(bytes)]), Place::Bytes { left, len, is_member })
+                    }
+                    _ => (these(Vec::new()), Place::End),
+                }
+            }
+            Place::End => (these(Vec::new()), Place::End),
+        })
+    }
+
+    fn begin_member(&mut self, len: u64) -> Result<(Segments<'static>, Place)> {
+        let (mut prefix, mut content) = (Vec::new(), self.input.by_ref().take(len));
+        content.by_ref().take(text::PREFIX_LEN as u64).read_to_end(&mut prefix)?;
+        let is_text = || {
+            (MIN_TEXT_LEN..=MAX_TEXT_LEN).contains(&len)
+                && text::kind_of(&prefix, prefix.len() as u64 == len) != FileKind::Other
+        };
+        let segments: Segments = match detect::by_magic(&prefix) {
+            Some(FileKind::Binary) => {
+                checked_binary(Cursor::new(prefix).chain(&mut content), self.max_items)?
+            }
+            None if is_text() => {
+                let bytes = text::read_screened(
+                    Cursor::new(prefix).chain(&mut content),
+                    None,
+                    self.memory,
+                )?;
+                Box::new(text::read_or_keep(bytes, self.max_items).into_iter().map(Ok))
+            }
+            _ => Box::new(chunks(Cursor::new(prefix), self.max_items, Segment::Unmodelled)),
+        };
+        Ok((segments, Place::Bytes { left: content.limit(), len, is_member: true }))
+    }
+}
+
+/// Reads the member twice, as none of its segments may be handed on until all are known to be sound.
+fn checked_binary(mut content: impl Read, max_items: usize) -> Result<Segments<'static>> {
+    let in_spool = |error: io::Error| {
+        let folder = std::env::temp_dir();
+        let cause =
+            format!("an FST in a tar needs a temporary file in {}: {error}", folder.display());
+        io::Error::new(error.kind(), cause)
+    };
+    let (mut spool, mut buffer) = (SpooledTempFile::new(SPOOL_MEMORY), vec![0; 1 << 16]);
+    loop {
+        match content.read(&mut buffer) {
+            Ok(0) => break,
+            Ok(len) => spool.write_all(&buffer[..len]).map_err(in_spool)?,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+    spool.rewind().map_err(in_spool)?;
+    let fault = openfst::Reader::new(&mut spool, SPOOL_MEMORY / ITEM_BYTES).find_map(Result::err);
+    spool.rewind().map_err(in_spool)?;
+    match fault {
+        None => Ok(Box::new(openfst::Reader::new(spool, max_items))),
+        Some(error @ (Error::Io(_) | Error::OutOfMemory(_))) => Err(error),
+        Some(_) => Ok(Box::new(chunks(spool, max_items, Segment::Unmodelled))),
+    }
+}
+
+impl<R: Read> Iterator for Members<'_, R> {
+    type Item = Result<Segment>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some(segment) = self.ready.next() {
+                return Some(segment);
+            }
+            if matches!(self.place, Place::End) {
+                return None;
+            }
+            let advanced = self.advance();
+            self.place = Place::End;
+            (self.ready, self.place) = match advanced {
+                Ok(advanced) => advanced,
+                Err(error) => return Some(Err(error)),
+            };
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! The layout of an ARPA model, in both directions. Whatever is no n-gram, or breaks the model's
+//! rules, is part of a gap.
+
+use std::io::Write;
+
+use super::gaps::{self, GapReader, GapWriter, Slot};
+use super::head::{Content, Head};
+use super::sparse::{SparseReader, SparseWriter, counting, fold, get_counting, unfold};
+use super::speller::{Speller, Unspeller};
+use super::{empty_layout, list, misfit, stream};
+use crate::Result;
+use crate::coding::varint;
+use crate::formats::text::arpa::{self, Grams, Levels, MAX_ORDER, Numbers, Order};
+use crate::formats::text::encoding::Encoding;
+use crate::formats::text::lines::{MAX_COLUMNS, Text, words};
+use crate::formats::text::notation::Notation;
+use crate::formats::text::{number, rows};
+use crate::graph::{Graph, ONE, WeightKind};
+use crate::segment::TextLayout;
+
+const AFTER_WEIGHT: Slot = Slot::new(MAX_COLUMNS, 0);
+const BETWEEN_WORDS: Slot = Slot::new(MAX_COLUMNS, 1);
+const BEFORE_BACKOFF: Slot = Slot::new(MAX_COLUMNS, 2);
+const LINE_END: Slot = Slot::new(MAX_COLUMNS, MAX_COLUMNS - 1);
+
+/// The stream that says by how many floats each number is off, if the numbers are floats.
+const NUDGES: usize = stream::CHOICES;
+
+/// The slot after a word that `left` more follow.
+fn after_word(left: usize, has_backoff: bool) -> Slot {
+    match (left, has_backoff) {
+        (1.., _) => BETWEEN_WORDS,
+        (0, true) => BEFORE_BACKOFF,
+        (0, false) => LINE_END,
+    }
+}
+
+/// Whether its numbers are floats in as many digits as those need, as KenLM writes them. They
+/// then have more digits than a weight can give back.
+fn has_floats(text: Text) -> bool {
+    let numbers =
+        text.lines().filter_map(|(_, line)| words(line).next()).filter(|word| word[0] == b'-');
+    let digits = |number: &[u8]| {
+        number.iter().skip_while(|b| b"-0.".contains(b)).filter(|b| b.is_ascii_digit()).count()
+    };
+    let is_shortest = |number: &[u8]| {
+        let float = str::from_utf8(number).ok().and_then(|number| number.parse::<f32>().ok());
+        float.is_some_and(|float| float.to_string().as_bytes() == number)
+    };
+    let long: Vec<_> = numbers.take(1 << 12).filter(|number| digits(number) >= 8).collect();
+    4 * long.iter().filter(|number| is_shortest(number)).count() > 3 * long.len()
+}
+
+/// Takes the lines in turn.
+struct LineWriter<'a> {
+    grams: Grams<'a>,
+    gaps: GapWriter<'a>,
+    speller: Speller,
+    /// `None` unless the numbers are floats.
+    nudges: Option<Vec<u8>>,
+    /// For each order and line.
+    has_backoff: Vec<Vec<bool>>,
+}
+
+impl<'a> LineWriter<'a> {
+    /// `None` if it is no n-gram of this order, or repeats one.
+    fn line(&mut self, fields: &[&'a [u8]], order: usize) -> Option<()> {
+        let (words, backoff) =
+            fields[1..].split_at_checked(order).filter(|(_, rest)| rest.len() < 2)?;
+        let read = |field| {
+            let value = number::weight(field)?;
+            let value = if self.nudges.is_some() { (value as f32).into() } else { value };
+            Some((value, arpa::weight_of(value)?))
+        };
+        let weight = read(fields[0])?;
+        let backoff = backoff
+            .first()
+            .map_or(Some(None), |&field| read(field).map(|number| Some((field, number))))?;
+        let numbers =
+            Numbers { weight: weight.1, backoff: backoff.map_or(ONE, |(_, (_, bits))| bits) };
+        self.grams.add(words, numbers).then_some(())?;
+        self.has_backoff.resize(order, Vec::new());
+        self.has_backoff[order - 1].push(backoff.is_some());
+        self.number(fields[0], weight, AFTER_WEIGHT);
+        for (left, word) in (0..order).rev().zip(words) {
+            self.gaps.field(word, after_word(left, backoff.is_some()));
+        }
+        if let Some((field, number)) = backoff {
+            self.number(field, number, LINE_END);
+        }
+        Some(())
+    }
+
+    fn number(&mut self, field: &[u8], (value, weight): (f64, u32), slot: Slot) {
+        let mut known = arpa::logarithm_of(weight);
+        if let Some(nudges) = &mut self.nudges {
+            let nudge = (value as f32).to_bits().wrapping_sub((known as f32).to_bits());
+            varint::write(nudges, fold((nudge as i32).into()));
+            known = value;
+        }
+        self.speller.spell(known, false, field);
+        self.gaps.field(field, slot);
+    }
+}
+
+/// `None` if most of the text is no n-grams.
+pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)>> {
+    let mut writer = LineWriter {
+        grams: Grams::default(),
+        gaps: GapWriter::new(text, gaps::usual(text, true, b"")),
+        speller: Speller::new(Notation::plain(WeightKind::Float)),
+        nudges: has_floats(text).then(Vec::new),
+        has_backoff: Vec::new(),
+    };
+    writer.speller.is_steady = true;
+    let (mut order, mut highest, mut fields, mut modelled) = (0, 0, Vec::new(), 0);
+    for line in arpa::lines(text) {
+        if let Some(announced) = arpa::section_order(line) {
+            order = if (highest + 1..=MAX_ORDER).contains(&announced) { announced } else { 0 };
+            highest = highest.max(order);
+        } else if order > 0 {
+            fields.clear();
+            fields.extend(words(line).take(order + 3));
+            modelled += writer.line(&fields, order).map_or(0, |()| line.len());
+            rows::check_count(writer.grams.len())?;
+        }
+    }
+    if text.bytes.len() - modelled > modelled.max(1 << 12) || modelled == 0 {
+        return Ok(None);
+    }
+    let mut layout = empty_layout(Head::new(Content::Arpa, encoding));
+    writer.gaps.finish(&mut layout);
+    writer.speller.finish(&mut layout);
+    layout.streams[NUDGES] = writer.nudges.unwrap_or_default();
+    let (vocabulary, graph, lines) = writer.grams.into_graph();
+    let mut levels = Levels::new(&graph, &vocabulary).ok_or_else(misfit)?;
+    let (mut places, mut presence) = (Vec::new(), SparseWriter::default());
+    for (lines, has_backoff) in lines.iter().zip(&writer.has_backoff) {
+        places.push(places_of(&levels, lines, &mut layout.streams[stream::JUMPS]));
+        let mut expected = [false, true];
+        for (&arc, &has_backoff) in lines.iter().zip(has_backoff) {
+            let expected = &mut expected[usize::from(levels.own_state(arc).is_some())];
+            presence.put((std::mem::replace(expected, has_backoff) != has_backoff).into());
+        }
+        levels.advance(lines);
+    }
+    layout.streams[stream::MOVES] =
+        counting(places.into_iter().map(|places| places.into_iter().map(u64::from)));
+    layout.streams[stream::PRESENCE] = presence.bytes;
+    layout.words[list::SYMBOLS[0]] = vocabulary;
+    Ok(Some((layout, graph)))
+}
+
+/// Notes in `orders` the order that suits the lines best, and returns each line's place in it.
+fn places_of(levels: &Levels, lines: &[u32], orders: &mut Vec<u8>) -> Vec<u32> {
+    let descents = |order| {
+        lines.windows(2).filter(|two| levels.key(two[0], order) > levels.key(two[1], order)).count()
+    };
+    let (mut best, mut fewest) = (None, usize::MAX);
+    for (id, order) in (0..).zip(Order::all()) {
+        let count = if fewest == 0 { 0 } else { descents(order) };
+        if count < fewest {
+            (best, fewest) = (Some((id, order)), count);
+        }
+    }
+    let mut indexes: Vec<u32> = (0..lines.len() as u32).collect();
+    if let Some((id, order)) = best {
+        orders.push(id);
+        indexes.sort_by_key(|&index| levels.key(lines[index as usize], order));
+    }
+    crate::graph::inverse(&indexes)
+}
+
+pub fn write(layout: &TextLayout, graph: &Graph, mut gaps: GapReader<impl Write>) -> Result<()> {
+    let (streams, vocabulary) = (&layout.streams, &layout.words[list::SYMBOLS[0]]);
+    let mut levels = Levels::new(graph, vocabulary).ok_or_else(misfit)?;
+    let mut unspeller = Unspeller::new(Notation::plain(WeightKind::Float), layout);
+    let mut nudges = Some(&streams[NUDGES][..]).filter(|nudges| !nudges.is_empty());
+    let mut number = |gaps: &mut GapReader<_>, weight, slot| {
+        let mut value = arpa::logarithm_of(weight);
+        if let Some(nudges) = &mut nudges {
+            let nudge = unfold(varint::read(nudges)?) as u32;
+            value = f32::from_bits((value as f32).to_bits().wrapping_add(nudge)).into();
+        }
+        gaps.field(unspeller.spell(value, false)?, slot)
+    };
+    let [mut places, mut presence] =
+        [stream::MOVES, stream::PRESENCE].map(|index| SparseReader::new(&streams[index]));
+    let mut words = Vec::new();
+    for &id in &streams[stream::JUMPS] {
+        let order = Order::all().nth(id.into()).filter(|_| !levels.is_done()).ok_or_else(misfit)?;
+        let sorted = levels.sorted(order);
+        let lines = get_counting(&mut places, sorted.len())?.into_iter();
+        let lines = lines.map(|place| sorted.get(usize::try_from(place).ok()?).copied());
+        let lines: Vec<u32> = lines.collect::<Option<_>>().ok_or_else(misfit)?;
+        let mut expected = [false, true];
+        for &arc in &lines {
+            let has_backoff = &mut expected[usize::from(levels.own_state(arc).is_some())];
+            *has_backoff ^= presence.get()? != 0;
+            let numbers = levels.numbers(arc);
+            number(&mut gaps, numbers.weight, AFTER_WEIGHT)?;
+            levels.words_of(arc, &mut words);
+            for (left, &word) in words.iter().enumerate().rev() {
+                gaps.field(vocabulary.get(word), after_word(left, *has_backoff))?;
+            }
+            if *has_backoff {
+                number(&mut gaps, numbers.backoff, LINE_END)?;
+            }
+        }
+        levels.advance(&lines);
+    }
+    gaps.finish()
+}

@@ -1,0 +1,73 @@
+//! What an option that changes a text's graphs does to its layout, and when it may not.
+
+use super::head::{Content, Head};
+use super::{gaps, list, stream};
+use crate::Result;
+use crate::formats::text::notation::COMMA_DOUBT;
+use crate::formats::text::parse::Form;
+use crate::segment::{Change, TextLayout};
+
+/// What has happened to a text's graphs since it was read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Changes {
+    pub weights: bool,
+    pub arc_order: bool,
+    pub state_numbers: bool,
+}
+
+impl Changes {
+    /// Refuses unless the text was surely understood, and its readers will understand the result.
+    pub fn permit(self, layout: &TextLayout) -> Result<()> {
+        let Head { content, form, notation, dialect, .. } = Head::of(layout)?;
+        let why = match content {
+            _ if self == Self::default() => return Ok(()),
+            Content::Symbols | Content::Edges => return Ok(()),
+            Content::Arpa => "an ARPA model is kept as it is",
+            Content::Table => {
+                "the text looks like an edge list; --from edges reads it as a graph, and \
+                 --acceptor as an FST"
+            }
+            _ if dialect.lacks_arcs => "the text has next to no arcs, so it may well be no FST",
+            _ if dialect.has_scores => "k2 needs its text as it is",
+            _ if self.weights && form == Form::LikelyAcceptor => {
+                "the text's fourth column may hold weights or labels; if weights, compress it \
+                 with --acceptor"
+            }
+            _ if self.weights && notation.is_guess => COMMA_DOUBT,
+            _ if self.state_numbers && dialect.is_start_in_doubt => {
+                "OpenFst starts this text on its first line, and HFST at state 0; put the start \
+                 state's lines first, or give the symbol tables that OpenFst would need"
+            }
+            Content::Fsts => return Ok(()),
+        };
+        Err(if self.weights { Change::Reweight } else { Change::Reorder }.refused(why))
+    }
+
+    /// Makes `layout` fit the changed graphs. Its separator, line end, encoding and symbols stay.
+    pub fn apply(self, layout: &mut TextLayout) -> Result<()> {
+        self.permit(layout)?;
+        if self == Self::default() || Head::of(layout)?.content == Content::Symbols {
+            return Ok(());
+        }
+        let reordered = self.arc_order || self.state_numbers;
+        let dropped = |index| match index {
+            stream::STATE_NAMES => self.state_numbers,
+            stream::MOVES | stream::JUMPS => reordered,
+            stream::STYLES | stream::CORRECTIONS => self.weights,
+            stream::CHOICES | stream::GAPS | stream::PRESENCE => true,
+            _ => false,
+        };
+        for (_, bytes) in layout.streams.iter_mut().enumerate().filter(|&(i, _)| dropped(i)) {
+            bytes.clear();
+        }
+        for (index, words) in layout.words.iter_mut().enumerate() {
+            match index {
+                list::GAPS => *words = words.iter().take(gaps::USUAL).collect(),
+                list::LITERAL_WEIGHTS if self.weights => *words = Default::default(),
+                list::STATE_NAMES if self.state_numbers => *words = Default::default(),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

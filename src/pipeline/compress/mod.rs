@@ -1,0 +1,227 @@
+//! Compression from end to end: reads the input, applies the options and writes the output.
+
+pub mod changes;
+mod encode;
+mod framer;
+mod fstz;
+mod recut;
+mod stub_header;
+
+use std::io::{Read, Write};
+
+use super::schedule::Load;
+use crate::codec::renumber::renumber;
+use crate::container::{self, Flags, Hasher};
+use crate::formats::detect::sniff::Sniffed;
+use crate::formats::read::{self, Parts};
+use crate::options::{Codec, CompressOptions, InputFormat};
+use crate::reports::Summary;
+use crate::runtime::memory::Memory;
+use crate::runtime::output_limit::Cap;
+use crate::segment::{Fst, ITEM_BYTES, Segment, Segments, Tally, flat_map};
+use crate::{Error, Result};
+use encode::ContainerEncoder;
+
+/// About how many bytes of memory a state or an arc takes while the input is held to be tried in
+/// several ways.
+const HELD_MEMORY: u64 = 64;
+
+pub fn compress_bytes(
+    input: impl Read,
+    output: impl Write,
+    options: CompressOptions,
+) -> Result<Summary> {
+    options.check()?;
+    let settings = &options.settings;
+    let (hasher, memory) = (Hasher::default(), Memory::new(settings.resources.memory));
+    let input = if settings.from == InputFormat::Bytes {
+        Sniffed::plain(input)
+    } else {
+        Sniffed::new(input)
+    };
+    let parts = read::read(input?.tapped(&hasher), settings, &memory)?;
+    let unchanged = Some(&hasher).filter(|_| settings.from != InputFormat::Edges);
+    let summary = compress(parts, unchanged, output, options, &memory)?;
+    Ok(Summary { original_bytes: hasher.checksum().len, ..summary })
+}
+
+pub fn compress_fst(fst: Fst, output: impl Write, options: CompressOptions) -> Result<Summary> {
+    options.check()?;
+    let memory = Memory::new(options.settings.resources.memory);
+    compress(
+        Parts::Held(fst.into_segments(options.settings.frame_items())),
+        None,
+        output,
+        options,
+        &memory,
+    )
+}
+
+fn compress(
+    parts: Parts,
+    input: Option<&Hasher>,
+    output: impl Write,
+    CompressOptions { settings, mut weights_file }: CompressOptions,
+    memory: &Memory,
+) -> Result<Summary> {
+    let (cap, progress) = (Cap::new(settings.resources.max_output), &settings.resources.progress);
+    let mut output = cap.on(output);
+    let passes =
+        [settings.quantize.is_some(), settings.tries_renumbering()].map(|is| 1 + usize::from(is));
+    let passes = passes[0] * passes[1];
+    let is_expected = passes > 1 || matches!(parts, Parts::Held(_));
+    if let (Parts::Held(segments), 1) = (&parts, passes) {
+        let items = Load::of(segments).items();
+        progress.expect(items);
+        memory.hold((items * ITEM_BYTES) as u64)?;
+    }
+    let mut segments = parts.into_segments();
+    if settings.strip_weights {
+        let mut stripper = changes::Stripper::default();
+        segments = flat_map(segments, move |segment| stripper.push(segment));
+    }
+    if weights_file.is_some() {
+        segments = refuse_unmodelled(segments);
+    }
+    let flags = Flags::default()
+        .with(Flags::STRIPPED, settings.strip_weights)
+        .with(Flags::RENUMBERED, settings.codec() == Codec::LzaS)
+        .with(Flags::REORDERED, settings.reorders())
+        .with(Flags::EDGES, settings.from == InputFormat::Edges);
+    let encoder = ContainerEncoder { settings: &settings, memory, is_expected };
+    let job = Job { encoder, input, weights_apart: weights_file.is_some() };
+    if passes == 1 {
+        return job.write(segments, flags, output, weights_file);
+    }
+    let mut tally = Tally::default();
+    let held = segments.map(|segment| {
+        let segment = segment?;
+        let items = tally.items(&segment);
+        progress.expect(passes * items);
+        memory.hold(HELD_MEMORY * items as u64).map(|()| segment)
+    });
+    let smallest = job.smallest(held.collect::<Result<_>>()?, flags)?;
+    if let Some(weights_file) = &mut weights_file {
+        weights_file.write_all(&smallest.weights).and_then(|()| weights_file.flush())?;
+    }
+    output.write_all(&smallest.main).and_then(|()| output.flush())?;
+    Ok(smallest.summary)
+}
+
+/// The weights of such an FST would stay in the main file. A tar's other members have none.
+fn refuse_unmodelled(segments: Segments) -> Segments {
+    let mut is_in_tar = false;
+    Box::new(segments.map(move |segment| {
+        let segment = segment?;
+        is_in_tar |= matches!(segment, Segment::Member(_));
+        match segment
+            .unmodelled()
+            .filter(|_| !(is_in_tar && matches!(segment, Segment::Unmodelled(_))))
+        {
+            Some(what) => Err(Error::Unsupported(format!(
+                "can't put the weights apart: {what} is not modelled"
+            ))),
+            None => Ok(segment),
+        }
+    }))
+}
+
+struct Job<'a> {
+    encoder: ContainerEncoder<'a>,
+    /// Sums the input, if there is one and its segments stand for its very bytes.
+    input: Option<&'a Hasher>,
+    weights_apart: bool,
+}
+
+/// One way to code the input, held in memory.
+#[derive(Default)]
+struct Candidate {
+    main: Vec<u8>,
+    weights: Vec<u8>,
+    summary: Summary,
+}
+
+impl Job<'_> {
+    /// `flags` say how `segments` differ from the input.
+    fn write(
+        &self,
+        segments: Segments,
+        flags: Flags,
+        output: impl Write,
+        weights_file: Option<impl Write>,
+    ) -> Result<Summary> {
+        let settings = self.encoder.settings;
+        let segments = read::with_layout_for(segments, flags, settings);
+        let summary = if settings.codec() == Codec::Fstz {
+            fstz::encode(segments, output, settings, self.encoder.memory)?
+        } else {
+            let input = self.input.filter(|_| flags == Flags::default());
+            let flags = flags.with(Flags::BYTES, settings.from == InputFormat::Bytes);
+            self.encoder.encode(
+                segments,
+                input,
+                container::Writer::new(output, weights_file, flags),
+            )?
+        };
+        let renumbered = flags.has(Flags::RENUMBERED) || settings.codec() == Codec::Fstz;
+        Ok(Summary { renumbered, ..summary })
+    }
+
+    /// Renumbering and rounding must never cost a byte, and only coding the whole output with
+    /// and without each can promise that.
+    fn smallest(&self, segments: Vec<Segment>, flags: Flags) -> Result<Candidate> {
+        let renumbered = self.renumbered(&segments)?;
+        let as_read = self.smaller_of_roundings(segments, flags)?;
+        let Some(renumbered) = renumbered else { return Ok(as_read) };
+        let flags = flags.with(Flags::RENUMBERED, true).with(Flags::REORDERED, true);
+        Ok(as_read.unless_larger_than(self.smaller_of_roundings(renumbered, flags)?))
+    }
+
+    /// `None` if no FST is to be renumbered, or none gains by it.
+    fn renumbered(&self, segments: &[Segment]) -> Result<Option<Vec<Segment>>> {
+        let settings = self.encoder.settings;
+        if !settings.tries_renumbering() {
+            return Ok(None);
+        }
+        let codec = settings.codec_id().spec().graphs;
+        let workers = Load::of(segments)
+            .workers(settings.resources.threads, settings.resources.progress.ticker(0));
+        let mut changed = false;
+        let renumbered = changes::reorder(copies(segments), settings.frame_items(), |graph| {
+            let better = renumber(&graph, codec, &workers)?;
+            changed |= better.is_some();
+            Ok(better.unwrap_or(graph))
+        })
+        .collect::<Result<_>>()?;
+        Ok(changed.then_some(renumbered))
+    }
+
+    fn smaller_of_roundings(&self, mut segments: Vec<Segment>, flags: Flags) -> Result<Candidate> {
+        let lossless = self.candidate(&segments, flags)?;
+        let Some(delta) = self.encoder.settings.quantize else { return Ok(lossless) };
+        let largest_error = changes::quantize(&mut segments, delta)?;
+        if largest_error == 0.0 {
+            return Ok(lossless);
+        }
+        let mut rounded = self.candidate(&segments, flags.with(Flags::QUANTIZED, true))?;
+        rounded.summary.largest_error = largest_error;
+        Ok(rounded.unless_larger_than(lossless))
+    }
+
+    fn candidate(&self, segments: &[Segment], flags: Flags) -> Result<Candidate> {
+        let mut candidate = Candidate::default();
+        let weights = self.weights_apart.then_some(&mut candidate.weights);
+        candidate.summary = self.write(copies(segments), flags, &mut candidate.main, weights)?;
+        Ok(candidate)
+    }
+}
+
+impl Candidate {
+    fn unless_larger_than(self, other: Self) -> Self {
+        std::cmp::min_by_key(self, other, |each| each.main.len() + each.weights.len())
+    }
+}
+
+fn copies(segments: &[Segment]) -> Segments<'_> {
+    Box::new(segments.iter().cloned().map(Ok))
+}

@@ -1,0 +1,176 @@
+//! A file's segments as one FST, or in another format.
+
+use std::io::Write;
+
+use crate::formats::openfst::edit;
+use crate::formats::read::{check_arc_type, check_text_flags};
+use crate::formats::text::{self, Document};
+use crate::options::{OutputFormat, TextOptions};
+use crate::runtime::memory::Memory;
+use crate::segment::{Archive, Fst, Gathered, Gatherer, Segment, Tally};
+use crate::{Error, Result};
+
+/// About how many bytes of memory a state or an arc takes until it has been converted.
+const BINARY_MEMORY: u64 = 48;
+const TEXT_MEMORY: u64 = 200;
+
+/// All of a file that is to be converted.
+enum Whole {
+    Binary(Box<Fst>),
+    Text(Document),
+}
+
+impl Whole {
+    fn of(segments: Vec<Segment>, key: Option<&[u8]>) -> Result<Self> {
+        let mut segments = segments.into_iter();
+        Ok(match segments.next() {
+            Some(Segment::Text(layout)) => {
+                let mut document = Document::new(layout, key)?;
+                segments.try_for_each(|segment| match segment {
+                    Segment::States { .. } => document.push(segment),
+                    _ => Err(Error::Unsupported(
+                        "several files are joined, where one FST is needed".into(),
+                    )),
+                })?;
+                Self::Text(document)
+            }
+            Some(Segment::Header(header)) if edit::is_edit(&header) => {
+                let pieces = segments.filter_map(|segment| match segment {
+                    Segment::Unmodelled(bytes) => Some(bytes),
+                    _ => None,
+                });
+                Self::Binary(edit::read(&header, &pieces.collect::<Vec<_>>().concat())?.into())
+            }
+            Some(Segment::Archive(Archive::Tar)) => {
+                return Err(Error::Unsupported(
+                    "the file is a tar; --key picks one of its members".into(),
+                ));
+            }
+            first => {
+                Self::Binary(Fst::from_segments(first.into_iter().chain(segments).map(Ok))?.into())
+            }
+        })
+    }
+}
+
+/// The one FST that a file's segments stand for. A text of plain numbers has the arc type
+/// `usual`, unless `options` name one.
+pub fn into_fst(
+    segments: Vec<Segment>,
+    key: Option<&[u8]>,
+    options: &TextOptions,
+    usual: Option<&str>,
+) -> Result<Fst> {
+    match Whole::of(segments, key)? {
+        Whole::Binary(fst) => Ok(*fst),
+        Whole::Text(document) => {
+            let usual =
+                usual.filter(|_| options.arc_type.is_none() && document.takes_any_arc_type());
+            document.compile(&usual.into_iter().fold(options.clone(), TextOptions::arc_type))
+        }
+    }
+}
+
+/// Takes a file's segments, and writes what they stand for in a format of the caller's choice.
+pub struct Converter<'a, W> {
+    output: W,
+    to: OutputFormat,
+    options: &'a TextOptions,
+    memory: &'a Memory,
+    held: Vec<Segment>,
+    held_bytes: u64,
+    tally: Tally,
+    is_kaldi: bool,
+    /// A Kaldi archive has more than one entry, so that it is printed as an archive.
+    is_printing: bool,
+}
+
+impl<'a, W: Write> Converter<'a, W> {
+    pub fn new(output: W, to: OutputFormat, options: &'a TextOptions, memory: &'a Memory) -> Self {
+        let (held, held_bytes, tally, is_kaldi, is_printing) = Default::default();
+        Self { output, to, options, memory, held, held_bytes, tally, is_kaldi, is_printing }
+    }
+
+    pub fn push(&mut self, segment: Segment) -> Result<()> {
+        if matches!(segment, Segment::Header(_)) {
+            match self.to {
+                OutputFormat::Text => check_arc_type(&segment, self.options)?,
+                _ => check_text_flags(&segment, self.options)?,
+            }
+        }
+        self.is_kaldi |= self.held.is_empty() && segment == Segment::Archive(Archive::Kaldi);
+        let is_key = |segment: &Segment| matches!(segment, Segment::Key(_));
+        if self.is_kaldi
+            && self.to == OutputFormat::Text
+            && is_key(&segment)
+            && self.held.iter().any(is_key)
+        {
+            self.print_entry()?;
+        }
+        let each = if matches!(self.held.first(), Some(Segment::Text(_))) {
+            TEXT_MEMORY
+        } else {
+            BINARY_MEMORY
+        };
+        let bytes = each * self.tally.items(&segment) as u64;
+        self.memory.hold(bytes)?;
+        self.held_bytes += bytes;
+        self.held.push(segment);
+        Ok(())
+    }
+
+    fn print_entry(&mut self) -> Result<()> {
+        let (mut gatherer, mut key) = (Gatherer::default(), Vec::new());
+        for segment in self.held.drain(..) {
+            match gatherer.push(segment)? {
+                Gathered::Other(Segment::Key(own)) => key = own,
+                Gathered::Fst(fst) => {
+                    text::kaldi::print_entry(&key, &fst, self.options, &mut self.output)?
+                }
+                _ => {}
+            }
+        }
+        self.memory.release(std::mem::take(&mut self.held_bytes));
+        (self.is_printing, self.tally) = (true, Tally::default());
+        gatherer.finish()
+    }
+
+    /// Returns what the caller should know of the result.
+    pub fn finish(mut self, key: Option<&[u8]>) -> Result<Option<String>> {
+        let is_empty_archive =
+            self.is_kaldi && self.to == OutputFormat::Text && self.held.len() == 1;
+        if self.is_printing || is_empty_archive {
+            self.print_entry()?;
+            return Ok(self.output.flush().map(|()| None)?);
+        }
+        let (options, output) = (self.options, &mut self.output);
+        let whole = Whole::of(self.held, key)?;
+        let remark = if let Whole::Text(document) = &whole { document.remark() } else { None };
+        match (whole, self.to) {
+            (Whole::Text(document), OutputFormat::Text) => document.print(options, &mut *output)?,
+            (Whole::Text(document), OutputFormat::Edges) => {
+                document.write_edges(options, &mut *output)?
+            }
+            (Whole::Text(document), to) => {
+                write_fst(document.compile(options)?, to, options, &mut *output)?
+            }
+            (Whole::Binary(fst), to) => write_fst(*fst, to, options, &mut *output)?,
+        }
+        Ok(output.flush().map(|()| remark)?)
+    }
+}
+
+pub fn write_fst(
+    mut fst: Fst,
+    to: OutputFormat,
+    options: &TextOptions,
+    output: impl Write,
+) -> Result<()> {
+    match to {
+        OutputFormat::Vector => fst.make_vector(),
+        OutputFormat::Const => fst.make_const()?,
+        OutputFormat::Text => return text::print(&fst, options, output),
+        OutputFormat::Edges => return text::write_edges(&fst.graph, u64::from, output),
+    }
+    fst.write(output)
+}

@@ -1,0 +1,178 @@
+//! A compressed file to its segments, frame by frame and within the caller's limits.
+
+use std::io::Read;
+
+use super::fstz;
+use super::pick::Picker;
+use crate::codec::{StreamCost, frame, markers};
+use crate::container::{self, Arrival};
+use crate::formats::detect::sniff::Sniffed;
+use crate::formats::{detect, openfst};
+use crate::options::{DecompressOptions, Resources};
+use crate::pipeline::schedule::Load;
+use crate::pipeline::schedule::dependencies::{DecoderWindow, PendingContext};
+use crate::pipeline::schedule::parallel::map_in_order;
+use crate::runtime::memory::Memory;
+use crate::runtime::output_limit::Cap;
+use crate::segment::{Fst, Segment};
+use crate::{Error, Result};
+
+/// A frame's tables and headers take at most about this many bytes of memory for each of output.
+const MEMORY_PER_OUTPUT_BYTE: u64 = 64;
+
+/// A compressed file, told by its content.
+pub enum Source<'a> {
+    Container(Box<container::Reader<'a>>),
+    Fstz { fsts: Vec<Fst>, len: u64 },
+}
+
+impl<'a> Source<'a> {
+    pub fn open<'w: 'a>(
+        input: impl Read + 'a,
+        options: &mut DecompressOptions<'w>,
+        memory: &Memory,
+    ) -> Result<Self> {
+        let (input, weights_file) = (Sniffed::new(input)?, options.weights_file.take());
+        if let Some(name) = detect::foreign_name(input.prefix()).filter(|name| name.contains("LFS"))
+        {
+            return Err(Error::invalid_fst(0, format!("not a compressed FST: the file is {name}")));
+        }
+        if !openfst::fstz::is_fstz(input.prefix()) {
+            return Ok(Self::Container(
+                container::Reader::new(input.into_reader(), weights_file)?.into(),
+            ));
+        }
+        if weights_file.is_some() {
+            return Err(Error::WeightsFile("fstcompress's files have no weights file".into()));
+        }
+        let (fsts, len) =
+            fstz::decode(input.into_reader(), options, room(&options.resources, memory))?;
+        Ok(Self::Fstz { fsts, len })
+    }
+}
+
+/// The memory that a frame may take beyond what it claims.
+fn room(resources: &Resources, memory: &Memory) -> u64 {
+    let by_output = resources
+        .max_output
+        .map(|limit| limit.saturating_mul(MEMORY_PER_OUTPUT_BYTE).saturating_add(1 << 20));
+    memory.room().into_iter().chain(by_output).min().unwrap_or(u64::MAX)
+}
+
+/// A decoded frame.
+pub struct Unpacked {
+    /// Its streams have been dropped.
+    pub arrival: Arrival,
+    pub segments: Vec<Segment>,
+    pub costs: Vec<StreamCost>,
+}
+
+/// What is wanted of a file's frames.
+pub struct Unpacker<'a> {
+    pub resources: &'a Resources,
+    pub memory: &'a Memory,
+    /// Only the segments of the entry with this key.
+    pub key: Option<&'a [u8]>,
+    /// A file may lack its weights.
+    pub is_unweighted: bool,
+    pub is_metered: bool,
+}
+
+struct Job {
+    arrival: Arrival,
+    load: Load,
+    room: u64,
+    /// Which of its segments are wanted; `None` for all.
+    wanted: Option<Vec<bool>>,
+}
+
+impl Unpacker<'_> {
+    /// Decodes frames in parallel, and gives them to `sink` in order.
+    pub fn run(
+        &self,
+        reader: &mut container::Reader,
+        mut sink: impl FnMut(Unpacked) -> Result<()>,
+    ) -> Result<()> {
+        let (progress, is_metered) = (&self.resources.progress, self.is_metered);
+        let mut picker = self.key.map(Picker::new);
+        let (mut declared, mut window) = (0_u64, DecoderWindow::default());
+        let source = || loop {
+            progress.check()?;
+            let mut job = self.admit(reader.next_frame()?, &mut declared)?;
+            let mut is_last = job.arrival.is_last;
+            if let Some(picker) = &mut picker {
+                self.memory.require(job.load.demand(job.arrival.frame.codec).bytes)?;
+                let workers = job.load.workers(self.resources.threads, progress.ticker(0));
+                let outline = frame::outline(&job.arrival.frame, &workers, job.room)?;
+                let wanted = outline
+                    .iter()
+                    .map(|segment| picker.wants(segment))
+                    .collect::<Result<Vec<_>>>()?;
+                if is_last {
+                    picker.finish()?;
+                }
+                is_last |= picker.is_done();
+                if !is_last && !wanted.contains(&true) {
+                    continue;
+                }
+                job.wanted = Some(wanted);
+            }
+            progress.expect(job.load.items());
+            let pending = window.admit(job.load.dependencies);
+            return Ok(((job, pending), is_last));
+        };
+        let work = |(Job { mut arrival, load, room, wanted }, pending): (_, PendingContext),
+                    threads| {
+            let workers = load.workers(threads, progress.ticker(load.items()));
+            let is_needed = wanted.as_ref().is_none_or(|wanted| wanted.contains(&true));
+            let decode = || {
+                let context = pending.wait()?;
+                let decoded = frame::decode(&arrival.frame, &context, &workers, room, is_metered)?;
+                pending.publish(&context, decoded.0.iter().rev().find_map(Segment::graph));
+                Ok::<_, Error>(decoded)
+            };
+            let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
+            if arrival.lacks_weights && arrival.version == 1 && !is_metered {
+                markers::refuse_grammar(&segments)?;
+            }
+            let mut wanted = wanted.into_iter().flatten();
+            segments.retain(|_| wanted.next().unwrap_or(true));
+            (arrival.frame.side, arrival.frame.graphs) = Default::default();
+            Ok(Unpacked { arrival, segments, costs })
+        };
+        let demand = |(job, _): &(Job, _)| job.load.demand_to_decode(job.arrival.frame.codec);
+        map_in_order(
+            (self.resources.threads, self.memory),
+            demand,
+            source,
+            work,
+            |(unpacked, _)| sink(unpacked),
+        )
+    }
+
+    /// Refuses a frame before it is decoded, if it says enough of itself. `declared` is the length
+    /// of the originals so far.
+    fn admit(&self, arrival: Arrival, declared: &mut u64) -> Result<Job> {
+        if arrival.lacks_weights && !self.is_unweighted {
+            return Err(Error::WeightsFile(
+                "its weights are in a separate file: give that with --weights-file, \
+                 or ask for the unweighted FST with --weights strip"
+                    .into(),
+            ));
+        }
+        let load = Load::claimed_by(&arrival.frame);
+        if self.key.is_none() {
+            // Stripped text is shorter than its original, but no format takes under half a byte an item.
+            let original = arrival.original.filter(|_| self.is_metered || !self.is_unweighted);
+            *declared = declared.saturating_add(original.map_or(0, |original| original.len));
+            Cap::new(self.resources.max_output)
+                .allow((*declared).max(load.in_graphs as u64 / 2))?;
+        }
+        let room = if self.key.is_some() {
+            self.memory.room().unwrap_or(u64::MAX)
+        } else {
+            room(self.resources, self.memory)
+        };
+        Ok(Job { arrival, load, room, wanted: None })
+    }
+}

@@ -1,0 +1,166 @@
+//! Decompression from end to end, of our container and of `fstcompress`'s files.
+
+pub mod convert;
+pub mod decode;
+mod fstz;
+pub mod pick;
+
+use std::borrow::Cow;
+use std::io::{self, Read, Write};
+
+use super::compress::changes::Stripper;
+use crate::Result;
+use crate::container::Hasher;
+use crate::formats::read;
+use crate::formats::restore::Restorer;
+use crate::options::{DecompressOptions, no_effect};
+use crate::reports::Summary;
+use crate::runtime::memory::Memory;
+use crate::runtime::output_limit::Cap;
+use crate::segment::{Fst, Segment, Tally};
+use convert::Converter;
+use decode::{Source, Unpacked, Unpacker};
+use pick::Picker;
+
+/// About how many bytes of memory a state or an arc takes in an FST that is written whole, and in
+/// one that becomes a `VectorFst`.
+const WHOLE_MEMORY: u64 = 44;
+const VECTOR_FST_MEMORY: u64 = 100;
+
+pub fn decompress_bytes(
+    input: impl Read,
+    output: impl Write,
+    mut options: DecompressOptions,
+) -> Result<Summary> {
+    let memory = Memory::new(options.resources.memory);
+    let source = Source::open(input, &mut options, &memory)?;
+    write_out(source, output, &options, &memory)
+}
+
+/// Like [`decompress_bytes`], of a file that has been opened.
+pub(super) fn write_out(
+    source: Source,
+    output: impl Write,
+    options: &DecompressOptions,
+    memory: &Memory,
+) -> Result<Summary> {
+    let Some(to) = options.to else {
+        if let Some(flag) = options.text.label_flag() {
+            return Err(no_effect(flag, "without --to"));
+        }
+        return restore(source, output, options, memory, None);
+    };
+    let written = Cap::new(options.resources.max_output);
+    let mut converter = Converter::new(written.on(output), to, &options.text, memory);
+    // The original is written all the same, to check it against its checksum.
+    let summary =
+        restore(source, io::sink(), options, memory, Some(&mut |segment| converter.push(segment)))?;
+    let remark = converter.finish(options.key.as_deref())?;
+    Ok(Summary { original_bytes: written.written(), remark, ..summary })
+}
+
+pub fn decompress_fst(input: impl Read, mut options: DecompressOptions) -> Result<Fst> {
+    let memory = Memory::new(options.resources.memory);
+    let source = Source::open(input, &mut options, &memory)?;
+    let (mut segments, mut tally) = (Vec::new(), Tally::default());
+    let mut keep = |segment| {
+        memory.hold(VECTOR_FST_MEMORY * tally.items(&segment) as u64)?;
+        segments.push(segment);
+        Ok(())
+    };
+    restore(source, io::sink(), &options, &memory, Some(&mut keep))?;
+    convert::into_fst(segments, options.key.as_deref(), &options.text, options.usual_arc_type)
+}
+
+/// Takes segments as they are decoded.
+struct Sink<'a, W: Write> {
+    restorer: Restorer<W>,
+    stripper: Option<Stripper>,
+    keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
+    options: &'a DecompressOptions<'a>,
+    memory: &'a Memory,
+    /// What the restorer holds.
+    held: u64,
+    summary: Summary,
+}
+
+impl<W: Write> Sink<'_, W> {
+    fn take(&mut self, segments: Vec<Segment>) -> Result<()> {
+        for mut segment in segments {
+            let Some(stripper) = &mut self.stripper else {
+                self.write(segment)?;
+                continue;
+            };
+            read::strip_layout(&mut segment)?;
+            stripper.push(segment)?.into_iter().try_for_each(|segment| self.write(segment))?;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, segment: Segment) -> Result<()> {
+        self.summary.count(&segment);
+        if self.restorer.holds_runs() || matches!(segment, Segment::Text(_)) {
+            let bytes = WHOLE_MEMORY * Tally::default().items(&segment) as u64;
+            self.memory.hold(bytes)?;
+            self.held += bytes;
+        } else {
+            self.memory.release(std::mem::take(&mut self.held));
+        }
+        let Some(keep) = &mut self.keep else {
+            if self.options.text.arc_type.is_some() && matches!(segment, Segment::Text(_)) {
+                return Err(no_effect("--arc-type", "without --to"));
+            }
+            read::check_arc_type(&segment, &self.options.text)?;
+            return self.restorer.write(Cow::Owned(segment));
+        };
+        self.restorer.write(Cow::Borrowed(&segment))?;
+        keep(segment)
+    }
+}
+
+/// Writes the original to `output`, and hands each segment on to `keep`.
+fn restore<'a>(
+    source: Source,
+    output: impl Write,
+    options: &'a DecompressOptions<'a>,
+    memory: &'a Memory,
+    keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
+) -> Result<Summary> {
+    let (hasher, cap) = (Hasher::default(), Cap::new(options.resources.max_output));
+    let mut sink = Sink {
+        restorer: Restorer::new(hasher.tap(cap.on(output)), options.key.clone()),
+        stripper: options.strip_weights.then(Stripper::default),
+        keep,
+        options,
+        memory,
+        held: 0,
+        summary: Summary::default(),
+    };
+    let key = options.key.as_deref();
+    let (compressed_bytes, weights_file_bytes) = match source {
+        Source::Fstz { fsts, len } => {
+            key.map_or(Ok(()), |key| Picker::new(key).finish())?;
+            fsts.into_iter().try_for_each(|fst| sink.take(fst.into_segments(usize::MAX)))?;
+            (len, 0)
+        }
+        Source::Container(mut reader) => {
+            let (resources, is_unweighted) = (&options.resources, options.strip_weights);
+            let unpacker = Unpacker { resources, memory, key, is_unweighted, is_metered: false };
+            unpacker.run(&mut reader, |Unpacked { arrival, segments, .. }| {
+                sink.take(segments)?;
+                let Some(expected) = arrival.original else { return Ok(()) };
+                sink.restorer.end_file()?;
+                let decoded = hasher.restart();
+                if is_unweighted || key.is_some() { Ok(()) } else { expected.check(decoded) }
+            })?;
+            (reader.main_len(), reader.weights_len())
+        }
+    };
+    sink.restorer.end_file()?;
+    Ok(Summary {
+        original_bytes: cap.written(),
+        compressed_bytes,
+        weights_file_bytes,
+        ..sink.summary
+    })
+}

@@ -1,0 +1,148 @@
+//! Finds what a compressed file holds, and what each part of it costs.
+
+use std::io::Read;
+
+use crate::Result;
+use crate::codec::StreamCost;
+use crate::container::{self, Arrival, Flags};
+use crate::formats::text;
+use crate::options::{Codec, DecompressOptions, Resources};
+use crate::pipeline::decompress::decode::{Source, Unpacked, Unpacker};
+use crate::reports::{FstInfo, Info, StreamInfo};
+use crate::runtime::memory::Memory;
+use crate::runtime::output_limit::Cap;
+use crate::segment::{Header, Segment};
+
+/// About how many bytes of memory it takes to tell of an FST.
+const FST_MEMORY: u64 = 1 << 10;
+
+pub fn info(input: impl Read, mut options: DecompressOptions) -> Result<Info> {
+    let (mut survey, memory) = (Survey::default(), Memory::new(options.resources.memory));
+    let info = match Source::open(input, &mut options, &memory)? {
+        Source::Container(mut reader) => {
+            survey.container(&mut reader, &options.resources, &memory)?
+        }
+        Source::Fstz { fsts, len } => {
+            fsts.into_iter()
+                .flat_map(|fst| fst.into_segments(usize::MAX))
+                .for_each(|segment| survey.see(&segment));
+            survey.charge(StreamCost { name: "whole file", bits: 8.0 * len as f64 });
+            let (codec, renumbered, reordered) = (Codec::Fstz, true, true);
+            Info { codec, renumbered, reordered, compressed_bytes: len, ..Info::default() }
+        }
+    };
+    Ok(Info { fsts: survey.fsts, streams: survey.streams, ..info })
+}
+
+impl Info {
+    /// Of files that are joined, it tells the first one's codec and all their changes.
+    fn add(&mut self, Arrival { frame, version, flags, has_stub, original, .. }: &Arrival) {
+        if self.frames == 0 {
+            ((self.codec, self.best), self.as_fst) =
+                (frame.codec.spec().graphs.public(), *has_stub);
+        }
+        self.frames += 1;
+        self.format_version = self.format_version.max(Some(*version));
+        let len = original.map_or(0, |original| original.len);
+        self.original_bytes = Some(self.original_bytes.unwrap_or(0).saturating_add(len));
+        self.weights_apart |= flags.has(Flags::WEIGHTS_APART);
+        self.stripped |= flags.has(Flags::STRIPPED);
+        self.quantized |= flags.has(Flags::QUANTIZED);
+        self.renumbered |= flags.has(Flags::RENUMBERED);
+        self.reordered |= flags.has(Flags::REORDERED);
+        self.from_edges |= flags.has(Flags::EDGES);
+    }
+}
+
+#[derive(Default)]
+struct Survey {
+    fsts: Vec<FstInfo>,
+    streams: Vec<StreamInfo>,
+    /// Whether the last of `fsts` may have more segments.
+    open: bool,
+    /// Whether its next symbol table is for input labels.
+    input_symbols_due: bool,
+    /// The path of the tar's member that is being read.
+    path: Option<Vec<u8>>,
+    /// Those of a text archive's FSTs that are yet to come, the next one last.
+    text_keys: Vec<Vec<u8>>,
+}
+
+impl Survey {
+    fn container(
+        &mut self,
+        reader: &mut container::Reader,
+        resources: &Resources,
+        memory: &Memory,
+    ) -> Result<Info> {
+        let (mut info, mut items) = (Info::default(), 0);
+        let unpacker =
+            Unpacker { resources, memory, key: None, is_unweighted: true, is_metered: true };
+        unpacker.run(reader, |Unpacked { arrival, segments, costs }| {
+            let known = self.fsts.len();
+            info.add(&arrival);
+            segments.iter().for_each(|segment| self.see(segment));
+            costs.into_iter().for_each(|cost| self.charge(cost));
+            items += segments
+                .iter()
+                .filter_map(Segment::graph)
+                .map(|graph| graph.items() as u64)
+                .sum::<u64>();
+            Cap::new(resources.max_output).allow(items / 2)?;
+            memory.hold(FST_MEMORY * (self.fsts.len() - known) as u64)
+        })?;
+        let coded: f64 = self.streams.iter().map(|stream| stream.bytes).sum();
+        let rest = (reader.main_len() as f64 - coded).max(0.0);
+        self.charge(StreamCost { name: "container", bits: 8.0 * rest });
+        Ok(Info { compressed_bytes: reader.main_len(), ..info })
+    }
+
+    fn charge(&mut self, StreamCost { name, bits }: StreamCost) {
+        match self.streams.iter_mut().find(|stream| stream.name == name) {
+            Some(stream) => stream.bytes += bits / 8.0,
+            None => self.streams.push(StreamInfo { name, bytes: bits / 8.0 }),
+        }
+    }
+
+    fn see(&mut self, segment: &Segment) {
+        match segment {
+            Segment::Key(key) => self.current().key = Some(key.clone()),
+            Segment::Wrapper(header) | Segment::Header(header) => {
+                self.input_symbols_due = header.flags & Header::HAS_ISYMBOLS != 0;
+                let fst = self.current();
+                // A lookahead FST's type is its outer one.
+                fst.fst_type.get_or_insert_with(|| header.fst_type.clone());
+                fst.arc_type = Some(header.arc_type.clone());
+            }
+            Segment::Symbols(table) if self.open => {
+                let is_input = std::mem::take(&mut self.input_symbols_due);
+                let fst = self.current();
+                *(if is_input { &mut fst.input_symbols } else { &mut fst.output_symbols }) =
+                    Some(table.name.clone());
+            }
+            Segment::States { graph, last } => {
+                let fst = self.current();
+                fst.states += graph.num_states() as u64;
+                fst.arcs += graph.arcs.len() as u64;
+                fst.modelled = true;
+                self.open = !last;
+            }
+            Segment::Unmodelled(_) => self.open = false,
+            Segment::Member(path) => self.path = Some(path.clone()),
+            Segment::MemberEnd => self.path = None,
+            Segment::Text(layout) => {
+                self.text_keys = text::keys(layout).map(<[u8]>::to_vec).collect();
+                self.text_keys.reverse();
+            }
+            _ => {}
+        }
+    }
+
+    fn current(&mut self) -> &mut FstInfo {
+        if !std::mem::replace(&mut self.open, true) {
+            let key = self.text_keys.pop().or_else(|| self.path.clone());
+            self.fsts.push(FstInfo { key, ..FstInfo::default() });
+        }
+        self.fsts.last_mut().expect("an open FST is in the list")
+    }
+}

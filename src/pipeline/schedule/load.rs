@@ -1,0 +1,82 @@
+//! How much work a frame is, and the threads and memory that it takes.
+
+use super::parallel::Demand;
+use crate::codec::adaptive::{self, Dependencies, StructureHeader};
+use crate::codec::{GraphCodec, Workers, fast};
+use crate::container::{CodecId, Frame};
+use crate::graph::{Graph, MAX_FRAME_ITEMS};
+use crate::runtime::progress::Ticker;
+use crate::runtime::threads::{MIN_PARALLEL_ITEMS, Threads};
+use crate::segment::{ITEM_BYTES, Segment, Tally};
+
+/// A thread of its own pays for a side stream that is more than one in so many of the frame's items.
+const MIN_PARALLEL_SIDE_SHARE: usize = 64;
+
+/// The bytes that an item takes more in a frame with inter-frame context.
+const CONTEXT_MEMORY: u64 = 36;
+/// The bytes for an arc's worth of bulk.
+const BULK_MEMORY: u64 = 48;
+
+/// How much a frame has to code, in states plus arcs or their worth.
+#[derive(Clone, Copy)]
+pub struct Load {
+    pub in_graphs: usize,
+    pub beside: usize,
+    /// What a coded frame claims for its wide weights and its many graphs.
+    pub bulk: usize,
+    pub dependencies: Dependencies,
+}
+
+impl Load {
+    pub fn of(segments: &[Segment]) -> Self {
+        let mut tally = Tally::default();
+        let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
+        let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
+        Self { in_graphs, beside: items - in_graphs, bulk: 0, dependencies: Default::default() }
+    }
+
+    /// What a coded frame claims. The paper's codecs claim nothing, but are held to a limit.
+    pub fn claimed_by(frame: &Frame) -> Self {
+        let (structure, spec) = (&frame.graphs.structure, frame.codec.spec());
+        let of_size = |size| StructureHeader { size, ..Default::default() };
+        let StructureHeader { size, dependencies, bulk, .. } = match spec.graphs {
+            GraphCodec::Adaptive(_) => adaptive::claims(structure, spec.version),
+            GraphCodec::Fast => of_size(fast::items(structure)),
+            GraphCodec::Lza(_) => of_size(structure.len().min(MAX_FRAME_ITEMS)),
+        };
+        Self { in_graphs: size, beside: frame.side.len() / ITEM_BYTES, bulk, dependencies }
+    }
+
+    pub fn items(self) -> usize {
+        self.in_graphs + self.beside + self.bulk
+    }
+
+    pub fn has_large_side(self) -> bool {
+        self.beside > self.items() / MIN_PARALLEL_SIDE_SHARE
+    }
+
+    pub fn demand(self, codec: CodecId) -> Demand {
+        let spec = codec.spec();
+        let for_context = if self.dependencies.sources > 0 { CONTEXT_MEMORY } else { 0 };
+        let bytes = self.in_graphs as u64 * (spec.memory.per_item + for_context)
+            + (self.items() as u64 * 512).min(spec.memory.tables)
+            + (self.beside * ITEM_BYTES) as u64 * spec.memory.per_side_byte
+            + self.bulk as u64 * BULK_MEMORY;
+        Demand { threads: spec.graphs.threads_per_frame(), max_concurrent: usize::MAX, bytes }
+    }
+
+    /// A frame is decoded only after those that it depends on.
+    pub fn demand_to_decode(self, codec: CodecId) -> Demand {
+        let max_concurrent = match self.dependencies {
+            Dependencies { sources: 0, .. } => usize::MAX,
+            Dependencies { includes_previous, .. } => 2 - usize::from(includes_previous),
+        };
+        Demand { max_concurrent, ..self.demand(codec) }
+    }
+
+    /// A small frame is not worth asking the system for its number of cores.
+    pub fn workers(self, threads: Threads, ticker: Ticker) -> Workers {
+        let threads = if self.items() < MIN_PARALLEL_ITEMS { 1 } else { threads.count() };
+        Workers { threads, ticker }
+    }
+}

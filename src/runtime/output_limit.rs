@@ -1,0 +1,56 @@
+//! The limit on output.
+
+use std::cell::Cell;
+use std::io::{self, Write};
+
+use crate::runtime::memory;
+use crate::{Error, Result};
+
+/// Counts what is written, and refuses to pass the limit.
+pub struct Cap {
+    limit: Option<u64>,
+    written: Cell<u64>,
+}
+
+impl Cap {
+    pub fn new(limit: Option<u64>) -> Self {
+        Self { limit, written: Cell::new(0) }
+    }
+
+    pub fn written(&self) -> u64 {
+        self.written.get()
+    }
+
+    /// Fails if the output is going to have so many bytes in all, and may not.
+    pub fn allow(&self, total: u64) -> Result<()> {
+        match self.limit.filter(|&limit| total > limit) {
+            Some(limit) => Err(Error::OverLimit(format!(
+                "the output would be larger than the limit of {}",
+                memory::size(limit)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn on<W>(&self, inner: W) -> Capped<'_, W> {
+        Capped { inner, cap: self }
+    }
+}
+
+pub struct Capped<'a, W> {
+    inner: W,
+    cap: &'a Cap,
+}
+
+impl<W: Write> Write for Capped<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.cap.allow(self.cap.written() + bytes.len() as u64).map_err(io::Error::other)?;
+        let len = self.inner.write(bytes)?;
+        self.cap.written.set(self.cap.written() + len as u64);
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
