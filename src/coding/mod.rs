@@ -7,3 +7,9 @@ pub mod logistic;
 pub mod math;
 pub mod range;
 pub mod varint;
+
+/// The number of bits in `value`: a coarse measure of its size.
+#[inline(always)]
+pub fn bit_length(value: u32) -> u32 {
+    32 - value.leading_zeros()
+}

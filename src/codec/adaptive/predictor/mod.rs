@@ -24,6 +24,7 @@ pub use values::{Choice, NONE};
 
 use super::mode::Mode;
 use super::sites::{Site, Stream};
+pub use crate::coding::bit_length;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
 
@@ -43,12 +44,6 @@ pub fn hash<const N: usize>(parts: [u32; N]) -> u32 {
         sum = sum.wrapping_add(part.wrapping_mul(*factor));
     }
     sum
-}
-
-/// The number of bits in `value`: a coarse measure of its size.
-#[inline(always)]
-pub fn bit_length(value: u32) -> u32 {
-    32 - value.leading_zeros()
 }
 
 /// Like [`bit_length`] with two steps for each doubling; exact up to 4.
