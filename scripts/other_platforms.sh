@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds the command for aarch64 and 32-bit ARM. Under qemu, each build must decode every frozen file
-# to the bytes that this machine's build gives, and compress those to the same bytes at each level.
+# to the bytes that this machine's build gives, and compress those to the same bytes with --fast,
+# by default and with --best.
 #
 # Needs Debian's qemu-user, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, gcc-arm-linux-gnueabihf and
 # libc6-dev-armhf-cross, and each target's standard library from `rustup target add`. Without rustup,
@@ -49,10 +50,10 @@ for platform; do
         agree decompress -qc "${weights[@]}" "$file"
         mv "$work/native" "$work/original"
         # What is neither an FST nor a text is compressed as it is.
-        for level in --fast --codec=adaptive --best; do
-            agree compress -qcf "$level" "$work/original"
+        for flag in --fast --codec=adaptive --best; do
+            agree compress -qcf "$flag" "$work/original"
         done
         count=$((count + 1))
     done
-    echo "$platform: $count files decode, and compress again at three levels, to the same bytes"
+    echo "$platform: $count files decode, and compress again in three ways, to the same bytes"
 done

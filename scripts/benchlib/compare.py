@@ -9,7 +9,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from . import report
-from .fsts import Fst, arc_type
+from .fsts import Fst, arc_type, count_arcs
 from .process import Bench, Cost, Failed, Trip, files_in, output_of, same_bytes
 from .tools import HEADLINE, TOOLS, Stage, Tool
 
@@ -51,8 +51,7 @@ def run(bench: Bench, args: argparse.Namespace, spared: Container[tuple[str, str
             trips.pop(name, None)
             if trip := subject.trip(TOOLS[name]):
                 trips[name] = trip
-        arcs = subject.arcs() or (earlier[path.name].arcs if path.name in earlier else 0)
-        results[path.name] = report.Measured(subject.source.stat().st_size, arcs, trips)
+        results[path.name] = report.Measured(subject.source.stat().st_size, subject.arcs(), trips)
 
     args.out.mkdir(parents=True, exist_ok=True)
     as_json = {name: asdict(measured) for name, measured in results.items()}
@@ -93,10 +92,17 @@ class Subject:
                 self.source.write_bytes(gzip.decompress(path.read_bytes()))
 
     def arcs(self) -> int:
-        """0 where none of our tools has run."""
-        ours = (packed for (stage, _), (packed, _) in self.stages.items() if stage.is_ours)
-        packed = next(ours, None)
-        return self.bench.count(packed, "arcs") if packed else 0
+        """0 for a file without any."""
+        if (count := count_arcs(self.source)) is not None:
+            return count
+        # Only fstlza reads every other kind of file. `info` decodes, so it gets the fast codec.
+        packed = self.bench.packed
+        compress = [self.bench.fstlza, "compress", "-qf", "--fast"]
+        try:
+            output_of([*compress, str(self.source), "-o", str(packed)])
+        except Failed:
+            return 0
+        return self.bench.count(packed, "arcs")
 
     def trip(self, tool: Tool) -> Trip | None:
         """Nothing if the tool can't do this file. The run stops if one of ours gets it wrong."""

@@ -1,9 +1,11 @@
 """Reads, compares and generates binary FSTs, without the code that is being measured."""
 
+import io
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,23 +13,65 @@ from numpy.typing import NDArray
 from .process import Failed, output_of
 
 MAGIC = struct.pack("<i", 2125659606)
-# Version, flags, properties, start, states and arcs.
 HEADER_FIELDS = struct.Struct("<iiQqqq")
+SYMBOL_TABLE_FLAGS = 0b11
+WEIGHT_BYTES = {"standard": 4, "log": 4, "log64": 8}
 Words = NDArray[np.uint64]
 
 
-def split_header(data: bytes) -> tuple[str, tuple[int, ...]]:
-    """The arc type, and the numbers after it."""
-    if not data.startswith(MAGIC):
-        raise Failed("not a single binary FST")
-    at = 8 + int.from_bytes(data[4:8], "little")
-    end = at + 4 + int.from_bytes(data[at : at + 4], "little")
-    return data[at + 4 : end].decode(errors="replace"), HEADER_FIELDS.unpack_from(data, end)
+class Header(NamedTuple):
+    fst_type: str
+    arc_type: str
+    version: int
+    flags: int
+    properties: int
+    start: int
+    states: int
+    arcs: int
+
+    @staticmethod
+    def read(file: BinaryIO) -> "Header":
+        if file.read(4) != MAGIC:
+            raise Failed("not a single binary FST")
+        types = read_string(file), read_string(file)
+        return Header(*types, *HEADER_FIELDS.unpack(file.read(HEADER_FIELDS.size)))
+
+
+def read_string(file: BinaryIO) -> str:
+    return file.read(int.from_bytes(file.read(4), "little")).decode(errors="replace")
 
 
 def arc_type(path: Path) -> str:
     with path.open("rb") as file:
-        return split_header(file.read(4096))[0]
+        return Header.read(file).arc_type
+
+
+def count_arcs(path: Path) -> int | None:
+    """That of a const or vector FST, without reading its states; None for any other file."""
+    with path.open("rb") as file:
+        try:
+            header = Header.read(file)
+        except (Failed, struct.error):
+            return None
+        if header.fst_type == "const":
+            return header.arcs
+        weight = WEIGHT_BYTES.get(header.arc_type)
+        if header.fst_type != "vector" or header.states < 0 or weight is None:
+            return None
+        # A vector FST's header leaves the count out, but the length of its body gives it.
+        for _ in range((header.flags & SYMBOL_TABLE_FLAGS).bit_count()):
+            skip_symbol_table(file)
+        body = path.stat().st_size - file.tell()
+        return (body - header.states * (weight + 8)) // (weight + 12)
+
+
+def skip_symbol_table(file: BinaryIO) -> None:
+    file.read(4)
+    read_string(file)
+    _, count = struct.unpack("<qq", file.read(16))
+    for _ in range(count):
+        read_string(file)
+        file.read(8)
 
 
 @dataclass(frozen=True)
@@ -43,7 +87,7 @@ class Fst:
     def read(path: Path) -> "Fst":
         """By way of the const type, which ends with an array of states and one of arcs."""
         data = output_of(["fstconvert", "--fst_type=const", str(path)])
-        name, (_, _, _, start, state_count, arc_count) = split_header(data)
+        _, name, _, _, _, start, state_count, arc_count = Header.read(io.BytesIO(data))
         weight = ("weight", "<f8" if name == "log64" else "<f4")
         state = np.dtype([weight, ("counts", "<u4", 4)], align=True)
         arc = np.dtype([("labels", "<u4", 2), weight, ("target", "<u4")], align=True)

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from .fsts import count_arcs
 from .markdown import table
 from .process import Bench, Failed, files_in
 
@@ -30,7 +31,7 @@ def threads(bench: Bench, args: argparse.Namespace) -> None:
         two = bench.exact_trip(path, args.flags, threads=2)
         if packed != bench.packed.read_bytes():
             raise Failed(f"the output for {path} depends on the number of threads")
-        arcs = bench.count(bench.packed, "arcs")
+        arcs = count_arcs(path) or bench.count(bench.packed, "arcs")
         for direction, single, double in [
             ("compress", one.compress, two.compress),
             ("decompress", one.decompress, two.decompress),
