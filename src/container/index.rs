@@ -3,8 +3,8 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::heads::{FileHead, FrameHead};
-use super::source::Source;
+use super::headers::{FileHeader, FrameHeader};
+use super::stream::CrcReader;
 use super::{Checksum, CodecId, Flags};
 use crate::{Error, Result};
 
@@ -28,34 +28,38 @@ pub struct FramePlace {
 impl Index {
     /// Of the file at the front of `input`, which is left just after it.
     pub fn of_first(input: impl Read + Seek) -> Result<Self> {
-        let mut source = Source::new(input);
-        let head = FileHead::read(&mut source)?.ok_or(Error::NotCompressed)?;
-        Self::read(&mut source, &head, 0)
+        let mut source = CrcReader::new(input);
+        let header = FileHeader::read(&mut source)?.ok_or(Error::NotCompressed)?;
+        Self::read(&mut source, &header, 0)
     }
 
     /// Of each of the files that are joined in `input`.
     pub fn of_all(mut input: impl Read + Seek) -> Result<Vec<Self>> {
         let mut all = vec![Self::of_first(&mut input)?];
-        let mut source = Source { offset: all[0].len, ..Source::new(input) };
+        let mut source = CrcReader { offset: all[0].len, ..CrcReader::new(input) };
         loop {
             let start = source.offset;
-            let Some(head) = FileHead::read_further(&mut source)? else { return Ok(all) };
-            all.push(Self::read(&mut source, &head, start)?);
+            let Some(header) = FileHeader::read_further(&mut source)? else { return Ok(all) };
+            all.push(Self::read(&mut source, &header, start)?);
         }
     }
 
-    fn read(source: &mut Source<impl Read + Seek>, file: &FileHead, start: u64) -> Result<Self> {
+    fn read(
+        source: &mut CrcReader<impl Read + Seek>,
+        file: &FileHeader,
+        start: u64,
+    ) -> Result<Self> {
         let mut frames = Vec::new();
         loop {
-            let head = FrameHead::read(source, file, source.offset - start)?;
+            let header = FrameHeader::read(source, file, source.offset - start)?;
             let mut end = source.offset - start;
-            let [side, structure, weights] = head.lens.map(|len| {
+            let [side, structure, weights] = header.lens.map(|len| {
                 end += len;
                 end - len..end
             });
-            frames.push(FramePlace { codec: head.codec()?, side, structure, weights });
-            source.skip(head.streams_len() + head.sums_len())?;
-            let original = head.read_original(source)?;
+            frames.push(FramePlace { codec: header.codec()?, side, structure, weights });
+            source.skip(header.streams_len() + header.crcs_len())?;
+            let original = header.read_original(source)?;
             source.array::<4>()?;
             if let Some(original) = original {
                 return Ok(Self {

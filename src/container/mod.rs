@@ -1,19 +1,19 @@
 //! The `.lza` file: a header, then checksummed frames. docs/format.md specifies it.
 
 mod checksum;
-mod heads;
+mod headers;
 mod index;
 mod pieces;
 mod reader;
-mod source;
+mod stream;
 mod writer;
 
 pub use checksum::{Checksum, Hasher};
-pub use heads::{STUB_MAGIC, is_container};
+pub use headers::{STUB_MAGIC, is_container};
 pub use index::{FramePlace, Index};
 pub use pieces::Pieces;
-pub use reader::{Arrival, Reader};
-pub use writer::Writer;
+pub use reader::{CheckedFrame, ContainerReader};
+pub use writer::ContainerWriter;
 
 use crate::{Error, Result};
 
@@ -34,9 +34,9 @@ const MAX_STREAM_LEN: u64 = u32::MAX as u64;
 pub struct Flags(u8);
 
 impl Flags {
-    /// The weights are in a side file, and each frame has their hash in their place.
+    /// The weights are in a file of their own, and each frame has their hash in their place.
     pub const WEIGHTS_APART: Self = Self(1);
-    /// This is such a side file.
+    /// This is a weights file.
     pub const WEIGHTS_FILE: Self = Self(1 << 1);
     // The rest record how the input was changed; decoding does not depend on them.
     pub const STRIPPED: Self = Self(1 << 2);
@@ -78,7 +78,7 @@ impl CodecId {
     }
 }
 
-/// A frame's graphs, coded. The two parts are apart so that weights can go to a side file.
+/// A frame's graphs, coded. The two parts are apart so that weights can go to a weights file.
 #[derive(Debug, Default)]
 pub struct Coded {
     /// All but the weights' values. It does tell which weights are Zero, so without `weights`
@@ -95,12 +95,12 @@ pub struct Frame {
     /// All that is not a graph.
     pub side: Vec<u8>,
     pub graphs: Coded,
-    /// What the main file keeps of weights that are in a side file.
+    /// What the main file keeps of weights that are in a weights file.
     pub markers: Vec<u8>,
 }
 
 impl Frame {
-    /// What stands in the main file for weights that are in a side file.
+    /// What stands in the main file for weights that are in a weights file.
     fn weights_hash(weights: &[u8]) -> [u8; 8] {
         xxhash_rust::xxh3::xxh3_64(weights).to_le_bytes()
     }

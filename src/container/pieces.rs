@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const PIECE_LEN: usize = 1 << 12;
 const SUM_LEN: usize = 4;
 
-pub fn sums_len(streams_len: u64) -> u64 {
+pub fn crcs_len(streams_len: u64) -> u64 {
     streams_len.div_ceil(PIECE_LEN as u64) * SUM_LEN as u64
 }
 
@@ -20,8 +20,8 @@ fn start_sum(offset: u64) -> crc32fast::Hasher {
 }
 
 /// The CRCs of `streams`, which stand end to end from `offset`.
-pub fn sums(streams: [&[u8]; 3], offset: u64) -> Vec<u8> {
-    let (mut sums, mut sum, mut done) = (Vec::new(), start_sum(offset), 0_u64);
+pub fn crcs(streams: [&[u8]; 3], offset: u64) -> Vec<u8> {
+    let (mut crcs, mut sum, mut done) = (Vec::new(), start_sum(offset), 0_u64);
     for mut stream in streams {
         while !stream.is_empty() {
             let part;
@@ -31,14 +31,14 @@ pub fn sums(streams: [&[u8]; 3], offset: u64) -> Vec<u8> {
             done += part.len() as u64;
             if part.len() == room {
                 let full = std::mem::replace(&mut sum, start_sum(offset + done));
-                sums.extend(full.finalize().to_le_bytes());
+                crcs.extend(full.finalize().to_le_bytes());
             }
         }
     }
     if !done.is_multiple_of(PIECE_LEN as u64) {
-        sums.extend(sum.finalize().to_le_bytes());
+        crcs.extend(sum.finalize().to_le_bytes());
     }
-    sums
+    crcs
 }
 
 /// Which pieces of one frame have been checked.

@@ -2,26 +2,26 @@
 
 use std::io::{BufReader, Read};
 
-use super::heads::{FileHead, FrameHead, damaged_frame};
-use super::source::Source;
+use super::headers::{FileHeader, FrameHeader, damaged_frame};
+use super::stream::CrcReader;
 use super::{CHECK, Checksum, Coded, Flags, Frame, pieces};
 use crate::{Error, Result};
 
 /// Reads a file, or several that have been joined.
-pub struct Reader<'a> {
+pub struct ContainerReader<'a> {
     main: FileReader<'a>,
     weights: Option<FileReader<'a>>,
     /// Read ahead, because its checksum is what vouches for the header.
-    first: Option<Arrival>,
+    first: Option<CheckedFrame>,
 }
 
 /// A frame, and what its file says of it.
-pub struct Arrival {
+pub struct CheckedFrame {
     pub frame: Frame,
     pub version: u8,
     pub flags: Flags,
     pub has_stub: bool,
-    /// The weights are in a side file that was not given.
+    /// The weights are in a weights file that was not given.
     pub lacks_weights: bool,
     /// With the last frame of each file.
     pub original: Option<Checksum>,
@@ -29,7 +29,7 @@ pub struct Arrival {
     pub is_last: bool,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ContainerReader<'a> {
     /// If the weights are apart and `weights` is not given, frames come without them.
     pub fn new(main: impl Read + 'a, weights: Option<impl Read + 'a>) -> Result<Self> {
         let mut main = FileReader::new(main)?;
@@ -45,31 +45,31 @@ impl<'a> Reader<'a> {
 
     /// Those of the file whose frame comes next.
     pub fn flags(&self) -> Flags {
-        self.first.as_ref().map_or(self.main.head.flags, |first| first.flags)
+        self.first.as_ref().map_or(self.main.header.flags, |first| first.flags)
     }
 
     /// The bytes read from the main file.
     pub fn main_len(&self) -> u64 {
-        self.main.source.offset
+        self.main.input.offset
     }
 
     pub fn weights_len(&self) -> u64 {
-        self.weights.as_ref().map_or(0, |weights| weights.source.offset)
+        self.weights.as_ref().map_or(0, |weights| weights.input.offset)
     }
 
-    pub fn next_frame(&mut self) -> Result<Arrival> {
-        let mut arrival = self.first.take().map_or_else(|| self.main.frame(), Ok)?;
-        if arrival.flags.has(Flags::WEIGHTS_FILE) {
+    pub fn next_frame(&mut self) -> Result<CheckedFrame> {
+        let mut checked = self.first.take().map_or_else(|| self.main.frame(), Ok)?;
+        if checked.flags.has(Flags::WEIGHTS_FILE) {
             return Err(weights_error("this is a weights file: it goes with a main file"));
         }
-        if !arrival.flags.has(Flags::WEIGHTS_APART) {
-            return Ok(arrival);
+        if !checked.flags.has(Flags::WEIGHTS_APART) {
+            return Ok(checked);
         }
-        let frame = &mut arrival.frame;
+        let frame = &mut checked.frame;
         let mut hash = std::mem::take(&mut frame.graphs.weights);
         frame.markers = hash.split_off(hash.len().min(size_of::<u64>()));
         let Some(file) = &mut self.weights else {
-            return Ok(Arrival { lacks_weights: true, ..arrival });
+            return Ok(CheckedFrame { lacks_weights: true, ..checked });
         };
         let other = file.frame().map_err(in_weights_file)?;
         if !other.flags.has(Flags::WEIGHTS_FILE) {
@@ -77,10 +77,10 @@ impl<'a> Reader<'a> {
         }
         frame.graphs.weights = other.frame.graphs.weights;
         let hash_differs = CHECK && hash != Frame::weights_hash(&frame.graphs.weights);
-        if hash_differs || other.original != arrival.original {
+        if hash_differs || other.original != checked.original {
             return Err(weights_error("the weights file belongs to another FST"));
         }
-        Ok(arrival)
+        Ok(checked)
     }
 }
 
@@ -97,48 +97,56 @@ fn in_weights_file(error: Error) -> Error {
 }
 
 struct FileReader<'a> {
-    source: Source<BufReader<Box<dyn Read + 'a>>>,
-    head: FileHead,
-    /// Where the file of `head` begins.
+    input: CrcReader<BufReader<Box<dyn Read + 'a>>>,
+    header: FileHeader,
+    /// Where the file of `header` begins.
     start: u64,
 }
 
 impl<'a> FileReader<'a> {
     fn new(input: impl Read + 'a) -> Result<Self> {
-        let mut source = Source::new(BufReader::new(Box::new(input) as Box<dyn Read>));
-        let head = FileHead::read(&mut source)?.ok_or(Error::NotCompressed)?;
-        Ok(Self { source, head, start: 0 })
+        let mut input = CrcReader::new(BufReader::new(Box::new(input) as Box<dyn Read>));
+        let header = FileHeader::read(&mut input)?.ok_or(Error::NotCompressed)?;
+        Ok(Self { input, header, start: 0 })
     }
 
-    fn frame(&mut self) -> Result<Arrival> {
-        let source = &mut self.source;
-        let offset = source.offset;
-        let head = FrameHead::read(source, &self.head, offset - self.start)?;
-        let streams_at = source.offset - self.start;
-        let side = source.exactly(head.lens[0])?;
-        let (structure, weights) = (source.exactly(head.lens[1])?, source.exactly(head.lens[2])?);
-        let sums = source.exactly(head.sums_len())?;
-        let original = head.read_original(source)?;
-        let has_wrong_sums = || sums != pieces::sums([&side, &structure, &weights], streams_at);
-        if !source.has_crc(source.crc.clone().finalize())?
-            || CHECK && head.has_pieces() && has_wrong_sums()
+    fn frame(&mut self) -> Result<CheckedFrame> {
+        let input = &mut self.input;
+        let offset = input.offset;
+        let header = FrameHeader::read(input, &self.header, offset - self.start)?;
+        let streams_at = input.offset - self.start;
+        let side = input.exactly(header.lens[0])?;
+        let (structure, weights) = (input.exactly(header.lens[1])?, input.exactly(header.lens[2])?);
+        let crcs = input.exactly(header.crcs_len())?;
+        let original = header.read_original(input)?;
+        let has_wrong_crcs = || crcs != pieces::crcs([&side, &structure, &weights], streams_at);
+        if !input.has_crc(input.crc.clone().finalize())?
+            || CHECK && header.has_pieces() && has_wrong_crcs()
         {
             return Err(damaged_frame(offset, "fails its checksum"));
         }
-        let FileHead { version, flags, .. } = self.head;
+        let FileHeader { version, flags, .. } = self.header;
         if version == 1 && flags.has(Flags::BYTES) {
             return Err(Error::NewerFormat(format!("it has the flags {:#04x}", flags.0)));
         }
         let graphs = Coded { structure, weights };
-        let frame = Frame { codec: head.codec()?, side, graphs, markers: Vec::new() };
-        let (has_stub, mut is_last) = (!self.head.stub.is_empty(), false);
+        let frame = Frame { codec: header.codec()?, side, graphs, markers: Vec::new() };
+        let (has_stub, mut is_last) = (!self.header.stub.is_empty(), false);
         if original.is_some() {
-            self.start = source.offset;
-            match FileHead::read_further(source)? {
-                Some(next) => self.head = next,
+            self.start = input.offset;
+            match FileHeader::read_further(input)? {
+                Some(next) => self.header = next,
                 None => is_last = true,
             }
         }
-        Ok(Arrival { frame, version, flags, has_stub, lacks_weights: false, original, is_last })
+        Ok(CheckedFrame {
+            frame,
+            version,
+            flags,
+            has_stub,
+            lacks_weights: false,
+            original,
+            is_last,
+        })
     }
 }

@@ -2,17 +2,17 @@
 
 use std::io::{BufWriter, Write};
 
-use super::heads::{FileHead, FrameHead};
+use super::headers::{FileHeader, FrameHeader};
 use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAX_STREAM_LEN, VERSION, pieces};
 use crate::coding::varint;
 use crate::{Error, Result};
 
-pub struct Writer<'a> {
+pub struct ContainerWriter<'a> {
     main: FileWriter<'a>,
     weights: Option<FileWriter<'a>>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ContainerWriter<'a> {
     /// Writes nothing before the first frame.
     pub fn new(main: impl Write + 'a, weights: Option<impl Write + 'a>, flags: Flags) -> Self {
         Self {
@@ -23,7 +23,7 @@ impl<'a> Writer<'a> {
 
     /// Has the main file begin with `stub`.
     pub fn with_stub(mut self, stub: Vec<u8>) -> Self {
-        self.main.head.stub = stub;
+        self.main.header.stub = stub;
         self
     }
 
@@ -54,7 +54,7 @@ impl<'a> Writer<'a> {
 
 struct FileWriter<'a> {
     output: BufWriter<Box<dyn Write + 'a>>,
-    head: FileHead,
+    header: FileHeader,
     /// Runs on from frame to frame, so that a lost or moved frame is noticed too.
     crc: crc32fast::Hasher,
     len: u64,
@@ -63,8 +63,8 @@ struct FileWriter<'a> {
 impl<'a> FileWriter<'a> {
     fn new(output: impl Write + 'a, flags: Flags) -> Self {
         let output = BufWriter::new(Box::new(output) as Box<dyn Write>);
-        let head = FileHead { stub: Vec::new(), version: VERSION, flags };
-        Self { output, head, crc: crc32fast::Hasher::new(), len: 0 }
+        let header = FileHeader { stub: Vec::new(), version: VERSION, flags };
+        Self { output, header, crc: crc32fast::Hasher::new(), len: 0 }
     }
 
     fn write(
@@ -74,21 +74,21 @@ impl<'a> FileWriter<'a> {
         original: Option<Checksum>,
     ) -> Result<()> {
         let tag = codec as u8 | if original.is_some() { LAST_FRAME } else { 0 };
-        let frame = FrameHead { tag, lens: streams.map(|stream| stream.len() as u64) };
+        let frame = FrameHeader { tag, lens: streams.map(|stream| stream.len() as u64) };
         if frame.lens.iter().any(|&len| len > MAX_STREAM_LEN) {
             return Err(Error::TooLarge("one frame codes to more than 4 GiB".into()));
         }
-        let mut head = if self.len == 0 { self.head.to_bytes() } else { Vec::new() };
-        head.extend(frame.to_bytes(&self.head, self.len + head.len() as u64));
+        let mut header = if self.len == 0 { self.header.to_bytes() } else { Vec::new() };
+        header.extend(frame.to_bytes(&self.header, self.len + header.len() as u64));
         let mut tail = match frame.has_pieces() {
-            true => pieces::sums(streams, self.len + head.len() as u64),
+            true => pieces::crcs(streams, self.len + header.len() as u64),
             false => Vec::new(),
         };
         if let Some(original) = original {
             varint::write(&mut tail, original.len);
             tail.extend(original.hash.to_le_bytes());
         }
-        for part in [&head, streams[0], streams[1], streams[2], &tail] {
+        for part in [&header, streams[0], streams[1], streams[2], &tail] {
             self.crc.update(part);
             self.put(part)?;
         }

@@ -7,12 +7,12 @@ use crate::runtime::memory;
 use crate::{Error, Result};
 
 /// Counts what is written, and refuses to pass the limit.
-pub struct Cap {
+pub struct OutputLimit {
     limit: Option<u64>,
     written: Cell<u64>,
 }
 
-impl Cap {
+impl OutputLimit {
     pub fn new(limit: Option<u64>) -> Self {
         Self { limit, written: Cell::new(0) }
     }
@@ -32,21 +32,21 @@ impl Cap {
         }
     }
 
-    pub fn on<W>(&self, inner: W) -> Capped<'_, W> {
-        Capped { inner, cap: self }
+    pub fn on<W>(&self, inner: W) -> LimitedWriter<'_, W> {
+        LimitedWriter { inner, limit: self }
     }
 }
 
-pub struct Capped<'a, W> {
+pub struct LimitedWriter<'a, W> {
     inner: W,
-    cap: &'a Cap,
+    limit: &'a OutputLimit,
 }
 
-impl<W: Write> Write for Capped<'_, W> {
+impl<W: Write> Write for LimitedWriter<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.cap.allow(self.cap.written() + bytes.len() as u64).map_err(io::Error::other)?;
+        self.limit.allow(self.limit.written() + bytes.len() as u64).map_err(io::Error::other)?;
         let len = self.inner.write(bytes)?;
-        self.cap.written.set(self.cap.written() + len as u64);
+        self.limit.written.set(self.limit.written() + len as u64);
         Ok(len)
     }
 

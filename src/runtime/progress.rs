@@ -17,11 +17,11 @@ use crate::{Error, Result};
 /// # Ok::<(), fstlza::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Progress(Arc<Counts>);
+pub struct Progress(Arc<ProgressState>);
 
 /// Work is counted in states plus arcs, or their worth.
 #[derive(Debug, Default)]
-struct Counts {
+struct ProgressState {
     expected: AtomicU64,
     done: AtomicU64,
     cancelled: AtomicBool,
@@ -54,16 +54,16 @@ impl Progress {
 
     /// For a job that is worth so many of the items expected.
     pub(crate) fn ticker(&self, items: usize) -> Ticker {
-        Ticker(Arc::new(Job { progress: self.clone(), left: AtomicU64::new(items as u64) }))
+        Ticker(Arc::new(JobProgress { progress: self.clone(), left: AtomicU64::new(items as u64) }))
     }
 }
 
 /// Reports one job's progress. What is left of the job is done when the last clone is dropped.
 #[derive(Clone, Debug, Default)]
-pub struct Ticker(Arc<Job>);
+pub struct Ticker(Arc<JobProgress>);
 
 #[derive(Debug, Default)]
-struct Job {
+struct JobProgress {
     progress: Progress,
     left: AtomicU64,
 }
@@ -71,14 +71,14 @@ struct Job {
 impl Ticker {
     /// Fails if the call has been cancelled.
     pub fn tick(&self, items: usize) -> Result<()> {
-        let (Job { progress, left }, items) = (&*self.0, items as u64);
+        let (JobProgress { progress, left }, items) = (&*self.0, items as u64);
         let before = left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(items)));
         progress.0.done.fetch_add(before.unwrap_or(0).min(items), Relaxed);
         progress.check()
     }
 }
 
-impl Drop for Job {
+impl Drop for JobProgress {
     fn drop(&mut self) {
         self.progress.0.done.fetch_add(*self.left.get_mut(), Relaxed);
     }

@@ -30,7 +30,7 @@ pub fn decode(
 ) -> Result<Outline> {
     let total_bits = 8.0 * bytes.len() as f64;
     let blobs = varint::read_bytes(&mut bytes)?;
-    let mut frame = Frame {
+    let mut frame = SideDecoder {
         blobs: if depth == Depth::Whole { blobs } else { &[] },
         coder: Decoder::new(bytes),
         models: Models::new(Budget::new(room), MixerSize::One, 0),
@@ -45,7 +45,7 @@ pub fn decode(
     let mut costs = ["symbols", "keys", "lookahead", "text layout", "other bytes", "headers"]
         .map(|name| StreamCost { name, bits: 0.0 });
     let mut mark = frame.bits_used();
-    let mut charge = |frame: &Frame, account: usize| {
+    let mut charge = |frame: &SideDecoder, account: usize| {
         costs[account].bits += frame.bits_used() - std::mem::replace(&mut mark, frame.bits_used());
     };
     if frame.models.has_pool.code(&mut frame.coder, false) {
@@ -75,7 +75,7 @@ pub fn decode(
 }
 
 /// A frame that is being decoded.
-struct Frame<'a> {
+struct SideDecoder<'a> {
     coder: Decoder<'a>,
     models: Models,
     version: Version,
@@ -89,7 +89,7 @@ struct Frame<'a> {
     outline: Outline,
 }
 
-impl Frame<'_> {
+impl SideDecoder<'_> {
     /// The bits decoded so far, less a constant.
     fn bits_used(&self) -> f64 {
         self.coder.bits_used() - 8.0 * self.blobs.len() as f64

@@ -33,10 +33,10 @@ const ARC_TYPES: &[&str] =
 const DEFINED_PROPERTIES: u64 = 0xffff_ffff_0007;
 
 /// A start, or -1, and how many states and arcs there are.
-pub type Counts = [i64; 3];
+pub type HeaderCounts = [i64; 3];
 
 /// Those of a graph, or of none.
-pub fn counts_of(graph: Option<&Graph>) -> Counts {
+pub fn counts_of(graph: Option<&Graph>) -> HeaderCounts {
     graph.map_or([-1, 0, 0], |graph| {
         [graph.start.map_or(-1, i64::from), graph.num_states() as i64, graph.arcs.len() as i64]
     })
@@ -88,7 +88,7 @@ impl HeaderModel {
         budget: &mut Budget,
         words: &mut WordModel,
         given: &Header,
-        truths: Counts,
+        truths: HeaderCounts,
         version: Version,
     ) -> Result<(Header, [bool; 3])> {
         let header = &mut self.previous;

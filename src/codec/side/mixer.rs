@@ -27,7 +27,7 @@ type Slot = [u16; 16];
 /// The two slots that a context may have, in one cache line.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-struct Pair([Slot; 2]);
+struct SlotPair([Slot; 2]);
 
 /// A counter is a probability in its high bits, offset so that 0 is even odds, and in its low
 /// bits how often it has been used.
@@ -41,7 +41,7 @@ const RATES: [i32; COUNTS] = [40000, 24000, 17000, 13000, 10000, 8000, 6000, 360
 pub(super) struct Mixer {
     mixer_size: MixerSize,
     table_bits: u32,
-    pairs: Vec<Pair>,
+    pairs: Vec<SlotPair>,
     /// For each situation and context, the trust in a counter with each count.
     weights: [[[f32; COUNTS]; 8]; SITUATIONS],
 }
@@ -70,7 +70,7 @@ impl Mixer {
         Self {
             mixer_size,
             table_bits,
-            pairs: vec![Pair::default(); 1 << (table_bits - 1)],
+            pairs: vec![SlotPair::default(); 1 << (table_bits - 1)],
             weights,
         }
     }

@@ -1,6 +1,6 @@
 //! A frame's segments before their graphs are put in.
 
-use super::header::{Counts, counts_of};
+use super::header::{HeaderCounts, counts_of};
 use crate::codec::StreamCost;
 use crate::graph::Graph;
 use crate::segment::Segment;
@@ -18,7 +18,7 @@ pub struct Outline {
 
 impl Outline {
     /// Completes the headers from the `counts` of the frame's graphs.
-    pub fn complete(&mut self, counts: &[Counts]) -> Result<()> {
+    pub fn complete(&mut self, counts: &[HeaderCounts]) -> Result<()> {
         let (mut graphs, mut true_counts) = (0, self.true_counts.iter());
         for segment in &mut self.segments {
             match segment {

@@ -10,7 +10,7 @@ use super::{changes, recut, stub_header};
 use crate::codec::adaptive::InterFrameContext;
 use crate::codec::frame::{self, FrameEncoder};
 use crate::codec::{GraphCodec, lza};
-use crate::container::{self, Hasher};
+use crate::container::{ContainerWriter, Hasher};
 use crate::formats::restore::Restorer;
 use crate::graph::MAX_FRAME_ITEMS;
 use crate::options::Settings;
@@ -37,7 +37,7 @@ impl ContainerEncoder<'_> {
         self,
         segments: Segments,
         input: Option<&Hasher>,
-        mut output: container::Writer,
+        mut output: ContainerWriter,
     ) -> Result<Summary> {
         let (settings, progress) = (self.settings, &self.settings.resources.progress);
         let (codec, weights_apart) = (settings.codec_id(), output.has_weights_apart());

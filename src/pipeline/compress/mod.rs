@@ -11,13 +11,13 @@ use std::io::{Read, Write};
 
 use super::schedule::Load;
 use crate::codec::renumber::renumber;
-use crate::container::{self, Flags, Hasher};
+use crate::container::{ContainerWriter, Flags, Hasher};
 use crate::formats::detect::sniff::Sniffed;
 use crate::formats::read::{self, Parts};
 use crate::options::{Codec, CompressOptions, InputFormat};
 use crate::reports::Summary;
 use crate::runtime::memory::Memory;
-use crate::runtime::output_limit::Cap;
+use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Fst, ITEM_BYTES, Segment, Segments, Tally, flat_map};
 use crate::{Error, Result};
 use encode::ContainerEncoder;
@@ -64,8 +64,9 @@ fn compress(
     CompressOptions { settings, mut weights_file }: CompressOptions,
     memory: &Memory,
 ) -> Result<Summary> {
-    let (cap, progress) = (Cap::new(settings.resources.max_output), &settings.resources.progress);
-    let mut output = cap.on(output);
+    let (limit, progress) =
+        (OutputLimit::new(settings.resources.max_output), &settings.resources.progress);
+    let mut output = limit.on(output);
     let passes =
         [settings.quantize.is_some(), settings.tries_renumbering()].map(|is| 1 + usize::from(is));
     let passes = passes[0] * passes[1];
@@ -89,9 +90,9 @@ fn compress(
         .with(Flags::REORDERED, settings.reorders())
         .with(Flags::EDGES, settings.from == InputFormat::Edges);
     let encoder = ContainerEncoder { settings: &settings, memory, is_expected };
-    let job = Job { encoder, input, weights_apart: weights_file.is_some() };
+    let compression = Compression { encoder, input, weights_apart: weights_file.is_some() };
     if passes == 1 {
-        return job.write(segments, flags, output, weights_file);
+        return compression.write(segments, flags, output, weights_file);
     }
     let mut tally = Tally::default();
     let held = segments.map(|segment| {
@@ -100,7 +101,7 @@ fn compress(
         progress.expect(passes * items);
         memory.hold(HELD_MEMORY * items as u64).map(|()| segment)
     });
-    let smallest = job.smallest(held.collect::<Result<_>>()?, flags)?;
+    let smallest = compression.smallest(held.collect::<Result<_>>()?, flags)?;
     if let Some(weights_file) = &mut weights_file {
         weights_file.write_all(&smallest.weights).and_then(|()| weights_file.flush())?;
     }
@@ -126,7 +127,7 @@ fn refuse_unmodelled(segments: Segments) -> Segments {
     }))
 }
 
-struct Job<'a> {
+struct Compression<'a> {
     encoder: ContainerEncoder<'a>,
     /// Sums the input, if there is one and its segments stand for its very bytes.
     input: Option<&'a Hasher>,
@@ -135,13 +136,13 @@ struct Job<'a> {
 
 /// One way to code the input, held in memory.
 #[derive(Default)]
-struct Candidate {
+struct TrialOutput {
     main: Vec<u8>,
     weights: Vec<u8>,
     summary: Summary,
 }
 
-impl Job<'_> {
+impl Compression<'_> {
     /// `flags` say how `segments` differ from the input.
     fn write(
         &self,
@@ -160,7 +161,7 @@ impl Job<'_> {
             self.encoder.encode(
                 segments,
                 input,
-                container::Writer::new(output, weights_file, flags),
+                ContainerWriter::new(output, weights_file, flags),
             )?
         };
         let renumbered = flags.has(Flags::RENUMBERED) || settings.codec() == Codec::Fstz;
@@ -169,7 +170,7 @@ impl Job<'_> {
 
     /// Renumbering and rounding must never cost a byte, and only coding the whole output with
     /// and without each can promise that.
-    fn smallest(&self, segments: Vec<Segment>, flags: Flags) -> Result<Candidate> {
+    fn smallest(&self, segments: Vec<Segment>, flags: Flags) -> Result<TrialOutput> {
         let renumbered = self.renumbered(&segments)?;
         let as_read = self.smaller_of_roundings(segments, flags)?;
         let Some(renumbered) = renumbered else { return Ok(as_read) };
@@ -196,7 +197,11 @@ impl Job<'_> {
         Ok(changed.then_some(renumbered))
     }
 
-    fn smaller_of_roundings(&self, mut segments: Vec<Segment>, flags: Flags) -> Result<Candidate> {
+    fn smaller_of_roundings(
+        &self,
+        mut segments: Vec<Segment>,
+        flags: Flags,
+    ) -> Result<TrialOutput> {
         let lossless = self.candidate(&segments, flags)?;
         let Some(delta) = self.encoder.settings.quantize else { return Ok(lossless) };
         let largest_error = changes::quantize(&mut segments, delta)?;
@@ -208,15 +213,15 @@ impl Job<'_> {
         Ok(rounded.unless_larger_than(lossless))
     }
 
-    fn candidate(&self, segments: &[Segment], flags: Flags) -> Result<Candidate> {
-        let mut candidate = Candidate::default();
+    fn candidate(&self, segments: &[Segment], flags: Flags) -> Result<TrialOutput> {
+        let mut candidate = TrialOutput::default();
         let weights = self.weights_apart.then_some(&mut candidate.weights);
         candidate.summary = self.write(copies(segments), flags, &mut candidate.main, weights)?;
         Ok(candidate)
     }
 }
 
-impl Candidate {
+impl TrialOutput {
     fn unless_larger_than(self, other: Self) -> Self {
         std::cmp::min_by_key(self, other, |each| each.main.len() + each.weights.len())
     }

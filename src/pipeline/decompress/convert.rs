@@ -15,12 +15,12 @@ const BINARY_MEMORY: u64 = 48;
 const TEXT_MEMORY: u64 = 200;
 
 /// All of a file that is to be converted.
-enum Whole {
+enum Convertible {
     Binary(Box<Fst>),
     Text(Document),
 }
 
-impl Whole {
+impl Convertible {
     fn of(segments: Vec<Segment>, key: Option<&[u8]>) -> Result<Self> {
         let mut segments = segments.into_iter();
         Ok(match segments.next() {
@@ -61,9 +61,9 @@ pub fn into_fst(
     options: &TextOptions,
     usual: Option<&str>,
 ) -> Result<Fst> {
-    match Whole::of(segments, key)? {
-        Whole::Binary(fst) => Ok(*fst),
-        Whole::Text(document) => {
+    match Convertible::of(segments, key)? {
+        Convertible::Binary(fst) => Ok(*fst),
+        Convertible::Text(document) => {
             let usual =
                 usual.filter(|_| options.arc_type.is_none() && document.takes_any_arc_type());
             document.compile(&usual.into_iter().fold(options.clone(), TextOptions::arc_type))
@@ -144,17 +144,20 @@ impl<'a, W: Write> Converter<'a, W> {
             return Ok(self.output.flush().map(|()| None)?);
         }
         let (options, output) = (self.options, &mut self.output);
-        let whole = Whole::of(self.held, key)?;
-        let remark = if let Whole::Text(document) = &whole { document.remark() } else { None };
+        let whole = Convertible::of(self.held, key)?;
+        let remark =
+            if let Convertible::Text(document) = &whole { document.remark() } else { None };
         match (whole, self.to) {
-            (Whole::Text(document), OutputFormat::Text) => document.print(options, &mut *output)?,
-            (Whole::Text(document), OutputFormat::Edges) => {
+            (Convertible::Text(document), OutputFormat::Text) => {
+                document.print(options, &mut *output)?
+            }
+            (Convertible::Text(document), OutputFormat::Edges) => {
                 document.write_edges(options, &mut *output)?
             }
-            (Whole::Text(document), to) => {
+            (Convertible::Text(document), to) => {
                 write_fst(document.compile(options)?, to, options, &mut *output)?
             }
-            (Whole::Binary(fst), to) => write_fst(*fst, to, options, &mut *output)?,
+            (Convertible::Binary(fst), to) => write_fst(*fst, to, options, &mut *output)?,
         }
         Ok(output.flush().map(|()| remark)?)
     }

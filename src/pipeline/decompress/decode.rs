@@ -5,7 +5,7 @@ use std::io::Read;
 use super::fstz;
 use super::pick::Picker;
 use crate::codec::{StreamCost, frame, markers};
-use crate::container::{self, Arrival};
+use crate::container::{CheckedFrame, ContainerReader};
 use crate::formats::detect::sniff::Sniffed;
 use crate::formats::{detect, openfst};
 use crate::options::{DecompressOptions, Resources};
@@ -13,7 +13,7 @@ use crate::pipeline::schedule::Load;
 use crate::pipeline::schedule::dependencies::{DecoderWindow, PendingContext};
 use crate::pipeline::schedule::parallel::map_in_order;
 use crate::runtime::memory::Memory;
-use crate::runtime::output_limit::Cap;
+use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Fst, Segment};
 use crate::{Error, Result};
 
@@ -21,12 +21,12 @@ use crate::{Error, Result};
 const MEMORY_PER_OUTPUT_BYTE: u64 = 64;
 
 /// A compressed file, told by its content.
-pub enum Source<'a> {
-    Container(Box<container::Reader<'a>>),
+pub enum CompressedFile<'a> {
+    Container(Box<ContainerReader<'a>>),
     Fstz { fsts: Vec<Fst>, len: u64 },
 }
 
-impl<'a> Source<'a> {
+impl<'a> CompressedFile<'a> {
     pub fn open<'w: 'a>(
         input: impl Read + 'a,
         options: &mut DecompressOptions<'w>,
@@ -39,7 +39,7 @@ impl<'a> Source<'a> {
         }
         if !openfst::fstz::is_fstz(input.prefix()) {
             return Ok(Self::Container(
-                container::Reader::new(input.into_reader(), weights_file)?.into(),
+                ContainerReader::new(input.into_reader(), weights_file)?.into(),
             ));
         }
         if weights_file.is_some() {
@@ -60,15 +60,15 @@ fn room(resources: &Resources, memory: &Memory) -> u64 {
 }
 
 /// A decoded frame.
-pub struct Unpacked {
+pub struct DecodedFrame {
     /// Its streams have been dropped.
-    pub arrival: Arrival,
+    pub checked: CheckedFrame,
     pub segments: Vec<Segment>,
     pub costs: Vec<StreamCost>,
 }
 
 /// What is wanted of a file's frames.
-pub struct Unpacker<'a> {
+pub struct ContainerDecoder<'a> {
     pub resources: &'a Resources,
     pub memory: &'a Memory,
     /// Only the segments of the entry with this key.
@@ -78,20 +78,20 @@ pub struct Unpacker<'a> {
     pub is_metered: bool,
 }
 
-struct Job {
-    arrival: Arrival,
+struct FrameJob {
+    checked: CheckedFrame,
     load: Load,
     room: u64,
     /// Which of its segments are wanted; `None` for all.
     wanted: Option<Vec<bool>>,
 }
 
-impl Unpacker<'_> {
+impl ContainerDecoder<'_> {
     /// Decodes frames in parallel, and gives them to `sink` in order.
     pub fn run(
         &self,
-        reader: &mut container::Reader,
-        mut sink: impl FnMut(Unpacked) -> Result<()>,
+        reader: &mut ContainerReader,
+        mut sink: impl FnMut(DecodedFrame) -> Result<()>,
     ) -> Result<()> {
         let (progress, is_metered) = (&self.resources.progress, self.is_metered);
         let mut picker = self.key.map(Picker::new);
@@ -99,11 +99,11 @@ impl Unpacker<'_> {
         let source = || loop {
             progress.check()?;
             let mut job = self.admit(reader.next_frame()?, &mut declared)?;
-            let mut is_last = job.arrival.is_last;
+            let mut is_last = job.checked.is_last;
             if let Some(picker) = &mut picker {
-                self.memory.require(job.load.demand(job.arrival.frame.codec).bytes)?;
+                self.memory.require(job.load.demand(job.checked.frame.codec).bytes)?;
                 let workers = job.load.workers(self.resources.threads, progress.ticker(0));
-                let outline = frame::outline(&job.arrival.frame, &workers, job.room)?;
+                let outline = frame::outline(&job.checked.frame, &workers, job.room)?;
                 let wanted = outline
                     .iter()
                     .map(|segment| picker.wants(segment))
@@ -121,51 +121,49 @@ impl Unpacker<'_> {
             let pending = window.admit(job.load.dependencies);
             return Ok(((job, pending), is_last));
         };
-        let work = |(Job { mut arrival, load, room, wanted }, pending): (_, PendingContext),
-                    threads| {
-            let workers = load.workers(threads, progress.ticker(load.items()));
-            let is_needed = wanted.as_ref().is_none_or(|wanted| wanted.contains(&true));
-            let decode = || {
-                let context = pending.wait()?;
-                let decoded = frame::decode(&arrival.frame, &context, &workers, room, is_metered)?;
-                pending.publish(&context, decoded.0.iter().rev().find_map(Segment::graph));
-                Ok::<_, Error>(decoded)
+        let work =
+            |(FrameJob { mut checked, load, room, wanted }, pending): (_, PendingContext),
+             threads| {
+                let workers = load.workers(threads, progress.ticker(load.items()));
+                let is_needed = wanted.as_ref().is_none_or(|wanted| wanted.contains(&true));
+                let decode = || {
+                    let context = pending.wait()?;
+                    let decoded =
+                        frame::decode(&checked.frame, &context, &workers, room, is_metered)?;
+                    pending.publish(&context, decoded.0.iter().rev().find_map(Segment::graph));
+                    Ok::<_, Error>(decoded)
+                };
+                let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
+                if checked.lacks_weights && checked.version == 1 && !is_metered {
+                    markers::refuse_grammar(&segments)?;
+                }
+                let mut wanted = wanted.into_iter().flatten();
+                segments.retain(|_| wanted.next().unwrap_or(true));
+                (checked.frame.side, checked.frame.graphs) = Default::default();
+                Ok(DecodedFrame { checked, segments, costs })
             };
-            let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
-            if arrival.lacks_weights && arrival.version == 1 && !is_metered {
-                markers::refuse_grammar(&segments)?;
-            }
-            let mut wanted = wanted.into_iter().flatten();
-            segments.retain(|_| wanted.next().unwrap_or(true));
-            (arrival.frame.side, arrival.frame.graphs) = Default::default();
-            Ok(Unpacked { arrival, segments, costs })
-        };
-        let demand = |(job, _): &(Job, _)| job.load.demand_to_decode(job.arrival.frame.codec);
-        map_in_order(
-            (self.resources.threads, self.memory),
-            demand,
-            source,
-            work,
-            |(unpacked, _)| sink(unpacked),
-        )
+        let demand = |(job, _): &(FrameJob, _)| job.load.demand_to_decode(job.checked.frame.codec);
+        map_in_order((self.resources.threads, self.memory), demand, source, work, |(decoded, _)| {
+            sink(decoded)
+        })
     }
 
     /// Refuses a frame before it is decoded, if it says enough of itself. `declared` is the length
     /// of the originals so far.
-    fn admit(&self, arrival: Arrival, declared: &mut u64) -> Result<Job> {
-        if arrival.lacks_weights && !self.is_unweighted {
+    fn admit(&self, checked: CheckedFrame, declared: &mut u64) -> Result<FrameJob> {
+        if checked.lacks_weights && !self.is_unweighted {
             return Err(Error::WeightsFile(
                 "its weights are in a separate file: give that with --weights-file, \
                  or ask for the unweighted FST with --weights strip"
                     .into(),
             ));
         }
-        let load = Load::claimed_by(&arrival.frame);
+        let load = Load::claimed_by(&checked.frame);
         if self.key.is_none() {
             // Stripped text is shorter than its original, but no format takes under half a byte an item.
-            let original = arrival.original.filter(|_| self.is_metered || !self.is_unweighted);
+            let original = checked.original.filter(|_| self.is_metered || !self.is_unweighted);
             *declared = declared.saturating_add(original.map_or(0, |original| original.len));
-            Cap::new(self.resources.max_output)
+            OutputLimit::new(self.resources.max_output)
                 .allow((*declared).max(load.in_graphs as u64 / 2))?;
         }
         let room = if self.key.is_some() {
@@ -173,6 +171,6 @@ impl Unpacker<'_> {
         } else {
             room(self.resources, self.memory)
         };
-        Ok(Job { arrival, load, room, wanted: None })
+        Ok(FrameJob { checked, load, room, wanted: None })
     }
 }

@@ -16,10 +16,10 @@ use crate::formats::restore::Restorer;
 use crate::options::{DecompressOptions, no_effect};
 use crate::reports::Summary;
 use crate::runtime::memory::Memory;
-use crate::runtime::output_limit::Cap;
+use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Fst, Segment, Tally};
 use convert::Converter;
-use decode::{Source, Unpacked, Unpacker};
+use decode::{CompressedFile, ContainerDecoder, DecodedFrame};
 use pick::Picker;
 
 /// About how many bytes of memory a state or an arc takes in an FST that is written whole, and in
@@ -33,13 +33,13 @@ pub fn decompress_bytes(
     mut options: DecompressOptions,
 ) -> Result<Summary> {
     let memory = Memory::new(options.resources.memory);
-    let source = Source::open(input, &mut options, &memory)?;
+    let source = CompressedFile::open(input, &mut options, &memory)?;
     write_out(source, output, &options, &memory)
 }
 
 /// Like [`decompress_bytes`], of a file that has been opened.
 pub(super) fn write_out(
-    source: Source,
+    source: CompressedFile,
     output: impl Write,
     options: &DecompressOptions,
     memory: &Memory,
@@ -50,7 +50,7 @@ pub(super) fn write_out(
         }
         return restore(source, output, options, memory, None);
     };
-    let written = Cap::new(options.resources.max_output);
+    let written = OutputLimit::new(options.resources.max_output);
     let mut converter = Converter::new(written.on(output), to, &options.text, memory);
     // The original is written all the same, to check it against its checksum.
     let summary =
@@ -61,7 +61,7 @@ pub(super) fn write_out(
 
 pub fn decompress_fst(input: impl Read, mut options: DecompressOptions) -> Result<Fst> {
     let memory = Memory::new(options.resources.memory);
-    let source = Source::open(input, &mut options, &memory)?;
+    let source = CompressedFile::open(input, &mut options, &memory)?;
     let (mut segments, mut tally) = (Vec::new(), Tally::default());
     let mut keep = |segment| {
         memory.hold(VECTOR_FST_MEMORY * tally.items(&segment) as u64)?;
@@ -120,15 +120,15 @@ impl<W: Write> Sink<'_, W> {
 
 /// Writes the original to `output`, and hands each segment on to `keep`.
 fn restore<'a>(
-    source: Source,
+    source: CompressedFile,
     output: impl Write,
     options: &'a DecompressOptions<'a>,
     memory: &'a Memory,
     keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
 ) -> Result<Summary> {
-    let (hasher, cap) = (Hasher::default(), Cap::new(options.resources.max_output));
+    let (hasher, limit) = (Hasher::default(), OutputLimit::new(options.resources.max_output));
     let mut sink = Sink {
-        restorer: Restorer::new(hasher.tap(cap.on(output)), options.key.clone()),
+        restorer: Restorer::new(hasher.tap(limit.on(output)), options.key.clone()),
         stripper: options.strip_weights.then(Stripper::default),
         keep,
         options,
@@ -138,17 +138,18 @@ fn restore<'a>(
     };
     let key = options.key.as_deref();
     let (compressed_bytes, weights_file_bytes) = match source {
-        Source::Fstz { fsts, len } => {
+        CompressedFile::Fstz { fsts, len } => {
             key.map_or(Ok(()), |key| Picker::new(key).finish())?;
             fsts.into_iter().try_for_each(|fst| sink.take(fst.into_segments(usize::MAX)))?;
             (len, 0)
         }
-        Source::Container(mut reader) => {
+        CompressedFile::Container(mut reader) => {
             let (resources, is_unweighted) = (&options.resources, options.strip_weights);
-            let unpacker = Unpacker { resources, memory, key, is_unweighted, is_metered: false };
-            unpacker.run(&mut reader, |Unpacked { arrival, segments, .. }| {
+            let decoder =
+                ContainerDecoder { resources, memory, key, is_unweighted, is_metered: false };
+            decoder.run(&mut reader, |DecodedFrame { checked, segments, .. }| {
                 sink.take(segments)?;
-                let Some(expected) = arrival.original else { return Ok(()) };
+                let Some(expected) = checked.original else { return Ok(()) };
                 sink.restorer.end_file()?;
                 let decoded = hasher.restart();
                 if is_unweighted || key.is_some() { Ok(()) } else { expected.check(decoded) }
@@ -158,7 +159,7 @@ fn restore<'a>(
     };
     sink.restorer.end_file()?;
     Ok(Summary {
-        original_bytes: cap.written(),
+        original_bytes: limit.written(),
         compressed_bytes,
         weights_file_bytes,
         ..sink.summary

@@ -17,14 +17,14 @@ const COMPARED_LEN: usize = 256;
 
 pub struct Picker {
     key: Vec<u8>,
-    place: Place,
+    state: PickState,
     /// The nearest keys so far, with their distances, and how many keys there have been.
     near: Vec<(usize, String)>,
     keys: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
+enum PickState {
     Before,
     /// After the key of an FST.
     Announced,
@@ -42,14 +42,14 @@ enum Place {
 
 impl Picker {
     pub fn new(key: &[u8]) -> Self {
-        Self { key: key.to_vec(), place: Place::Before, near: Vec::new(), keys: 0 }
+        Self { key: key.to_vec(), state: PickState::Before, near: Vec::new(), keys: 0 }
     }
 
     /// Takes the next segment, and tells whether it belongs to the entry.
     pub fn wants(&mut self, segment: &Segment) -> Result<bool> {
-        use Place::*;
+        use PickState::*;
         let is_wanted;
-        (is_wanted, self.place) = match (self.place, segment) {
+        (is_wanted, self.state) = match (self.state, segment) {
             (Before, Segment::Key(key)) => {
                 (false, if self.is_it(key) { Announced } else { Before })
             }
@@ -82,13 +82,13 @@ impl Picker {
                 Segment::Key(_) | Segment::ArchiveEnd | Segment::Archive(Archive::Kaldi),
             )
             | (InFst { .. } | InMember, Segment::MemberEnd) => (false, After),
-            (place, _) => (!matches!(place, Before | Announced | After), place),
+            (state, _) => (!matches!(state, Before | Announced | After), state),
         };
         Ok(is_wanted)
     }
 
     pub fn is_done(&self) -> bool {
-        self.place == Place::After
+        self.state == PickState::After
     }
 
     /// Whether it is the key. A tar's paths may begin with `./`.
@@ -113,7 +113,7 @@ impl Picker {
 
     /// Fails if the archive has ended without the key.
     pub fn finish(&self) -> Result<()> {
-        if self.place != Place::Before {
+        if self.state != PickState::Before {
             return Ok(());
         }
         let key = String::from_utf8_lossy(&self.key);

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use crate::container::Flags;
 use crate::formats::detect::sniff::Sniffed;
 use crate::options::DecompressOptions;
-use crate::pipeline::decompress::decode::Source;
+use crate::pipeline::decompress::decode::CompressedFile;
 use crate::pipeline::decompress::write_out;
 use crate::reports::Summary;
 use crate::runtime::memory::Memory;
@@ -17,10 +17,10 @@ pub fn verify_against(
     mut options: DecompressOptions,
 ) -> Result<Summary> {
     let memory = Memory::new(options.resources.memory);
-    let source = Source::open(input, &mut options, &memory)?;
+    let source = CompressedFile::open(input, &mut options, &memory)?;
     // A tar's members, and what was taken as bytes, were not seen through.
     let is_as_it_was = options.key.is_some()
-        || matches!(&source, Source::Container(reader) if reader.flags().has(Flags::BYTES));
+        || matches!(&source, CompressedFile::Container(reader) if reader.flags().has(Flags::BYTES));
     let original =
         if is_as_it_was { Sniffed::plain(original) } else { Sniffed::new(original) }?.into_reader();
     let mut comparer = Comparer { original, offset: 0, expected: Vec::new() };

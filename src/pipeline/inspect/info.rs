@@ -4,39 +4,42 @@ use std::io::Read;
 
 use crate::Result;
 use crate::codec::StreamCost;
-use crate::container::{self, Arrival, Flags};
+use crate::container::{CheckedFrame, ContainerReader, Flags};
 use crate::formats::text;
 use crate::options::{Codec, DecompressOptions, Resources};
-use crate::pipeline::decompress::decode::{Source, Unpacked, Unpacker};
+use crate::pipeline::decompress::decode::{CompressedFile, ContainerDecoder, DecodedFrame};
 use crate::reports::{FstInfo, Info, StreamInfo};
 use crate::runtime::memory::Memory;
-use crate::runtime::output_limit::Cap;
+use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Header, Segment};
 
 /// About how many bytes of memory it takes to tell of an FST.
 const FST_MEMORY: u64 = 1 << 10;
 
 pub fn info(input: impl Read, mut options: DecompressOptions) -> Result<Info> {
-    let (mut survey, memory) = (Survey::default(), Memory::new(options.resources.memory));
-    let info = match Source::open(input, &mut options, &memory)? {
-        Source::Container(mut reader) => {
-            survey.container(&mut reader, &options.resources, &memory)?
+    let (mut builder, memory) = (InfoBuilder::default(), Memory::new(options.resources.memory));
+    let info = match CompressedFile::open(input, &mut options, &memory)? {
+        CompressedFile::Container(mut reader) => {
+            builder.container(&mut reader, &options.resources, &memory)?
         }
-        Source::Fstz { fsts, len } => {
+        CompressedFile::Fstz { fsts, len } => {
             fsts.into_iter()
                 .flat_map(|fst| fst.into_segments(usize::MAX))
-                .for_each(|segment| survey.see(&segment));
-            survey.charge(StreamCost { name: "whole file", bits: 8.0 * len as f64 });
+                .for_each(|segment| builder.see(&segment));
+            builder.charge(StreamCost { name: "whole file", bits: 8.0 * len as f64 });
             let (codec, renumbered, reordered) = (Codec::Fstz, true, true);
             Info { codec, renumbered, reordered, compressed_bytes: len, ..Info::default() }
         }
     };
-    Ok(Info { fsts: survey.fsts, streams: survey.streams, ..info })
+    Ok(Info { fsts: builder.fsts, streams: builder.streams, ..info })
 }
 
 impl Info {
     /// Of files that are joined, it tells the first one's codec and all their changes.
-    fn add(&mut self, Arrival { frame, version, flags, has_stub, original, .. }: &Arrival) {
+    fn add(
+        &mut self,
+        CheckedFrame { frame, version, flags, has_stub, original, .. }: &CheckedFrame,
+    ) {
         if self.frames == 0 {
             ((self.codec, self.best), self.as_fst) =
                 (frame.codec.spec().graphs.public(), *has_stub);
@@ -55,7 +58,7 @@ impl Info {
 }
 
 #[derive(Default)]
-struct Survey {
+struct InfoBuilder {
     fsts: Vec<FstInfo>,
     streams: Vec<StreamInfo>,
     /// Whether the last of `fsts` may have more segments.
@@ -68,19 +71,24 @@ struct Survey {
     text_keys: Vec<Vec<u8>>,
 }
 
-impl Survey {
+impl InfoBuilder {
     fn container(
         &mut self,
-        reader: &mut container::Reader,
+        reader: &mut ContainerReader,
         resources: &Resources,
         memory: &Memory,
     ) -> Result<Info> {
         let (mut info, mut items) = (Info::default(), 0);
-        let unpacker =
-            Unpacker { resources, memory, key: None, is_unweighted: true, is_metered: true };
-        unpacker.run(reader, |Unpacked { arrival, segments, costs }| {
+        let decoder = ContainerDecoder {
+            resources,
+            memory,
+            key: None,
+            is_unweighted: true,
+            is_metered: true,
+        };
+        decoder.run(reader, |DecodedFrame { checked, segments, costs }| {
             let known = self.fsts.len();
-            info.add(&arrival);
+            info.add(&checked);
             segments.iter().for_each(|segment| self.see(segment));
             costs.into_iter().for_each(|cost| self.charge(cost));
             items += segments
@@ -88,7 +96,7 @@ impl Survey {
                 .filter_map(Segment::graph)
                 .map(|graph| graph.items() as u64)
                 .sum::<u64>();
-            Cap::new(resources.max_output).allow(items / 2)?;
+            OutputLimit::new(resources.max_output).allow(items / 2)?;
             memory.hold(FST_MEMORY * (self.fsts.len() - known) as u64)
         })?;
         let coded: f64 = self.streams.iter().map(|stream| stream.bytes).sum();

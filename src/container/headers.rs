@@ -2,12 +2,12 @@
 
 use std::io::Read;
 
-use super::source::Source;
+use super::stream::CrcReader;
 use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION, pieces};
 use crate::coding::varint;
 use crate::{Error, Result};
 
-/// Begins a *stub*: the header by which OpenFst finds our plugin. Then come a name, after its
+/// Begins a *stub header*: the one by which OpenFst finds our plugin. Then come a name, after its
 /// 32-bit length, and [`STUB_FIELDS_LEN`] bytes.
 pub const STUB_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e\x03\0\0\0lza";
 const STUB_FIELDS_LEN: u64 = 40;
@@ -18,30 +18,30 @@ pub fn is_container(prefix: &[u8]) -> bool {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct FileHead {
+pub struct FileHeader {
     /// Empty if there is none.
     pub stub: Vec<u8>,
     pub version: u8,
     pub flags: Flags,
 }
 
-impl FileHead {
+impl FileHeader {
     /// `None` at the end of the input.
-    pub fn read(source: &mut Source<impl Read>) -> Result<Option<Self>> {
-        let (mut magic, mut stub) = (source.at_most(MAGIC.len() as u64)?, Vec::new());
+    pub fn read(input: &mut CrcReader<impl Read>) -> Result<Option<Self>> {
+        let (mut magic, mut stub) = (input.at_most(MAGIC.len() as u64)?, Vec::new());
         if magic.is_empty() {
             return Ok(None);
         }
         if magic == STUB_MAGIC[..MAGIC.len()] {
-            stub = [magic, source.at_most((STUB_MAGIC.len() - MAGIC.len()) as u64)?].concat();
+            stub = [magic, input.at_most((STUB_MAGIC.len() - MAGIC.len()) as u64)?].concat();
             if stub != STUB_MAGIC {
                 return Err(Error::NotCompressed);
             }
-            let name_len = source.array()?;
+            let name_len = input.array()?;
             stub.extend(name_len);
             let name_len = u32::from_le_bytes(name_len).min(MAX_STUB_NAME_LEN);
-            stub.extend(source.exactly(u64::from(name_len) + STUB_FIELDS_LEN)?);
-            magic = source.exactly(MAGIC.len() as u64)?;
+            stub.extend(input.exactly(u64::from(name_len) + STUB_FIELDS_LEN)?);
+            magic = input.exactly(MAGIC.len() as u64)?;
             if magic != MAGIC {
                 return Err(Error::corrupt("no compressed data follows the header of type lza"));
             }
@@ -49,7 +49,7 @@ impl FileHead {
         if !MAGIC.starts_with(&magic) {
             return Err(Error::NotCompressed);
         }
-        let [version, flags] = source.array()?;
+        let [version, flags] = input.array()?;
         match version {
             0 => Err(Error::corrupt("there is no format version 0")),
             1..=VERSION => Ok(Some(Self { stub, version, flags: Flags(flags) })),
@@ -59,11 +59,11 @@ impl FileHead {
         }
     }
 
-    /// The head of a file that is joined to the one before, if there is one.
-    pub fn read_further(source: &mut Source<impl Read>) -> Result<Option<Self>> {
-        let end = source.offset;
-        source.crc.reset();
-        Self::read(source).map_err(|error| match error {
+    /// The header of a file that is joined to the one before, if there is one.
+    pub fn read_further(input: &mut CrcReader<impl Read>) -> Result<Option<Self>> {
+        let end = input.offset;
+        input.crc.reset();
+        Self::read(input).map_err(|error| match error {
             Error::NotCompressed => {
                 Error::corrupt(format!("other bytes follow its end, at offset {end}"))
             }
@@ -76,31 +76,31 @@ impl FileHead {
     }
 }
 
-pub struct FrameHead {
+pub struct FrameHeader {
     pub tag: u8,
     /// Of the side, structure and weight streams.
     pub lens: [u64; 3],
 }
 
-impl FrameHead {
+impl FrameHeader {
     /// `offset` counts from the beginning of `file`.
-    pub fn read(source: &mut Source<impl Read>, file: &FileHead, offset: u64) -> Result<Self> {
+    pub fn read(input: &mut CrcReader<impl Read>, file: &FileHeader, offset: u64) -> Result<Self> {
         let damaged = {
-            let offset = source.offset;
+            let offset = input.offset;
             move |what| damaged_frame(offset, what)
         };
-        let [tag] = source.array()?;
-        let head = Self { tag, lens: [source.number()?, source.number()?, source.number()?] };
-        if head.lens.iter().any(|&len| len > MAX_STREAM_LEN) {
+        let [tag] = input.array()?;
+        let header = Self { tag, lens: [input.number()?, input.number()?, input.number()?] };
+        if header.lens.iter().any(|&len| len > MAX_STREAM_LEN) {
             return Err(damaged("claims a stream of more than 4 GiB"));
         }
-        if head.has_pieces() && head.crc(file, offset) != source.array()? && super::CHECK {
+        if header.has_pieces() && header.crc(file, offset) != input.array()? && super::CHECK {
             return Err(damaged("fails the checksum of its lengths"));
         }
-        Ok(head)
+        Ok(header)
     }
 
-    pub fn to_bytes(&self, file: &FileHead, offset: u64) -> Vec<u8> {
+    pub fn to_bytes(&self, file: &FileHeader, offset: u64) -> Vec<u8> {
         let mut bytes = self.fields();
         bytes.extend(self.has_pieces().then(|| self.crc(file, offset)).into_iter().flatten());
         bytes
@@ -112,10 +112,10 @@ impl FrameHead {
         bytes
     }
 
-    /// Vouches for the heads to one who doesn't read the file through.
-    fn crc(&self, file: &FileHead, offset: u64) -> [u8; 4] {
-        let with_stub = [&file.to_bytes()[..], &offset.to_le_bytes(), &self.fields()].concat();
-        crc32fast::hash(&with_stub).to_le_bytes()
+    /// Vouches for the headers to one who doesn't read the file through.
+    fn crc(&self, file: &FileHeader, offset: u64) -> [u8; 4] {
+        let covered = [&file.to_bytes()[..], &offset.to_le_bytes(), &self.fields()].concat();
+        crc32fast::hash(&covered).to_le_bytes()
     }
 
     /// Whether the frame can be checked, and so read, a piece at a time.
@@ -128,8 +128,8 @@ impl FrameHead {
     }
 
     /// The length of the pieces' CRCs, which follow the streams.
-    pub fn sums_len(&self) -> u64 {
-        if self.has_pieces() { pieces::sums_len(self.streams_len()) } else { 0 }
+    pub fn crcs_len(&self) -> u64 {
+        if self.has_pieces() { pieces::crcs_len(self.streams_len()) } else { 0 }
     }
 
     pub fn codec(&self) -> Result<CodecId> {
@@ -137,11 +137,11 @@ impl FrameHead {
     }
 
     /// Reads what the last frame, and no other, has before its CRC.
-    pub fn read_original(&self, source: &mut Source<impl Read>) -> Result<Option<Checksum>> {
+    pub fn read_original(&self, input: &mut CrcReader<impl Read>) -> Result<Option<Checksum>> {
         if self.tag & LAST_FRAME == 0 {
             return Ok(None);
         }
-        Ok(Some(Checksum { len: source.number()?, hash: u64::from_le_bytes(source.array()?) }))
+        Ok(Some(Checksum { len: input.number()?, hash: u64::from_le_bytes(input.array()?) }))
     }
 }
 

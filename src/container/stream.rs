@@ -9,13 +9,13 @@ use crate::{Error, Result};
 /// How much of a stream is asked for at a time, since its length may be damaged.
 const STEP: u64 = 1 << 24;
 
-pub struct Source<R> {
+pub struct CrcReader<R> {
     pub input: R,
     pub offset: u64,
     pub crc: crc32fast::Hasher,
 }
 
-impl<R: Read> Source<R> {
+impl<R: Read> CrcReader<R> {
     pub fn new(input: R) -> Self {
         Self { input, offset: 0, crc: crc32fast::Hasher::new() }
     }
@@ -56,17 +56,17 @@ impl<R: Read> Source<R> {
         Ok(bytes)
     }
 
-    /// Reads a CRC, and tells whether it is `sum`. It is left out of the running CRC, which would
+    /// Reads a CRC, and tells whether it is `crc`. It is left out of the running CRC, which would
     /// forget all that came before if it ran over its own value.
-    pub fn has_crc(&mut self, sum: u32) -> Result<bool> {
+    pub fn has_crc(&mut self, crc: u32) -> Result<bool> {
         let running = self.crc.clone();
         let found = u32::from_le_bytes(self.array()?);
         self.crc = running;
-        Ok(found == sum || !super::CHECK)
+        Ok(found == crc || !super::CHECK)
     }
 }
 
-impl<R: Read + Seek> Source<R> {
+impl<R: Read + Seek> CrcReader<R> {
     /// Passes over bytes. If they are not all there, the next read fails.
     pub fn skip(&mut self, len: u64) -> Result<()> {
         if self.input.seek(SeekFrom::Current(len as i64)).is_err() {
