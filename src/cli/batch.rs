@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread;
 
-use super::files::{Input, walk};
-use super::flags::Resources;
+use super::files::{InputFile, walk};
+use super::flags::ResourceFlags;
 use super::operands::kind_of;
 use super::{Reported, Usage, is_closed_pipe, print};
 use crate::FileKind;
@@ -21,7 +21,7 @@ pub struct Batch<'a> {
     pub wanted: Option<fn(FileKind) -> bool>,
     /// The files must be done one after another.
     pub is_ordered: bool,
-    pub resources: &'a Resources,
+    pub resources: &'a ResourceFlags,
     pub quiet: bool,
 }
 
@@ -32,7 +32,7 @@ pub struct Share {
     pub shows_progress: bool,
 }
 
-struct Entry {
+struct BatchEntry {
     path: io::Result<PathBuf>,
     /// It was in a folder, and not named.
     is_found: bool,
@@ -41,7 +41,7 @@ struct Entry {
 impl Batch<'_> {
     pub fn run(
         &self,
-        work: impl Fn(Input, Share) -> anyhow::Result<()> + Sync,
+        work: impl Fn(InputFile, Share) -> anyhow::Result<()> + Sync,
     ) -> anyhow::Result<()> {
         let alone = Share { threads: self.resources.threads(), shows_progress: !self.quiet };
         if self.paths.is_empty() && io::stdin().is_terminal() {
@@ -50,11 +50,11 @@ impl Batch<'_> {
             ));
         }
         if self.paths.is_empty() || self.paths.len() == 1 && self.wanted.is_none() {
-            return work(Input::open(self.paths.first().map(PathBuf::as_path))?, alone);
+            return work(InputFile::open(self.paths.first().map(PathBuf::as_path))?, alone);
         }
         let (failures, skipped, is_closed) =
             (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
-        let take = |entry: &Entry, share| match self.take(entry, |input| work(input, share)) {
+        let take = |entry: &BatchEntry, share| match self.take(entry, |input| work(input, share)) {
             Ok(is_taken) => drop(skipped.fetch_add(usize::from(!is_taken), Relaxed)),
             Err(error) if is_closed_pipe(&error) => is_closed.store(true, Relaxed),
             Err(error) => {
@@ -91,10 +91,12 @@ impl Batch<'_> {
         if failures.into_inner() > 0 { Err(Reported.into()) } else { Ok(()) }
     }
 
-    fn entries(&self) -> impl Iterator<Item = Entry> {
+    fn entries(&self) -> impl Iterator<Item = BatchEntry> {
         let expand = |path: &PathBuf| match self.wanted.is_some() && path.is_dir() {
-            true => walk(path).into_iter().map(|path| Entry { path, is_found: true }).collect(),
-            false => vec![Entry { path: Ok(path.clone()), is_found: false }],
+            true => {
+                walk(path).into_iter().map(|path| BatchEntry { path, is_found: true }).collect()
+            }
+            false => vec![BatchEntry { path: Ok(path.clone()), is_found: false }],
         };
         self.paths.iter().flat_map(expand)
     }
@@ -102,8 +104,8 @@ impl Batch<'_> {
     /// Tells whether the file was taken.
     fn take(
         &self,
-        entry: &Entry,
-        work: impl FnOnce(Input) -> anyhow::Result<()>,
+        entry: &BatchEntry,
+        work: impl FnOnce(InputFile) -> anyhow::Result<()>,
     ) -> anyhow::Result<bool> {
         let path: &Path = entry.path.as_ref().map_err(|error| anyhow::anyhow!("{error}"))?;
         if let Some(is_wanted) = self.wanted.filter(|_| entry.is_found)
@@ -111,7 +113,7 @@ impl Batch<'_> {
         {
             return Ok(false);
         }
-        work(Input::open(Some(path))?).map(|()| true)
+        work(InputFile::open(Some(path))?).map(|()| true)
     }
 }
 

@@ -12,12 +12,12 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct CompletionsArgs {
     /// The shell to write the script for
     shell: Shell,
 }
 
-pub fn run(args: Args, mut command: clap::Command) -> anyhow::Result<()> {
+pub fn run(args: CompletionsArgs, mut command: clap::Command) -> anyhow::Result<()> {
     // Through a buffer, because `generate` panics when a write fails.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "fstlza", &mut script);

@@ -6,12 +6,14 @@ use std::path::Path;
 use anyhow::{Context, ensure};
 
 use super::batch::{Batch, Share};
-use super::files::{Input, Output};
-use super::level::Level;
+use super::files::{InputFile, OutputFile};
 use super::operands::{Naming, Operands};
+use super::preset::Preset;
 use super::print::{self, count};
 use super::{Usage, flags, names, progress};
-use crate::{CompressOptions, DecompressOptions, FileKind, InputFormat, Summary, TextOptions};
+use crate::{
+    CompressOptions, DecompressOptions, Error, FileKind, InputFormat, Summary, TextOptions,
+};
 
 const EXAMPLES: &str = "\
 Two arguments are IN and OUT; one, or three or more, are all inputs. Without a
@@ -26,29 +28,28 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct CompressArgs {
     #[command(flatten)]
     pub operands: Operands,
     #[command(flatten)]
-    pub level: Level,
+    pub preset: Preset,
     #[command(flatten)]
-    pub flags: Flags,
+    pub flags: CompressFlags,
     #[command(flatten)]
-    pub weights: flags::Weights,
+    pub weights: flags::WeightFlags,
     #[command(flatten)]
-    pub resources: flags::Resources,
+    pub resources: flags::ResourceFlags,
     #[command(flatten)]
-    pub text: flags::Text,
+    pub text: flags::TextFlags,
 }
 
 /// Those that only compression has.
 #[derive(clap::Args)]
-#[group(id = "compression")]
-pub struct Flags {
+pub struct CompressFlags {
     /// The adaptive codec is the smallest; lza reorders arcs, and lza-s and fstz (OpenFst's
     /// format) renumber states too (changes) [default: adaptive]
     #[arg(long, value_enum)]
-    codec: Option<Codec>,
+    codec: Option<CodecName>,
 
     /// Put an OpenFst header first, so that OpenFst programs read the file through the plugin
     #[arg(long, alias = "as_fst")]
@@ -75,7 +76,7 @@ pub struct Flags {
     frame_items: Option<usize>,
 }
 
-impl Flags {
+impl CompressFlags {
     /// The first that is set and asks for something that reading a compressed file can't do.
     pub fn first_set(&self) -> Option<&'static str> {
         let flags = [
@@ -90,7 +91,7 @@ impl Flags {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Codec {
+enum CodecName {
     Adaptive,
     Fast,
     Lza,
@@ -99,7 +100,7 @@ enum Codec {
     Fstz,
 }
 
-pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+pub fn run(args: CompressArgs, quiet: bool) -> anyhow::Result<()> {
     args.check()?;
     let operands = &args.operands;
     let (text, tables) = args.text.load(&mut operands.reads_stdin())?;
@@ -119,7 +120,7 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     batch.run(|input, share| args.compress(input, (&text, &tables), share, quiet))
 }
 
-impl Args {
+impl CompressArgs {
     fn check(&self) -> anyhow::Result<()> {
         self.operands.check()?;
         self.weights.check(self.operands.paths.len() + usize::from(self.operands.recursive))?;
@@ -132,12 +133,12 @@ impl Args {
 
     fn compress(
         &self,
-        mut input: Input,
-        (text, tables): (&TextOptions, &[Input]),
+        mut input: InputFile,
+        (text, tables): (&TextOptions, &[InputFile]),
         share: Share,
         quiet: bool,
     ) -> anyhow::Result<()> {
-        let (operands, is_fstz) = (&self.operands, self.flags.codec == Some(Codec::Fstz));
+        let (operands, is_fstz) = (&self.operands, self.flags.codec == Some(CodecName::Fstz));
         let naming = Naming {
             command: "fstlza",
             default: &|input| Ok(names::compressed(input, is_fstz)),
@@ -152,7 +153,7 @@ impl Args {
         let mut weights =
             weights.map(|path| operands.create_beside(path, &inputs, &naming)).transpose()?;
         ensure!(
-            operands.force || !weights.iter().chain([&output]).any(Output::is_terminal),
+            operands.force || !weights.iter().chain([&output]).any(OutputFile::is_terminal),
             "compressed bytes are not written to a terminal; redirect them, or use --force"
         );
         let written =
@@ -170,6 +171,7 @@ impl Args {
         }
         let summary = progress::watch(&mut input, share, |input, progress| {
             crate::compress_stream(input, &mut output, options.progress(progress))
+                .map_err(|error| if self.flags.from.is_none() { with_advice(error) } else { error })
         })?;
         let names = format!("{} -> {}", input.name(), output.name());
         // The main file last: where it is, so are its weights.
@@ -194,9 +196,9 @@ impl Args {
         let mut options = DecompressOptions::new().threads(share.threads);
         options = self.resources.memory.into_iter().fold(options, DecompressOptions::memory);
         if weights.is_some() {
-            options = options.weights_file(Input::open(weights)?);
+            options = options.weights_file(InputFile::open(weights)?);
         }
-        progress::watch(&mut Input::open(main)?, share, |input, progress| {
+        progress::watch(&mut InputFile::open(main)?, share, |input, progress| {
             crate::verify(input, options.progress(progress))
         })
         .map(drop)
@@ -207,19 +209,19 @@ impl Args {
         let flags = &self.flags;
         let options = CompressOptions::new()
             .codec(match flags.codec {
-                None | Some(Codec::Adaptive) => crate::Codec::Adaptive,
-                Some(Codec::Fast) => crate::Codec::Fast,
-                Some(Codec::Lza) => crate::Codec::Lza,
-                Some(Codec::LzaS) => crate::Codec::LzaS,
-                Some(Codec::Fstz) => crate::Codec::Fstz,
+                None | Some(CodecName::Adaptive) => crate::Codec::Adaptive,
+                Some(CodecName::Fast) => crate::Codec::Fast,
+                Some(CodecName::Lza) => crate::Codec::Lza,
+                Some(CodecName::LzaS) => crate::Codec::LzaS,
+                Some(CodecName::Fstz) => crate::Codec::Fstz,
             })
             .input_format(match flags.from.as_deref() {
                 Some("bytes") => InputFormat::Bytes,
                 Some(_) => InputFormat::Edges,
                 None => InputFormat::Auto,
             })
-            .fast(self.level.fast)
-            .best(self.level.best)
+            .fast(self.preset.fast)
+            .best(self.preset.best)
             .as_fst(flags.as_fst)
             .renumber(flags.renumber)
             .strip_weights(self.weights.strips());
@@ -260,4 +262,15 @@ impl Args {
         }
         line
     }
+}
+
+/// Tells how to compress a file that is no FST, or a text that can't be read as one.
+fn with_advice(mut error: Error) -> Error {
+    let cause = match &mut error {
+        Error::InvalidText { cause, .. } => cause,
+        Error::InvalidFst { cause, .. } if cause.starts_with("not an FST") => cause,
+        _ => return error,
+    };
+    cause.push_str("; --from bytes stores any file as it is");
+    error
 }

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::batch::{Batch, COMPRESSED, Share};
-use super::files::Input;
+use super::files::InputFile;
 use super::operands::{Naming, Operands};
 use super::print::{self, count};
 use super::{Usage, flags, names, progress};
@@ -22,23 +22,22 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct DecompressArgs {
     #[command(flatten)]
     pub operands: Operands,
     #[command(flatten)]
-    pub flags: Flags,
+    pub flags: DecompressFlags,
     #[command(flatten)]
-    pub weights: flags::Weights,
+    pub weights: flags::WeightFlags,
     #[command(flatten)]
-    pub resources: flags::Resources,
+    pub resources: flags::ResourceFlags,
     #[command(flatten)]
-    pub text: flags::Text,
+    pub text: flags::TextFlags,
 }
 
 /// Those that only decompression has.
 #[derive(clap::Args)]
-#[group(id = "decompression")]
-pub struct Flags {
+pub struct DecompressFlags {
     /// Convert the file's only FST, or a Kaldi archive to text
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: Option<To>,
@@ -48,7 +47,7 @@ pub struct Flags {
     key: Option<OsString>,
 }
 
-impl Flags {
+impl DecompressFlags {
     pub fn first_set(&self) -> Option<&'static str> {
         self.to.map(|_| "--to").or(self.key.as_ref().map(|_| "--key"))
     }
@@ -63,13 +62,13 @@ enum To {
 }
 
 /// The options that every command which decodes has.
-pub fn options<'a>(resources: &flags::Resources, share: Share) -> DecompressOptions<'a> {
+pub fn options<'a>(resources: &flags::ResourceFlags, share: Share) -> DecompressOptions<'a> {
     let options = DecompressOptions::new().threads(share.threads);
     let options = resources.max_output.into_iter().fold(options, DecompressOptions::max_output);
     resources.memory.into_iter().fold(options, DecompressOptions::memory)
 }
 
-pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+pub fn run(args: DecompressArgs, quiet: bool) -> anyhow::Result<()> {
     let operands = &args.operands;
     operands.check()?;
     args.weights.check(operands.paths.len() + usize::from(operands.recursive))?;
@@ -93,12 +92,12 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     })
 }
 
-impl Args {
+impl DecompressArgs {
     fn decompress(
         &self,
-        mut input: Input,
-        weights: Option<Input>,
-        (text, tables): (&TextOptions, &[Input]),
+        mut input: InputFile,
+        weights: Option<InputFile>,
+        (text, tables): (&TextOptions, &[InputFile]),
         share: Share,
         quiet: bool,
     ) -> anyhow::Result<()> {
@@ -150,6 +149,6 @@ impl Args {
 
 /// Whether it was made with `--from bytes`, so that a gzipped original comes back gzipped.
 fn holds_plain_bytes(path: &Path) -> bool {
-    Input::open(Some(path))
+    InputFile::open(Some(path))
         .is_ok_and(|input| crate::list_first(input).is_ok_and(|listing| listing.from_bytes))
 }

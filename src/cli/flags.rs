@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use clap::{ArgAction, ValueHint};
 
 use super::Usage;
-use super::files::Input;
+use super::files::InputFile;
 
 /// Opens a further input. Standard input may be `taken`, and if this is it, it now is.
-pub fn open_another(path: Option<&Path>, taken: &mut bool) -> anyhow::Result<Option<Input>> {
+pub fn open_another(path: Option<&Path>, taken: &mut bool) -> anyhow::Result<Option<InputFile>> {
     let Some(path) = path else { return Ok(None) };
-    let input = Input::open(Some(path))?;
+    let input = InputFile::open(Some(path))?;
     if input.is_stdin() && std::mem::replace(taken, true) {
         return Err(Usage::of("only one input can be standard input"));
     }
@@ -20,7 +20,7 @@ pub fn open_another(path: Option<&Path>, taken: &mut bool) -> anyhow::Result<Opt
 }
 
 #[derive(clap::Args)]
-pub struct Weights {
+pub struct WeightFlags {
     /// Keep the weights, or strip them as `fstmap --map_type=rmweight` does (changes)
     #[arg(long, value_name = "WHAT", value_parser = ["keep", "strip"], default_value = "keep")]
     weights: String,
@@ -30,7 +30,7 @@ pub struct Weights {
     pub weights_file: Option<PathBuf>,
 }
 
-impl Weights {
+impl WeightFlags {
     pub fn strips(&self) -> bool {
         self.weights == "strip"
     }
@@ -46,7 +46,7 @@ impl Weights {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
-pub struct Resources {
+pub struct ResourceFlags {
     /// Use N threads, or all cores for 0; the output doesn't depend on N [default: one a core, up to 8]
     #[arg(short = 'T', long, value_name = "N", overrides_with = "threads")]
     threads: Option<usize>,
@@ -64,7 +64,7 @@ pub struct Resources {
 #[cfg(target_os = "linux")]
 const THREAD_SPACE: u64 = 400 << 20;
 
-impl Resources {
+impl ResourceFlags {
     /// As the library takes it: 0 leaves the choice to that.
     pub fn threads(&self) -> usize {
         match self.threads {
@@ -119,7 +119,7 @@ fn size(text: &str) -> Result<u64, String> {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Text FSTs")]
-pub struct Text {
+pub struct TextFlags {
     /// Arcs have one label, not two
     #[arg(long, value_name = "BOOL", action = ArgAction::Set, num_args = 0..=1)]
     #[arg(require_equals = true, default_value = "false", default_missing_value = "true")]
@@ -141,7 +141,7 @@ pub struct Text {
     arc_type: Option<String>,
 }
 
-impl Text {
+impl TextFlags {
     pub fn is_given(&self) -> bool {
         self.acceptor
             || self.isymbols.is_some()
@@ -153,7 +153,7 @@ impl Text {
     pub fn load(
         &self,
         stdin_is_taken: &mut bool,
-    ) -> anyhow::Result<(crate::TextOptions, Vec<Input>)> {
+    ) -> anyhow::Result<(crate::TextOptions, Vec<InputFile>)> {
         let mut options = crate::TextOptions::new().acceptor(self.acceptor);
         if let Some(arc_type) = &self.arc_type {
             options = options.arc_type(arc_type);

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::files::{Existing, Input, Output};
+use super::files::{Existing, InputFile, OutputFile};
 use crate::{CompressOptions, DecompressOptions, TextOptions};
 use anyhow::{anyhow, bail};
 use flate2::write::GzEncoder;
@@ -47,7 +47,7 @@ const LIBRARY_FLAGS: [&str; 14] = [
 ];
 
 #[derive(Default)]
-struct Args<'a> {
+struct FstcompressArgs<'a> {
     decode: bool,
     gzip: bool,
     help: bool,
@@ -55,7 +55,7 @@ struct Args<'a> {
     files: Vec<&'a Path>,
 }
 
-impl<'a> Args<'a> {
+impl<'a> FstcompressArgs<'a> {
     /// By OpenFst's rules: one dash or two, a value only after `=`, and exit status 1.
     fn parse(args: &'a [OsString]) -> anyhow::Result<Self> {
         let mut parsed = Self::default();
@@ -94,19 +94,23 @@ impl<'a> Args<'a> {
 
 /// `args` are those after the program's or command's name.
 pub fn run(args: &[OsString]) -> anyhow::Result<()> {
-    let args = Args::parse(args)?;
+    let args = FstcompressArgs::parse(args)?;
     if args.help {
         return Ok(io::stdout().write_all(HELP.as_bytes())?);
     }
-    let mut input = Input::open(args.files.first().copied())?;
+    let mut input = InputFile::open(args.files.first().copied())?;
     let mut output =
-        Output::create(args.files.get(1).copied(), Existing::ReplacedInPlace, &[&input])?;
+        OutputFile::create(args.files.get(1).copied(), Existing::ReplacedInPlace, &[&input])?;
     let is_in_place = output.path().is_some_and(|path| input.is_at(path));
     convert(&args, &mut input, &mut output).map_err(|error| input.blame(error))?;
     Ok(output.commit(is_in_place)?)
 }
 
-fn convert(args: &Args, input: &mut Input, output: &mut Output) -> crate::Result<()> {
+fn convert(
+    args: &FstcompressArgs,
+    input: &mut InputFile,
+    output: &mut OutputFile,
+) -> crate::Result<()> {
     let options = CompressOptions::new().like_fstcompress();
     if args.decode {
         let text = args.arc_type.iter().fold(TextOptions::new(), TextOptions::arc_type);

@@ -20,7 +20,7 @@ const LISTED_FSTS: usize = 20;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct InfoArgs {
     /// The compressed files; `-` is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     paths: Vec<PathBuf>,
@@ -34,10 +34,10 @@ pub struct Args {
     recursive: bool,
 
     #[command(flatten)]
-    resources: flags::Resources,
+    resources: flags::ResourceFlags,
 }
 
-pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+pub fn run(args: InfoArgs, quiet: bool) -> anyhow::Result<()> {
     let (resources, wanted) = (&args.resources, args.recursive.then_some(COMPRESSED));
     Batch { paths: &args.paths, wanted, is_ordered: true, resources, quiet }.run(
         |mut input, share| {

@@ -10,11 +10,11 @@ mod files;
 mod flags;
 mod fstcompress;
 mod info;
-mod level;
 mod list;
 mod names;
 mod operands;
 mod plain;
+mod preset;
 mod print;
 mod progress;
 mod verify;
@@ -52,7 +52,7 @@ struct Cli {
     quiet: bool,
 
     #[command(flatten)]
-    plain: plain::Args,
+    plain: plain::PlainArgs,
 }
 
 // Deferred, so that a run builds the flags of its own command only: that shows on small inputs.
@@ -60,13 +60,13 @@ struct Cli {
 #[command(defer = true)]
 enum Command {
     /// Compress FSTs, archives, tars, ARPA models or edge lists
-    Compress(compress::Args),
+    Compress(compress::CompressArgs),
     /// Restore files that fstlza or fstcompress wrote
-    Decompress(decompress::Args),
+    Decompress(decompress::DecompressArgs),
     /// Show what a compressed file holds, and what each part costs
-    Info(info::Args),
+    Info(info::InfoArgs),
     /// Check that compressed files decode
-    Verify(verify::Args),
+    Verify(verify::VerifyArgs),
     /// Act as OpenFst's fstcompress, flag for flag
     #[command(disable_help_flag = true)]
     Fstcompress {
@@ -74,7 +74,7 @@ enum Command {
         args: Vec<OsString>,
     },
     /// Print a shell's completion script
-    Completions(completions::Args),
+    Completions(completions::CompletionsArgs),
 }
 
 /// Runs the command on `args`, of which the first is its name, and returns its exit status.
@@ -108,11 +108,11 @@ fn is_command(arg: &OsString) -> bool {
 fn run(Cli { command, quiet, plain }: Cli) -> anyhow::Result<()> {
     match command {
         Some(Command::Compress(args)) => compress::run(
-            compress::Args { operands: args.operands.with_second_as_out()?, ..args },
+            compress::CompressArgs { operands: args.operands.with_second_as_out()?, ..args },
             quiet,
         ),
         Some(Command::Decompress(args)) => decompress::run(
-            decompress::Args { operands: args.operands.with_second_as_out()?, ..args },
+            decompress::DecompressArgs { operands: args.operands.with_second_as_out()?, ..args },
             quiet,
         ),
         Some(Command::Info(args)) => info::run(args, quiet),

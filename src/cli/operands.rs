@@ -8,7 +8,7 @@ use anyhow::ensure;
 use clap::ValueHint;
 
 use super::Usage;
-use super::files::{Existing, Input, Output, named};
+use super::files::{Existing, InputFile, OutputFile, named};
 use crate::FileKind;
 
 #[derive(clap::Args)]
@@ -96,7 +96,7 @@ impl Operands {
     }
 
     /// The output for `inputs[0]`.
-    pub fn create(&self, inputs: &[&Input], naming: &Naming) -> anyhow::Result<Output> {
+    pub fn create(&self, inputs: &[&InputFile], naming: &Naming) -> anyhow::Result<OutputFile> {
         let beside = inputs[0].path().filter(|_| self.output.is_none() && !self.stdout);
         let default = beside.map(naming.default).transpose()?;
         let objection = |path: &Path| match &default {
@@ -107,7 +107,7 @@ impl Operands {
             _ => self.objection(path, inputs[0], naming),
         };
         let path = default.as_deref().or(self.output.as_deref());
-        let output = Output::create(path, Existing::Guarded(&objection, self.force), inputs)?;
+        let output = OutputFile::create(path, Existing::Guarded(&objection, self.force), inputs)?;
         ensure!(!self.rm || output.path().is_some(), "--rm can't verify {}", output.name());
         let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
         let is_new = output.path().is_none_or(|path| written.insert(path.to_owned()));
@@ -119,15 +119,15 @@ impl Operands {
     pub fn create_beside(
         &self,
         path: &Path,
-        inputs: &[&Input],
+        inputs: &[&InputFile],
         naming: &Naming,
-    ) -> anyhow::Result<Output> {
+    ) -> anyhow::Result<OutputFile> {
         let objection = |path: &Path| self.objection(path, inputs[0], naming);
-        Output::create(Some(path), Existing::Guarded(&objection, self.force), inputs)
+        OutputFile::create(Some(path), Existing::Guarded(&objection, self.force), inputs)
     }
 
     /// Why a file is more likely meant as an input than as an output.
-    fn objection(&self, path: &Path, input: &Input, naming: &Naming) -> Option<String> {
+    fn objection(&self, path: &Path, input: &InputFile, naming: &Naming) -> Option<String> {
         let kind = kind_of(path).ok().filter(|&kind| (naming.is_input)(kind))?;
         let what = if kind == FileKind::Compressed {
             "a compressed file"
@@ -157,6 +157,6 @@ pub struct Naming<'a> {
 }
 
 pub fn kind_of(path: &Path) -> anyhow::Result<FileKind> {
-    let mut input = Input::open(Some(path))?;
+    let mut input = InputFile::open(Some(path))?;
     crate::identify(&mut input).map_err(|error| input.blame(error))
 }

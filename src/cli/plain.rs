@@ -1,13 +1,14 @@
 //! The form without a subcommand, which follows gzip, xz and zstd.
 
 use super::batch::{Batch, COMPRESSED};
-use super::level::Level;
+use super::compress::{self, CompressArgs};
+use super::decompress::{self, DecompressArgs};
 use super::operands::Operands;
-use super::{Usage, compress, decompress, flags, list, verify};
+use super::preset::Preset;
+use super::{Usage, flags, list, verify};
 
 #[derive(clap::Args)]
-#[group(id = "plain")]
-pub struct Args {
+pub struct PlainArgs {
     /// Decompress
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
@@ -30,28 +31,28 @@ pub struct Args {
     pub operands: Operands,
     // Reading passes over it, as `tar -I 'fstlza -9'` gives it in both directions.
     #[command(flatten)]
-    level: Level,
+    preset: Preset,
     #[command(flatten)]
-    weights: flags::Weights,
+    weights: flags::WeightFlags,
     #[command(flatten, next_help_heading = "Compressing")]
-    compression: compress::Flags,
+    compression: compress::CompressFlags,
     #[command(flatten, next_help_heading = "With -d")]
-    decompression: decompress::Flags,
+    decompression: decompress::DecompressFlags,
     #[command(flatten, next_help_heading = "With -t")]
-    verification: verify::Flags,
+    verification: verify::VerifyFlags,
     #[command(flatten)]
-    resources: flags::Resources,
+    resources: flags::ResourceFlags,
     #[command(flatten)]
-    text: flags::Text,
+    text: flags::TextFlags,
 }
 
-pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+pub fn run(args: PlainArgs, quiet: bool) -> anyhow::Result<()> {
     args.check()?;
     // As under `tar -I`. A flag that changes or converts may have something to tell.
     let is_filter = args.operands.paths.is_empty() && args.operands.writes_stdout() && !args.test;
     let has_news = args.compression.first_set().or(args.decompression.first_set()).is_some();
     let quiet = quiet || is_filter && !has_news && !args.verbose;
-    let Args { operands, level, weights, resources, text, .. } = args;
+    let PlainArgs { operands, preset, weights, resources, text, .. } = args;
     if args.list {
         let wanted = operands.recursive.then_some(COMPRESSED);
         list::run(Batch {
@@ -64,23 +65,23 @@ pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
     } else if args.test {
         let (recursive, flags) = (operands.recursive, args.verification);
         verify::run(
-            verify::Args { paths: operands.paths, recursive, flags, weights, resources },
+            verify::VerifyArgs { paths: operands.paths, recursive, flags, weights, resources },
             quiet,
         )
     } else if args.decompress {
         decompress::run(
-            decompress::Args { operands, flags: args.decompression, weights, resources, text },
+            DecompressArgs { operands, flags: args.decompression, weights, resources, text },
             quiet,
         )
     } else {
         compress::run(
-            compress::Args { operands, level, flags: args.compression, weights, resources, text },
+            CompressArgs { operands, preset, flags: args.compression, weights, resources, text },
             quiet,
         )
     }
 }
 
-impl Args {
+impl PlainArgs {
     /// Refuses the flags of another mode.
     fn check(&self) -> anyhow::Result<()> {
         let compressing = self.compression.first_set();

@@ -8,7 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::batch::Share;
-use super::files::Input;
+use super::files::InputFile;
 use crate::Progress;
 
 const DELAY: Duration = Duration::from_secs(1);
@@ -16,7 +16,7 @@ const TICK: Duration = Duration::from_millis(100);
 
 /// Runs `work` on `input`, showing how much of it is done. An error names the input.
 pub fn watch<T>(
-    input: &mut Input,
+    input: &mut InputFile,
     share: Share,
     work: impl FnOnce(&mut dyn Read, &Progress) -> crate::Result<T>,
 ) -> anyhow::Result<T> {
@@ -25,7 +25,7 @@ pub fn watch<T>(
     result.map_err(|error| input.blame(error))
 }
 
-fn show<T>(input: &mut Input, work: impl FnOnce(&mut dyn Read, &Progress) -> T) -> T {
+fn show<T>(input: &mut InputFile, work: impl FnOnce(&mut dyn Read, &Progress) -> T) -> T {
     let template = match input.size() {
         Some(_) => "{spinner} {elapsed} {wide_bar} {percent}%",
         None => "{spinner} {elapsed} {bytes} done",

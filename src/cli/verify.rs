@@ -17,7 +17,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct VerifyArgs {
     /// The compressed files; `-` is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     pub paths: Vec<PathBuf>,
@@ -27,23 +27,22 @@ pub struct Args {
     pub recursive: bool,
 
     #[command(flatten)]
-    pub flags: Flags,
+    pub flags: VerifyFlags,
     #[command(flatten)]
-    pub weights: flags::Weights,
+    pub weights: flags::WeightFlags,
     #[command(flatten)]
-    pub resources: flags::Resources,
+    pub resources: flags::ResourceFlags,
 }
 
 /// Those that only verification has.
 #[derive(clap::Args)]
-#[group(id = "verification")]
-pub struct Flags {
+pub struct VerifyFlags {
     /// Also check that it decodes to the very bytes of ORIGINAL, which may be gzipped
     #[arg(long, value_name = "ORIGINAL", value_hint = ValueHint::FilePath)]
     pub against: Option<PathBuf>,
 }
 
-pub fn run(args: Args, quiet: bool) -> anyhow::Result<()> {
+pub fn run(args: VerifyArgs, quiet: bool) -> anyhow::Result<()> {
     let inputs = args.paths.len() + usize::from(args.recursive);
     args.weights.check(inputs)?;
     if inputs > 1 && args.flags.against.is_some() {

@@ -40,22 +40,20 @@ pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> 
             return Err(Error::invalid_fst(0, "the file is already compressed"));
         }
         (InputFormat::Edges, _) => {
-            let bytes = text::read_screened(input.into_reader(), None, memory)?;
+            let bytes = text::load(input.into_reader(), None, memory)?;
             return text::read_edges(&bytes, options, max_items).map(Parts::Held);
         }
         (_, Some(FileKind::Empty)) => {
             return Ok(Parts::Held(vec![Segment::Archive(Archive::Kaldi)]));
         }
         (_, Some(FileKind::Binary)) => {
-            Box::new(openfst::Reader::new(input.into_reader(), max_items))
+            Box::new(openfst::SegmentReader::new(input.into_reader(), max_items))
         }
         (_, Some(FileKind::Tar)) => tar::read(input.into_reader(), max_items, memory),
-        (_, Some(_)) => return Err(with_advice(no_fst(input.prefix()))),
+        (_, Some(_)) => return Err(no_fst(input.prefix())),
         (_, None) => {
-            let bytes = text::read_screened(input.into_reader(), Some(options), memory);
-            let segments =
-                bytes.and_then(|bytes| text::read(bytes, options, intended(settings), max_items));
-            return segments.map(Parts::Held).map_err(with_advice);
+            let bytes = text::load(input.into_reader(), Some(options), memory)?;
+            return text::read(bytes, options, intended(settings), max_items).map(Parts::Held);
         }
     };
     let options = options.clone();
@@ -91,13 +89,6 @@ fn no_fst(prefix: &[u8]) -> Error {
         }
     };
     Error::invalid_fst(0, cause)
-}
-
-fn with_advice(mut error: Error) -> Error {
-    if let Error::InvalidFst { cause, .. } | Error::InvalidText { cause, .. } = &mut error {
-        cause.push_str("; --from bytes stores any file as it is");
-    }
-    error
 }
 
 /// Refuses the flags for text on a segment of anything else. The arc type that it has is no harm.

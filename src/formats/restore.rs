@@ -9,7 +9,7 @@ use crate::formats::text::Document;
 use crate::segment::Segment;
 
 pub struct Restorer<W: Write> {
-    binary: openfst::Writer<W>,
+    binary: openfst::SegmentWriter<W>,
     text: Option<Document>,
     /// The only entry of a text archive to write.
     key: Option<Vec<u8>>,
@@ -17,7 +17,7 @@ pub struct Restorer<W: Write> {
 
 impl<W: Write> Restorer<W> {
     pub fn new(output: W, key: Option<Vec<u8>>) -> Self {
-        Self { binary: openfst::Writer::new(output), text: None, key }
+        Self { binary: openfst::SegmentWriter::new(output), text: None, key }
     }
 
     pub fn write(&mut self, segment: Cow<Segment>) -> Result<()> {

@@ -1,8 +1,8 @@
 //! Between rustfst's FSTs and ours, and between either and files.
 
 mod files;
+mod precheck;
 mod read;
-mod screen;
 pub(crate) mod symbols;
 mod write;
 

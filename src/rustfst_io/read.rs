@@ -6,7 +6,7 @@ use std::path::Path;
 use rustfst::algorithms::fst_convert_from_ref;
 use rustfst::prelude::{ConstFst, CoreFst, ExpandedFst, MutableFst, SerializableFst, VectorFst};
 
-use super::screen::{self, Reader};
+use super::precheck::{self, RustfstReader};
 use super::{Weight, export, files};
 use crate::runtime::memory::Memory;
 use crate::segment::Fst;
@@ -103,10 +103,10 @@ pub fn convert_stream(
 
 /// `None` if rustfst would refuse the file, panic on it or misread it.
 fn through_rustfst<W: Weight>(bytes: &[u8]) -> Option<VectorFst<W>> {
-    match screen::reader_for(bytes, W::ARC_TYPE)? {
-        Reader::Vector => VectorFst::load(bytes).ok(),
-        Reader::Const => Some(fst_convert_from_ref(&ConstFst::load(bytes).ok()?)),
-        Reader::Text { states, dead_ends } => {
+    match precheck::reader_for(bytes, W::ARC_TYPE)? {
+        RustfstReader::Vector => VectorFst::load(bytes).ok(),
+        RustfstReader::Const => Some(fst_convert_from_ref(&ConstFst::load(bytes).ok()?)),
+        RustfstReader::Text { states, dead_ends } => {
             let mut fst = VectorFst::from_text_string(str::from_utf8(bytes).ok()?).ok()?;
             // rustfst passes over the lines that say a state is not final.
             fst.add_states(states.checked_sub(fst.num_states())?);
@@ -123,21 +123,13 @@ fn through_ours(kind: FileKind, input: impl Read, options: DecompressOptions) ->
         return Err(Error::WeightsFile("only a compressed file has a weights file".into()));
     }
     let key = options.key.as_deref();
-    let segments = pipeline::read_plain(input, key, &options.text).map_err(without_advice)?;
+    let segments = pipeline::read_plain(input, key, &options.text)?;
     let mut fst = pipeline::into_fst(segments, key, &options.text, options.usual_arc_type)?;
     if options.strip_weights {
         fst.graph.strip_weights();
         fst.update_properties();
     }
     Ok(fst)
-}
-
-/// The way to compress what is no FST is of no use to one who wants to read it.
-fn without_advice(mut error: Error) -> Error {
-    if let Error::InvalidFst { cause, .. } | Error::InvalidText { cause, .. } = &mut error {
-        cause.truncate(cause.find("; --from bytes").unwrap_or(cause.len()));
-    }
-    error
 }
 
 /// What the input is, and all of it again.

@@ -111,9 +111,8 @@ fn a_refusal_names_what_the_file_is() {
         (&lookup, "optimized-lookup"),
         (b"<eps> 0\na 1\nb\n", "line 3: a symbol table with a bad line"),
     ] {
-        let error = compress(input, CompressOptions::new()).unwrap_err();
-        assert_says(&error, name);
-        assert_says(&error, "--from bytes");
+        assert_says(compress(input, CompressOptions::new()).unwrap_err(), name);
+        assert_says(Folder::new().run_with("", input, 1).1, "--from bytes");
     }
     assert_says(decompress(&case("lfs-pointer.fst"), Default::default()).unwrap_err(), "Git LFS");
 }

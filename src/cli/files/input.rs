@@ -9,7 +9,7 @@ use same_file::Handle;
 
 use super::{failed, named};
 
-pub struct Input {
+pub struct InputFile {
     file: File,
     name: String,
     /// Only of a regular file.
@@ -18,7 +18,7 @@ pub struct Input {
     path: Option<PathBuf>,
 }
 
-impl Input {
+impl InputFile {
     /// No path, or `-`, is standard input.
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
         let (name, file) = match named(path) {
@@ -90,13 +90,13 @@ impl Input {
     }
 }
 
-impl Read for Input {
+impl Read for InputFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.file.read(buffer).map_err(|error| failed("read", &self.name, error))
     }
 }
 
-impl Seek for Input {
+impl Seek for InputFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }

@@ -8,8 +8,8 @@ mod walk;
 use std::io;
 use std::path::Path;
 
-pub use input::Input;
-pub use output::{Existing, Output};
+pub use input::InputFile;
+pub use output::{Existing, OutputFile};
 pub use pending::remove_hidden_files;
 pub use walk::walk;
 

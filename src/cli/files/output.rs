@@ -9,14 +9,14 @@ use anyhow::bail;
 use same_file::Handle;
 
 use super::pending::Pending;
-use super::{Input, failed, named};
+use super::{InputFile, failed, named};
 
-pub struct Output {
+pub struct OutputFile {
     name: String,
-    target: Target,
+    target: Sink,
 }
 
-enum Target {
+enum Sink {
     /// Standard output, a pipe or a device: written as we go.
     Stream(File),
     File {
@@ -40,13 +40,13 @@ pub enum Existing<'a> {
 /// How many links in a row are followed.
 const MAX_LINKS: usize = 40;
 
-impl Output {
+impl OutputFile {
     /// No path, or `-`, is standard output. None of `inputs` may be the output, which takes the
     /// permissions and the time of the first.
     pub fn create(
         path: Option<&Path>,
         existing: Existing,
-        inputs: &[&Input],
+        inputs: &[&InputFile],
     ) -> anyhow::Result<Self> {
         let name = named(path).map_or("standard output".into(), |path| path.display().to_string());
         let cant = |error| failed("write", &name, error);
@@ -55,7 +55,7 @@ impl Output {
             None => Ok(()),
         };
         // Not `io::stdout()`, which would search every write for a line end.
-        let stdout = |handle: Handle| handle.as_file().try_clone().map(Target::Stream);
+        let stdout = |handle: Handle| handle.as_file().try_clone().map(Sink::Stream);
         let Some(path) = named(path) else {
             let handle = Handle::stdout().map_err(cant)?;
             refuse_inputs(&handle)?;
@@ -65,7 +65,7 @@ impl Output {
             Ok(metadata) if metadata.is_dir() => bail!("{name} is a directory"),
             Ok(metadata) if !metadata.is_file() => {
                 let device = File::options().write(true).open(path).map_err(cant)?;
-                return Ok(Self { target: Target::Stream(device), name });
+                return Ok(Self { target: Sink::Stream(device), name });
             }
             Ok(_) => {
                 // A file that can't be opened is neither an input nor `/dev/stdout`.
@@ -100,14 +100,14 @@ impl Output {
         let pending = Pending::beside(&path, source.map(Metadata::permissions)).map_err(cant)?;
         let source = source.filter(|_| matches!(existing, Existing::Guarded(..)));
         let modified = source.and_then(|source| source.modified().ok());
-        Ok(Self { target: Target::File { pending, path, replaces, modified }, name })
+        Ok(Self { target: Sink::File { pending, path, replaces, modified }, name })
     }
 
     /// `None` for a stream.
     pub fn path(&self) -> Option<&Path> {
         match &self.target {
-            Target::Stream(_) => None,
-            Target::File { path, .. } => Some(path),
+            Sink::Stream(_) => None,
+            Sink::File { path, .. } => Some(path),
         }
     }
 
@@ -122,7 +122,7 @@ impl Output {
     /// Whether both would end up in one place.
     pub fn clashes_with(&self, other: &Self) -> bool {
         match (&self.target, &other.target) {
-            (Target::File { path, .. }, Target::File { path: other, .. }) => path == other,
+            (Sink::File { path, .. }, Sink::File { path: other, .. }) => path == other,
             _ => self.name == other.name,
         }
     }
@@ -130,7 +130,7 @@ impl Output {
     /// Makes the file appear, and if it is to be `durable`, waits until it is on the disk. An
     /// output that is dropped instead leaves nothing behind.
     pub fn commit(self, durable: bool) -> io::Result<()> {
-        let Target::File { pending, path, replaces, modified } = self.target else { return Ok(()) };
+        let Sink::File { pending, path, replaces, modified } = self.target else { return Ok(()) };
         // Some file systems have no times to set.
         let _ = modified.map(|time| pending.file().set_modified(time));
         let synced = if durable { pending.file().sync_all() } else { Ok(()) };
@@ -145,13 +145,13 @@ impl Output {
 
     fn file(&self) -> &File {
         match &self.target {
-            Target::Stream(file) => file,
-            Target::File { pending, .. } => pending.file(),
+            Sink::Stream(file) => file,
+            Sink::File { pending, .. } => pending.file(),
         }
     }
 }
 
-impl Write for Output {
+impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file().write(bytes).map_err(|error| failed("write", &self.name, error))
     }

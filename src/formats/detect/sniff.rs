@@ -32,7 +32,7 @@ impl<'a> Sniffed<'a> {
         Ok(Self { prefix, rest })
     }
 
-    /// Has `hasher` sum all of it, as it is read.
+    /// Gives all of it to `hasher`, as it is read.
     pub fn tapped(self, hasher: &'a Hasher) -> Self {
         hasher.add(&self.prefix);
         Self { prefix: self.prefix, rest: Box::new(hasher.tap(self.rest)) }

@@ -41,11 +41,11 @@ impl Wrapper {
     /// What is inside any number of members, which zeros may pad.
     pub fn unwrap<'a>(self, input: impl Read + 'a) -> impl Read + 'a {
         let input = BufReader::with_capacity(1 << 16, Box::new(Marked(input)) as Box<dyn Read>);
-        Unwrapped { wrapper: self, place: Some(Place::Between(input)), offset: 0 }
+        Unwrapped { wrapper: self, member: Some(Member::Between(input)), offset: 0 }
     }
 }
 
-type Source<'a> = BufReader<Box<dyn Read + 'a>>;
+type Buffered<'a> = BufReader<Box<dyn Read + 'a>>;
 
 /// Marks the errors of reading itself, so that they are not taken for damage.
 struct Marked<R>(R);
@@ -61,41 +61,41 @@ impl<R: Read> Read for Marked<R> {
     }
 }
 
-enum Place<'a> {
-    Between(Source<'a>),
-    Gzip(Box<flate2::bufread::GzDecoder<Source<'a>>>),
-    Xz(Box<lzma_rust2::XzReader<Source<'a>>>),
-    Zstd(Box<StreamingDecoder<Source<'a>, FrameDecoder>>),
-    Bzip2(Box<bzip2::bufread::BzDecoder<Source<'a>>>),
+enum Member<'a> {
+    Between(Buffered<'a>),
+    Gzip(Box<flate2::bufread::GzDecoder<Buffered<'a>>>),
+    Xz(Box<lzma_rust2::XzReader<Buffered<'a>>>),
+    Zstd(Box<StreamingDecoder<Buffered<'a>, FrameDecoder>>),
+    Bzip2(Box<bzip2::bufread::BzDecoder<Buffered<'a>>>),
 }
 
 struct Unwrapped<'a> {
     wrapper: Wrapper,
     /// `None` at the end.
-    place: Option<Place<'a>>,
+    member: Option<Member<'a>>,
     offset: u64,
 }
 
 impl<'a> Unwrapped<'a> {
     fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            let len = match &mut self.place {
+            let len = match &mut self.member {
                 None => return Ok(0),
-                Some(Place::Between(_)) => 0,
-                Some(Place::Gzip(member)) => member.read(buffer)?,
-                Some(Place::Xz(member)) => member.read(buffer)?,
-                Some(Place::Zstd(member)) => member.read(buffer)?,
-                Some(Place::Bzip2(member)) => member.read(buffer)?,
+                Some(Member::Between(_)) => 0,
+                Some(Member::Gzip(member)) => member.read(buffer)?,
+                Some(Member::Xz(member)) => member.read(buffer)?,
+                Some(Member::Zstd(member)) => member.read(buffer)?,
+                Some(Member::Bzip2(member)) => member.read(buffer)?,
             };
             if len > 0 || buffer.is_empty() {
                 return Ok(len);
             }
-            let Some(place) = self.place.take() else { return Ok(0) };
-            self.place = self.open(close(place)?)?;
+            let Some(member) = self.member.take() else { return Ok(0) };
+            self.member = self.open(close(member)?)?;
         }
     }
 
-    fn open(&self, mut input: Source<'a>) -> io::Result<Option<Place<'a>>> {
+    fn open(&self, mut input: Buffered<'a>) -> io::Result<Option<Member<'a>>> {
         loop {
             match input.fill_buf()? {
                 [] => return Ok(None),
@@ -108,18 +108,18 @@ impl<'a> Unwrapped<'a> {
             }
         }
         Ok(Some(match self.wrapper {
-            Wrapper::Gzip => Place::Gzip(flate2::bufread::GzDecoder::new(input).into()),
-            Wrapper::Xz => Place::Xz(lzma_rust2::XzReader::new(input, true).into()),
-            Wrapper::Bzip2 => Place::Bzip2(bzip2::bufread::BzDecoder::new(input).into()),
+            Wrapper::Gzip => Member::Gzip(flate2::bufread::GzDecoder::new(input).into()),
+            Wrapper::Xz => Member::Xz(lzma_rust2::XzReader::new(input, true).into()),
+            Wrapper::Bzip2 => Member::Bzip2(bzip2::bufread::BzDecoder::new(input).into()),
             Wrapper::Zstd => {
                 let member = StreamingDecoder::new_with_max_window_size(input, MAX_ZSTD_WINDOW);
-                Place::Zstd(member.map_err(io::Error::other)?.into())
+                Member::Zstd(member.map_err(io::Error::other)?.into())
             }
         }))
     }
 }
 
-fn skip_zstd_frame(input: &mut Source) -> io::Result<()> {
+fn skip_zstd_frame(input: &mut Buffered) -> io::Result<()> {
     let [mut magic, mut len] = [[0; 4]; 2];
     input.read_exact(&mut magic).and_then(|()| input.read_exact(&mut len))?;
     if Wrapper::of(&magic) != Some(Wrapper::Zstd) {
@@ -130,13 +130,13 @@ fn skip_zstd_frame(input: &mut Source) -> io::Result<()> {
     if skipped < len { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
 }
 
-fn close(place: Place<'_>) -> io::Result<Source<'_>> {
-    Ok(match place {
-        Place::Between(input) => input,
-        Place::Gzip(member) => member.into_inner(),
-        Place::Xz(member) => member.into_inner(),
-        Place::Bzip2(member) => member.into_inner(),
-        Place::Zstd(member) => {
+fn close(member: Member<'_>) -> io::Result<Buffered<'_>> {
+    Ok(match member {
+        Member::Between(input) => input,
+        Member::Gzip(member) => member.into_inner(),
+        Member::Xz(member) => member.into_inner(),
+        Member::Bzip2(member) => member.into_inner(),
+        Member::Zstd(member) => {
             let (input, decoder) = member.into_parts();
             let recorded = decoder.get_checksum_from_data();
             if recorded.is_some() && recorded != decoder.get_calculated_checksum() {

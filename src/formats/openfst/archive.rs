@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::Read;
 
 use super::header::MAGIC as FST_MAGIC;
-use super::input::{Input, unsigned, word_at};
+use super::input::{ByteReader, unsigned, word_at};
 use super::output::put_string;
 use crate::segment::{Archive, HFST_MAGIC, Segment};
 use crate::{Error, Result};
@@ -23,7 +23,7 @@ const KALDI_BINARY: &[u8] = b"\0B";
 const MAX_KALDI_GAP: usize = 64;
 
 /// What comes after the segments that `Wrappers::advance` has added.
-pub(super) enum Next {
+pub(super) enum NextPart {
     Fst,
     /// The rest of the file is FSTs that can't be modelled.
     Unmodelled,
@@ -83,7 +83,11 @@ type Out = VecDeque<Segment>;
 
 impl Wrappers {
     /// Reads from the start of the file, or the end of an FST, to whatever is next.
-    pub fn advance(&mut self, input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
+    pub fn advance(
+        &mut self,
+        input: &mut ByteReader<impl Read>,
+        out: &mut Out,
+    ) -> Result<NextPart> {
         match self.file {
             None => self.begin(input, out),
             Some(File::Plain) => plain(input, out),
@@ -94,7 +98,7 @@ impl Wrappers {
         }
     }
 
-    fn begin(&mut self, input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
+    fn begin(&mut self, input: &mut ByteReader<impl Read>, out: &mut Out) -> Result<NextPart> {
         let prefix = input.peek(SNIFF_LEN)?;
         let cause =
             "not an FST: it has the magic number of no FST, FAR, Kaldi archive or HFST file";
@@ -102,7 +106,7 @@ impl Wrappers {
         if let File::Archive(archive) = file {
             if archive != Archive::Kaldi {
                 if input.require(8, "a FAR's header")?[4..] != FAR_VERSION {
-                    return Ok(Next::Unmodelled);
+                    return Ok(NextPart::Unmodelled);
                 }
                 input.skip(8);
             }
@@ -111,7 +115,7 @@ impl Wrappers {
         self.advance(input, out)
     }
 
-    fn sttable(&mut self, input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
+    fn sttable(&mut self, input: &mut ByteReader<impl Read>, out: &mut Out) -> Result<NextPart> {
         const WHAT: &str = "a FAR's keys or index";
         let (offset, count) = (input.offset(), self.positions.len() as u64);
         // The index begins with the count, and then 8, the first position. No key does.
@@ -123,7 +127,7 @@ impl Wrappers {
         {
             self.positions.push(offset);
             out.push_back(Segment::Key(input.string(MAX_FAR_KEY_LEN, WHAT)?.to_vec()));
-            return Ok(Next::Fst);
+            return Ok(NextPart::Fst);
         }
         let mut index = Vec::new();
         write_end(Archive::StTable, &self.positions, &mut index);
@@ -131,10 +135,10 @@ impl Wrappers {
         if found == index {
             input.skip(index.len());
             out.push_back(Segment::ArchiveEnd);
-            Ok(Next::Trailer)
+            Ok(NextPart::Trailer)
         } else if found.ends_with(&count.to_le_bytes()) {
             // An index with wrong positions is kept, and no FST before it may move.
-            Ok(Next::Unmodelled)
+            Ok(NextPart::Unmodelled)
         } else {
             Err(Error::invalid_fst(
                 offset,
@@ -144,27 +148,27 @@ impl Wrappers {
     }
 }
 
-fn plain(input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
+fn plain(input: &mut ByteReader<impl Read>, out: &mut Out) -> Result<NextPart> {
     const WHAT: &str = "HFST's header";
     let ahead = input.peek(HFST_MAGIC.len())?;
     if !ahead.starts_with(HFST_MAGIC) {
-        return Ok(if ahead.starts_with(&FST_MAGIC) { Next::Fst } else { Next::Trailer });
+        return Ok(if ahead.starts_with(&FST_MAGIC) { NextPart::Fst } else { NextPart::Trailer });
     }
     let len = 8 + unsigned(&input.require(8, WHAT)?[5..7]) as usize;
     let wrapper = input.take(len, WHAT)?.to_vec();
     let holds_openfst = memchr::memmem::find(&wrapper, b"_OPENFST\0").is_some();
     out.push_back(Segment::Bytes(wrapper));
     let is_fst = holds_openfst || input.peek(FST_MAGIC.len())?.starts_with(&FST_MAGIC);
-    Ok(if is_fst { Next::Fst } else { Next::Unmodelled })
+    Ok(if is_fst { NextPart::Fst } else { NextPart::Unmodelled })
 }
 
-fn kaldi_object(input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
-    let Some(gap) = kaldi_gap(input.peek(SNIFF_LEN)?) else { return Ok(Next::Trailer) };
+fn kaldi_object(input: &mut ByteReader<impl Read>, out: &mut Out) -> Result<NextPart> {
+    let Some(gap) = kaldi_gap(input.peek(SNIFF_LEN)?) else { return Ok(NextPart::Trailer) };
     out.push_back(Segment::Bytes(input.take_up_to(gap)?));
-    Ok(Next::Fst)
+    Ok(NextPart::Fst)
 }
 
-fn kaldi_archive(input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
+fn kaldi_archive(input: &mut ByteReader<impl Read>, out: &mut Out) -> Result<NextPart> {
     // Kaldi passes over white space before a key.
     let blanks =
         input.peek(SNIFF_LEN)?.iter().take(SNIFF_LEN).take_while(|b| b.is_ascii_whitespace());
@@ -176,20 +180,20 @@ fn kaldi_archive(input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
         out.push_back(Segment::Key(ahead[..key_len].to_vec()));
         out.extend((mark_len > 0).then(|| Segment::Bytes(KALDI_BINARY.to_vec())));
         input.skip(key_len + 1 + mark_len);
-        return Ok(Next::Fst);
+        return Ok(NextPart::Fst);
     }
     let (key, rest) = ahead.split_at(kaldi_key_len(ahead));
     let is_cut = |mark: &[u8]| [b" ", mark, &FST_MAGIC].concat().starts_with(rest);
     if !key.is_empty() && (is_cut(b"") || is_cut(KALDI_BINARY)) {
         return Err(input.truncated("the key of a Kaldi archive's entry"));
     }
-    Ok(Next::Trailer)
+    Ok(NextPart::Trailer)
 }
 
-fn stlist(input: &mut Input<impl Read>, out: &mut Out) -> Result<Next> {
+fn stlist(input: &mut ByteReader<impl Read>, out: &mut Out) -> Result<NextPart> {
     let (segment, next) = match input.string(MAX_FAR_KEY_LEN, "a FAR's key")? {
-        [] => (Segment::ArchiveEnd, Next::Trailer),
-        key => (Segment::Key(key.to_vec()), Next::Fst),
+        [] => (Segment::ArchiveEnd, NextPart::Trailer),
+        key => (Segment::Key(key.to_vec()), NextPart::Fst),
     };
     out.push_back(segment);
     Ok(next)

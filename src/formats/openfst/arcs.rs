@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::input::{Input, word_at};
+use super::input::{ByteReader, word_at};
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, MAX_STATES, WeightKind, Weights};
 use crate::{Error, Result};
 
@@ -92,7 +92,7 @@ pub(super) fn arc_count(count: u64, offset: u64) -> Result<usize> {
 /// The length of the weight that begins `skip` bytes ahead.
 #[inline]
 pub(super) fn weight_len(
-    input: &mut Input<impl Read>,
+    input: &mut ByteReader<impl Read>,
     kind: WeightKind,
     skip: usize,
 ) -> Result<usize> {
@@ -110,7 +110,7 @@ pub(super) fn weight_len(
 /// Appends `count` arcs that have no padding to the graph.
 #[inline]
 pub(super) fn read(
-    input: &mut Input<impl Read>,
+    input: &mut ByteReader<impl Read>,
     mut count: usize,
     graph: &mut Graph,
     destinations: &mut Destinations,
@@ -138,7 +138,7 @@ pub(super) fn read(
 }
 
 fn read_one(
-    input: &mut Input<impl Read>,
+    input: &mut ByteReader<impl Read>,
     graph: &mut Graph,
     destinations: &mut Destinations,
 ) -> Result<()> {

@@ -6,7 +6,7 @@ use std::io::Read;
 use super::arcs::{self, Destinations};
 use super::compact::Compact;
 use super::const_fst::ConstReader;
-use super::input::Input;
+use super::input::ByteReader;
 use super::output::gap;
 use super::{ngram, vector};
 use crate::Result;
@@ -74,7 +74,11 @@ pub(super) struct Begun<'a> {
 
 impl Begun<'_> {
     /// Reads as much of the body as must be seen before its first segment.
-    pub fn open(&self, input: &mut Input<impl Read>, out: &mut VecDeque<Segment>) -> Result<Body> {
+    pub fn open(
+        &self,
+        input: &mut ByteReader<impl Read>,
+        out: &mut VecDeque<Segment>,
+    ) -> Result<Body> {
         let header = self.header;
         let (Some(layout), Some(arc_type)) = (header.layout(), ArcType::named(&header.arc_type))
         else {
@@ -130,9 +134,9 @@ impl Begun<'_> {
     /// others is aligned from its own start, which only its arrays can show.
     fn choose_origin<R: Read>(
         &self,
-        input: &mut Input<R>,
+        input: &mut ByteReader<R>,
         out: &mut VecDeque<Segment>,
-        is_ahead: impl Fn(&mut Input<R>) -> Result<bool>,
+        is_ahead: impl Fn(&mut ByteReader<R>) -> Result<bool>,
     ) -> Result<()> {
         if gap(self.header.is_aligned(), self.start) == 0 || is_ahead(input)? {
             return Ok(());
@@ -159,7 +163,7 @@ impl Begun<'_> {
     /// Reads a body that is held whole. `parse` gives its residue if the graph stands for it.
     fn whole(
         &self,
-        input: &mut Input<impl Read>,
+        input: &mut ByteReader<impl Read>,
         kind: WeightKind,
         (num_states, len): (u32, Option<usize>),
         out: &mut VecDeque<Segment>,
@@ -182,7 +186,7 @@ impl Runs {
     /// Reads a run, and tells whether it was the last.
     pub fn read(
         &mut self,
-        input: &mut Input<impl Read>,
+        input: &mut ByteReader<impl Read>,
         max_items: usize,
         out: &mut VecDeque<Segment>,
     ) -> Result<bool> {

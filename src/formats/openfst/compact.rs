@@ -5,7 +5,7 @@
 use std::io::Read;
 
 use super::arcs::Destinations;
-use super::input::{Input, unsigned, word_at};
+use super::input::{ByteReader, unsigned, word_at};
 use super::output::{gap, put_zeros};
 use crate::Result;
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ONE, WeightKind, ZERO};
@@ -44,7 +44,11 @@ impl Compact {
     }
 
     /// The length of the body ahead, if it can be held whole.
-    pub fn measure(&self, input: &mut Input<impl Read>, num_states: u32) -> Result<Option<usize>> {
+    pub fn measure(
+        &self,
+        input: &mut ByteReader<impl Read>,
+        num_states: u32,
+    ) -> Result<Option<usize>> {
         let (table, elements) = self.arrays(input.position(), num_states.into());
         if elements > MAX_TABLE_LEN {
             return Ok(None);
@@ -150,7 +154,7 @@ impl Compact {
     /// Whether the body ahead is as OpenFst writes one, if it is aligned as `input` now counts.
     pub fn is_ahead(
         &self,
-        input: &mut Input<impl Read>,
+        input: &mut ByteReader<impl Read>,
         num_states: u32,
         kind: WeightKind,
     ) -> bool {

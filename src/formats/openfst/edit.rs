@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::arcs::{self, Destinations};
-use super::input::Input;
-use super::{Reader, vector};
+use super::input::ByteReader;
+use super::{SegmentReader, vector};
 use crate::graph::{Arc, Graph, SymbolTable};
 use crate::segment::{Fst, Header, runs};
 use crate::{Error, Result};
@@ -21,9 +21,9 @@ pub fn is_edit(header: &Header) -> bool {
 
 /// `body` is all that follows the header.
 pub fn read(header: &Header, body: &[u8]) -> Result<Fst> {
-    let mut reader = Reader::new(body, usize::MAX);
+    let mut reader = SegmentReader::new(body, usize::MAX);
     let base = reader.first_fst()?;
-    let input = &mut Input::new(&body[reader.offset() as usize..]);
+    let input = &mut ByteReader::new(&body[reader.offset() as usize..]);
     let edits = read_edits(input, &base.graph)?;
     let mut edited = FxHashMap::default();
     for _ in 0..input.count(WHAT)? {
@@ -57,12 +57,12 @@ pub fn read(header: &Header, body: &[u8]) -> Result<Fst> {
     Ok(fst)
 }
 
-fn number(input: &mut Input<&[u8]>) -> Result<usize> {
+fn number(input: &mut ByteReader<&[u8]>) -> Result<usize> {
     Ok(u32::from_le_bytes(input.array(WHAT)?) as usize)
 }
 
 /// Its arcs and its start use the numbers of the whole, so they can't be checked here.
-fn read_edits(input: &mut Input<&[u8]>, base: &Graph) -> Result<Graph> {
+fn read_edits(input: &mut ByteReader<&[u8]>, base: &Graph) -> Result<Graph> {
     let header = Header::read(input)?;
     for _ in 0..(header.flags & (Header::HAS_ISYMBOLS | Header::HAS_OSYMBOLS)).count_ones() {
         SymbolTable::read(input)?;

@@ -2,18 +2,18 @@
 
 use std::io::Read;
 
-use super::input::Input;
+use super::input::ByteReader;
 use super::output::put_string;
 use crate::Result;
 use crate::segment::Header;
 
-pub(super) const MAGIC: [u8; 4] = 2_125_659_606_u32.to_le_bytes();
+pub const MAGIC: [u8; 4] = 2_125_659_606_u32.to_le_bytes();
 
 /// The longest name of an FST type or arc type.
 const MAX_TYPE_LEN: usize = 4096;
 
 impl Header {
-    pub(super) fn read(input: &mut Input<impl Read>) -> Result<Self> {
+    pub(super) fn read(input: &mut ByteReader<impl Read>) -> Result<Self> {
         const WHAT: &str = "an FST's header";
         input.expect(&MAGIC, WHAT)?;
         Ok(Self {

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 /// The buffer starts small, for small files, and doubles up to this size while reads fill it.
 const BUFFER_LEN: usize = 1 << 17;
 
-pub(super) struct Input<R> {
+pub(super) struct ByteReader<R> {
     source: R,
     buffer: Vec<u8>,
     /// The unread part of `buffer`.
@@ -23,7 +23,7 @@ pub(super) struct Input<R> {
     exhausted: bool,
 }
 
-impl<R: Read> Input<R> {
+impl<R: Read> ByteReader<R> {
     pub fn new(source: R) -> Self {
         Self { source, buffer: Vec::new(), start: 0, end: 0, base: 0, origin: 0, exhausted: false }
     }

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::io::{Read, Write};
 
-use super::input::{Input, word_at};
-use super::output::Output;
+use super::input::{ByteReader, word_at};
+use super::output::ByteWriter;
 use crate::segment::{Header, IntervalSets, Reachable, Segment, Skeleton};
 use crate::{Error, Result};
 
@@ -14,7 +14,7 @@ pub(super) const MAGIC: [u8; 4] = 446_681_434_u32.to_le_bytes();
 const WHAT: &str = "a lookahead table";
 
 impl Reachable {
-    fn read(input: &mut Input<impl Read>, skeleton: Option<&Skeleton>) -> Result<Self> {
+    fn read(input: &mut ByteReader<impl Read>, skeleton: Option<&Skeleton>) -> Result<Self> {
         let start = input.offset();
         let mut table = Self { reach_input: read_flag(input)?, ..Self::default() };
         if read_flag(input)? {
@@ -53,7 +53,7 @@ impl Reachable {
 
     pub(super) fn write(
         &self,
-        output: &mut Output<impl Write>,
+        output: &mut ByteWriter<impl Write>,
         skeleton: Option<&Skeleton>,
     ) -> Result<()> {
         let implied = self.is_implied.then(|| self.implied_by(skeleton));
@@ -91,7 +91,7 @@ fn has_tables(wrapper: &Header) -> Option<bool> {
 }
 
 /// Whether `header` is the outer one of an FST with an add-on. If so, passes the magic number.
-pub(super) fn follows(input: &mut Input<impl Read>, header: &Header) -> Result<bool> {
+pub(super) fn follows(input: &mut ByteReader<impl Read>, header: &Header) -> Result<bool> {
     let follows = has_tables(header).is_some() || input.peek(MAGIC.len())?.starts_with(&MAGIC);
     if follows {
         input.expect(&MAGIC, "a lookahead FST")?;
@@ -102,7 +102,7 @@ pub(super) fn follows(input: &mut Input<impl Read>, header: &Header) -> Result<b
 /// Reads what follows the FST inside `wrapper`, and tells whether it is an add-on that we know.
 /// That is a flag, and if it is set, for each side a flag and perhaps a table.
 pub(super) fn read_add_on(
-    input: &mut Input<impl Read>,
+    input: &mut ByteReader<impl Read>,
     wrapper: &Header,
     skeleton: Option<&Skeleton>,
     segments: &mut VecDeque<Segment>,
@@ -121,7 +121,7 @@ pub(super) fn read_add_on(
     Ok(true)
 }
 
-fn read_flag(input: &mut Input<impl Read>) -> Result<bool> {
+fn read_flag(input: &mut ByteReader<impl Read>) -> Result<bool> {
     match input.array(WHAT)? {
         [flag @ (0 | 1)] => Ok(flag == 1),
         [flag] => {
@@ -130,7 +130,11 @@ fn read_flag(input: &mut Input<impl Read>) -> Result<bool> {
     }
 }
 
-fn read_pairs(input: &mut Input<impl Read>, start: u64, pairs: &mut Vec<[u32; 2]>) -> Result<()> {
+fn read_pairs(
+    input: &mut ByteReader<impl Read>,
+    start: u64,
+    pairs: &mut Vec<[u32; 2]>,
+) -> Result<()> {
     pairs.clear();
     for _ in 0..input.count(WHAT)? {
         let pair = input.take(8, WHAT)?;

@@ -18,5 +18,6 @@ mod vector;
 mod writer;
 
 pub use archive::{SNIFF_LEN, sniff};
-pub use reader::Reader;
-pub use writer::Writer;
+pub use header::MAGIC as FST_MAGIC;
+pub use reader::SegmentReader;
+pub use writer::SegmentWriter;

@@ -9,7 +9,7 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::arcs;
-use super::input::{Input, unsigned, word_at};
+use super::input::{ByteReader, unsigned, word_at};
 use crate::Result;
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ZERO};
 use crate::segment::MAX_TABLE_LEN;
@@ -64,7 +64,7 @@ fn counts(body: &[u8]) -> [u64; 3] {
 
 /// The number of states of the body ahead, and its length if it can be held whole.
 pub(super) fn measure(
-    input: &mut Input<impl Read>,
+    input: &mut ByteReader<impl Read>,
     weight_len: usize,
 ) -> Result<(u32, Option<usize>)> {
     let counts = counts(input.require(COUNTS_LEN, "an ngram FST's counts")?);

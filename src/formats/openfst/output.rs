@@ -7,7 +7,7 @@ const BUFFER_LEN: usize = 1 << 17;
 /// An aligned FST's arrays begin at multiples of this, counted from the start of the file.
 pub(super) const ALIGNMENT: usize = 16;
 
-pub(super) struct Output<W> {
+pub(super) struct ByteWriter<W> {
     sink: W,
     /// Append here, and call `drain_if_full` now and then.
     pub buffer: Vec<u8>,
@@ -16,7 +16,7 @@ pub(super) struct Output<W> {
     pub origin: u64,
 }
 
-impl<W: Write> Output<W> {
+impl<W: Write> ByteWriter<W> {
     pub fn new(sink: W) -> Self {
         Self { sink, buffer: Vec::new(), drained: 0, origin: 0 }
     }
@@ -60,7 +60,7 @@ impl<W: Write> Output<W> {
     }
 }
 
-impl<W: Write> Write for Output<W> {
+impl<W: Write> Write for ByteWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.put(bytes).map(|()| bytes.len())
     }

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::io::Read;
 
-use super::archive::{Next, Wrappers};
+use super::archive::{NextPart, Wrappers};
 use super::body::{Begun, Body};
-use super::input::Input;
+use super::input::ByteReader;
 use super::lookahead;
 use crate::Result;
 use crate::graph::{MAX_FRAME_ITEMS, SharedSymbols, SymbolTable};
@@ -15,11 +15,11 @@ use crate::segment::{Fst, Header, ITEM_BYTES, Segment, Skeleton};
 const RECENT_TABLES: usize = 4;
 
 /// Yields a file's segments. It buffers its input, and ends after an error.
-pub struct Reader<R> {
-    input: Input<R>,
+pub struct SegmentReader<R> {
+    input: ByteReader<R>,
     max_items: usize,
     ready: VecDeque<Segment>,
-    place: Place,
+    phase: Phase,
     wrappers: Wrappers,
     /// The outer header of the FST being read, if it has an add-on.
     wrapper: Option<Header>,
@@ -28,21 +28,21 @@ pub struct Reader<R> {
     recent_tables: Vec<SharedSymbols>,
 }
 
-enum Place {
+enum Phase {
     BetweenFsts,
     In(Body),
     Trailer,
     End,
 }
 
-impl<R: Read> Reader<R> {
+impl<R: Read> SegmentReader<R> {
     /// A run of states has at most `max_items` states plus arcs, or else one state.
     pub fn new(input: R, max_items: usize) -> Self {
         Self {
-            input: Input::new(input),
+            input: ByteReader::new(input),
             max_items: max_items.clamp(1, MAX_FRAME_ITEMS),
             ready: VecDeque::new(),
-            place: Place::BetweenFsts,
+            phase: Phase::BetweenFsts,
             wrappers: Wrappers::default(),
             wrapper: None,
             skeleton: None,
@@ -60,28 +60,28 @@ impl<R: Read> Reader<R> {
         self.input.offset()
     }
 
-    fn advance(&mut self, place: Place) -> Result<Place> {
+    fn advance(&mut self, phase: Phase) -> Result<Phase> {
         let (input, ready) = (&mut self.input, &mut self.ready);
         let chunk_len = self.max_items * ITEM_BYTES;
-        Ok(match place {
-            Place::BetweenFsts => match self.wrappers.advance(input, ready)? {
-                Next::Fst => Place::In(self.open_fst()?),
-                Next::Unmodelled => Place::In(Body::Unknown),
-                Next::Trailer => Place::Trailer,
+        Ok(match phase {
+            Phase::BetweenFsts => match self.wrappers.advance(input, ready)? {
+                NextPart::Fst => Phase::In(self.open_fst()?),
+                NextPart::Unmodelled => Phase::In(Body::Unknown),
+                NextPart::Trailer => Phase::Trailer,
             },
-            Place::In(Body::Runs(mut runs)) => {
+            Phase::In(Body::Runs(mut runs)) => {
                 let last = runs.read(input, self.max_items, ready)?;
                 if let (Some(skeleton), Some(run)) = (&mut self.skeleton, ready.back()) {
                     run.graph().into_iter().for_each(|run| skeleton.add(run));
                 }
-                Place::In(if last { Body::Done } else { Body::Runs(runs) })
+                Phase::In(if last { Body::Done } else { Body::Runs(runs) })
             }
-            Place::In(Body::Opaque { table: Some(mut table), len }) => {
+            Phase::In(Body::Opaque { table: Some(mut table), len }) => {
                 ready.push_back(Segment::Unmodelled(table.table.take_up_to(chunk_len)?));
                 let more = !table.table.at_end()?;
-                Place::In(Body::Opaque { table: more.then_some(table), len })
+                Phase::In(Body::Opaque { table: more.then_some(table), len })
             }
-            Place::In(Body::Opaque { table: None, len }) => {
+            Phase::In(Body::Opaque { table: None, len }) => {
                 let wanted = len.min(chunk_len as u64);
                 let bytes = input.take_up_to(wanted as usize)?;
                 if (bytes.len() as u64) < wanted {
@@ -89,25 +89,25 @@ impl<R: Read> Reader<R> {
                 }
                 ready.push_back(Segment::Unmodelled(bytes));
                 let len = len - wanted;
-                Place::In(if len == 0 { Body::Done } else { Body::Opaque { table: None, len } })
+                Phase::In(if len == 0 { Body::Done } else { Body::Opaque { table: None, len } })
             }
-            Place::In(Body::Unknown) => {
+            Phase::In(Body::Unknown) => {
                 ready.push_back(Segment::Unmodelled(input.take_up_to(chunk_len)?));
-                if input.at_end()? { Place::End } else { Place::In(Body::Unknown) }
+                if input.at_end()? { Phase::End } else { Phase::In(Body::Unknown) }
             }
-            Place::In(Body::Done) => match (self.wrapper.take(), self.skeleton.take()) {
+            Phase::In(Body::Done) => match (self.wrapper.take(), self.skeleton.take()) {
                 (Some(wrapper), skeleton)
                     if !lookahead::read_add_on(input, &wrapper, skeleton.as_ref(), ready)? =>
                 {
-                    Place::In(Body::Unknown)
+                    Phase::In(Body::Unknown)
                 }
-                _ => Place::BetweenFsts,
+                _ => Phase::BetweenFsts,
             },
-            Place::Trailer if !input.at_end()? => {
+            Phase::Trailer if !input.at_end()? => {
                 ready.push_back(Segment::Bytes(input.take_up_to(chunk_len)?));
-                Place::Trailer
+                Phase::Trailer
             }
-            Place::Trailer | Place::End => Place::End,
+            Phase::Trailer | Phase::End => Phase::End,
         })
     }
 
@@ -147,14 +147,14 @@ impl<R: Read> Reader<R> {
     }
 }
 
-impl<R: Read> Iterator for Reader<R> {
+impl<R: Read> Iterator for SegmentReader<R> {
     type Item = Result<Segment>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.ready.is_empty() && !matches!(self.place, Place::End) {
-            let place = std::mem::replace(&mut self.place, Place::End);
-            match self.advance(place) {
-                Ok(place) => self.place = place,
+        while self.ready.is_empty() && !matches!(self.phase, Phase::End) {
+            let phase = std::mem::replace(&mut self.phase, Phase::End);
+            match self.advance(phase) {
+                Ok(phase) => self.phase = phase,
                 Err(error) => {
                     self.ready.clear();
                     return Some(Err(error));

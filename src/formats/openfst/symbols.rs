@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::input::Input;
+use super::input::ByteReader;
 use super::output::put_string;
 use crate::Result;
 use crate::graph::SymbolTable;
@@ -12,12 +12,12 @@ const MAGIC: [u8; 4] = 2_125_658_996_u32.to_le_bytes();
 impl SymbolTable {
     /// Takes a binary table from the front of `bytes`. An error's offset counts from there.
     pub fn parse(bytes: &mut &[u8]) -> Result<Self> {
-        let table = Self::read(&mut Input::new(*bytes))?;
+        let table = Self::read(&mut ByteReader::new(*bytes))?;
         *bytes = &bytes[table.file_len()..];
         Ok(table)
     }
 
-    pub(super) fn read(input: &mut Input<impl Read>) -> Result<Self> {
+    pub(super) fn read(input: &mut ByteReader<impl Read>) -> Result<Self> {
         const WHAT: &str = "a symbol table";
         let start = input.offset();
         input.expect(&MAGIC, WHAT)?;

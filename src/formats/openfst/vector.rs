@@ -4,15 +4,15 @@ use std::io::{Read, Write};
 
 use super::arcs::{self, Destinations};
 use super::body::Run;
-use super::input::{Input, unsigned};
-use super::output::Output;
+use super::input::{ByteReader, unsigned};
+use super::output::ByteWriter;
 use crate::Result;
 use crate::graph::{Graph, WeightKind};
 
 /// Reads states until the run is full, and tells whether the FST has ended. Without
 /// `num_states`, it ends with the file.
 pub(super) fn read(
-    input: &mut Input<impl Read>,
+    input: &mut ByteReader<impl Read>,
     num_states: Option<u32>,
     run: &mut Run,
     destinations: &mut Destinations,
@@ -38,7 +38,7 @@ pub(super) fn read(
     }
 }
 
-pub(super) fn write(output: &mut Output<impl Write>, graph: &Graph) -> Result<()> {
+pub(super) fn write(output: &mut ByteWriter<impl Write>, graph: &Graph) -> Result<()> {
     for (state, &final_weight) in graph.finals.iter().enumerate() {
         // A copy of a known length is much faster than one of any length.
         match graph.weights.kind() {

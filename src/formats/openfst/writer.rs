@@ -4,18 +4,18 @@ use std::io::Write;
 
 use super::compact::Compact;
 use super::const_fst::ConstWriter;
-use super::output::Output;
+use super::output::ByteWriter;
 use super::{archive, lookahead, ngram, vector};
 use crate::graph::{Graph, WeightKind};
 use crate::segment::{ArcType, Archive, Fst, Header, Layout, Segment, Skeleton, runs};
 use crate::{Error, Result};
 
 /// Turns segments back into a file. It buffers its output.
-pub struct Writer<W> {
-    output: Output<W>,
+pub struct SegmentWriter<W> {
+    output: ByteWriter<W>,
     /// The archive that is open, and the offset of each key in it.
     archive: Option<(Archive, Vec<u64>)>,
-    body: Option<Body>,
+    body: Option<Partial>,
     /// Where the file begins that is being written: a tar's member is one.
     file_start: u64,
     /// Where the latest FST begins, with its wrapper, and whether only that has been written.
@@ -25,8 +25,8 @@ pub struct Writer<W> {
 }
 
 /// An FST whose header has been written, but not its last state.
-struct Body {
-    form: Form,
+struct Partial {
+    form: BodyWriter,
     kind: WeightKind,
     next_state: u64,
     residue: Vec<u8>,
@@ -34,17 +34,17 @@ struct Body {
     earlier: Option<Graph>,
 }
 
-enum Form {
+enum BodyWriter {
     Vector,
     Const(ConstWriter),
     Compact(Compact),
     Ngram,
 }
 
-impl<W: Write> Writer<W> {
+impl<W: Write> SegmentWriter<W> {
     pub fn new(output: W) -> Self {
         Self {
-            output: Output::new(output),
+            output: ByteWriter::new(output),
             archive: None,
             body: None,
             file_start: 0,
@@ -59,7 +59,7 @@ impl<W: Write> Writer<W> {
         let out = &mut self.output.buffer;
         match (segment, &mut self.body) {
             (Segment::Bytes(bytes), None) => self.output.put(bytes)?,
-            (Segment::Unmodelled(bytes), None | Some(Body { next_state: 0, .. })) => {
+            (Segment::Unmodelled(bytes), None | Some(Partial { next_state: 0, .. })) => {
                 self.body = None;
                 self.output.put(bytes)?;
             }
@@ -67,7 +67,7 @@ impl<W: Write> Writer<W> {
             (Segment::Member(_) | Segment::MemberEnd, None) => {
                 (self.file_start, self.archive) = (offset, None);
             }
-            (Segment::Realigned, Some(Body { next_state: 0, .. })) => {
+            (Segment::Realigned, Some(Partial { next_state: 0, .. })) => {
                 self.output.origin = self.fst_start.0;
             }
             (&Segment::Archive(archive), None) => {
@@ -94,12 +94,14 @@ impl<W: Write> Writer<W> {
             }
             (Segment::Header(header), None) => {
                 header.write(out);
-                (self.body, self.output.origin) = (Body::new(header), self.file_start);
+                (self.body, self.output.origin) = (Partial::new(header), self.file_start);
                 if !std::mem::take(&mut self.fst_start.1) {
                     (self.fst_start.0, self.skeleton) = (offset, None);
                 }
             }
-            (Segment::Symbols(table), None | Some(Body { next_state: 0, .. })) => table.write(out),
+            (Segment::Symbols(table), None | Some(Partial { next_state: 0, .. })) => {
+                table.write(out)
+            }
             (Segment::Residue(residue), Some(body)) => body.residue.clone_from(residue),
             (Segment::States { graph, last }, Some(body)) => {
                 body.write(&mut self.output, graph, *last)?;
@@ -114,7 +116,8 @@ impl<W: Write> Writer<W> {
 
     /// Whether something of each run stays in memory until its FST ends.
     pub fn holds_runs(&self) -> bool {
-        let is_whole = |body: &Body| matches!(body.form, Form::Compact(_) | Form::Ngram);
+        let is_whole =
+            |body: &Partial| matches!(body.form, BodyWriter::Compact(_) | BodyWriter::Ngram);
         self.body.as_ref().is_some_and(|body| is_whole(body) || self.skeleton.is_some())
     }
 
@@ -135,7 +138,7 @@ impl<W: Write> Writer<W> {
 impl Fst {
     /// Writes it in the layout that its header names.
     pub fn write(self, output: impl Write) -> Result<()> {
-        let mut writer = Writer::new(output);
+        let mut writer = SegmentWriter::new(output);
         self.into_segments(usize::MAX).iter().try_for_each(|segment| writer.write(segment))?;
         writer.finish().map(drop)
     }
@@ -149,30 +152,37 @@ fn out_of_place() -> Error {
     Error::corrupt("the parts of the file are in an order that no file has")
 }
 
-impl Body {
+impl Partial {
     fn new(header: &Header) -> Option<Self> {
         let arc_type = ArcType::named(&header.arc_type)?;
         let form = match header.layout()? {
-            Layout::Vector => Form::Vector,
-            Layout::Const(count_len) => Form::Const(ConstWriter::new(header, arc_type, count_len)),
-            Layout::Compact(fields) => Form::Compact(Compact::new(header, arc_type, fields)),
-            Layout::Ngram => Form::Ngram,
+            Layout::Vector => BodyWriter::Vector,
+            Layout::Const(count_len) => {
+                BodyWriter::Const(ConstWriter::new(header, arc_type, count_len))
+            }
+            Layout::Compact(fields) => BodyWriter::Compact(Compact::new(header, arc_type, fields)),
+            Layout::Ngram => BodyWriter::Ngram,
         };
         Some(Self { form, kind: arc_type.kind, next_state: 0, residue: Vec::new(), earlier: None })
     }
 
-    fn write(&mut self, output: &mut Output<impl Write>, run: &Graph, last: bool) -> Result<()> {
+    fn write(
+        &mut self,
+        output: &mut ByteWriter<impl Write>,
+        run: &Graph,
+        last: bool,
+    ) -> Result<()> {
         if (u64::from(run.first_state), run.weights.kind()) != (self.next_state, self.kind) {
             return Err(runs::not_a_sequel());
         }
         self.next_state += run.num_states() as u64;
         let compact = match &mut self.form {
-            Form::Vector => return vector::write(output, run),
-            Form::Const(writer) => {
+            BodyWriter::Vector => return vector::write(output, run),
+            BodyWriter::Const(writer) => {
                 return writer.write(output, run, &std::mem::take(&mut self.residue), last);
             }
-            Form::Compact(compact) => Some(compact),
-            Form::Ngram => None,
+            BodyWriter::Compact(compact) => Some(compact),
+            BodyWriter::Ngram => None,
         };
         if !last || self.earlier.is_some() {
             runs::join(self.earlier.get_or_insert_with(|| Graph::new(self.kind)), run)?;

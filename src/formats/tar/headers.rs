@@ -12,13 +12,13 @@ const BLOCK_LEN: usize = 512;
 const MAX_EXTENSION_LEN: u64 = 1 << 20;
 
 /// What stands before a member's content, or at the end of the archive.
-pub struct Stretch {
+pub struct HeaderBlocks {
     /// Padding, headers, and all of the entries that are no plain files.
     pub bytes: Vec<u8>,
-    pub next: Next,
+    pub next: Following,
 }
 
-pub enum Next {
+pub enum Following {
     /// The content of a file.
     Member { path: Vec<u8>, len: u64 },
     /// So many bytes that belong to the entry, and then more entries.
@@ -56,7 +56,7 @@ fn before_nul(field: &[u8]) -> &[u8] {
 }
 
 /// Reads from the end of content that was `after` bytes long to the beginning of the next.
-pub fn read_stretch(input: &mut impl Read, after: u64) -> Result<Stretch> {
+pub fn read(input: &mut impl Read, after: u64) -> Result<HeaderBlocks> {
     let mut bytes = Vec::new();
     let (mut path, mut size, mut padding) = (None, None, after.wrapping_neg() % BLOCK_LEN as u64);
     loop {
@@ -67,7 +67,7 @@ pub fn read_stretch(input: &mut impl Read, after: u64) -> Result<Stretch> {
         let Some((&header, len)) =
             header.and_then(|block| Some((block, number(&block[124..136])?)))
         else {
-            return Ok(Stretch { bytes, next: Next::End });
+            return Ok(HeaderBlocks { bytes, next: Following::End });
         };
         let next = match header[156] {
             kind @ (b'L' | b'K' | b'x') if len.max(bytes.len() as u64) <= MAX_EXTENSION_LEN => {
@@ -81,15 +81,15 @@ pub fn read_stretch(input: &mut impl Read, after: u64) -> Result<Stretch> {
                 padding = len.wrapping_neg() % BLOCK_LEN as u64;
                 continue;
             }
-            0 | b'0' | b'7' => Next::Member {
+            0 | b'0' | b'7' => Following::Member {
                 path: path.unwrap_or_else(|| path_of(&header)),
                 len: size.unwrap_or(len),
             },
             // Links, devices and folders have no content, whatever size they claim.
-            b'1'..=b'6' => Next::Opaque(0),
-            _ => Next::Opaque(size.unwrap_or(len)),
+            b'1'..=b'6' => Following::Opaque(0),
+            _ => Following::Opaque(size.unwrap_or(len)),
         };
-        return Ok(Stretch { bytes, next });
+        return Ok(HeaderBlocks { bytes, next });
     }
 }
 

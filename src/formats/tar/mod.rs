@@ -12,7 +12,7 @@ use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
 use crate::segment::{Archive, ITEM_BYTES, Segment, Segments};
 use crate::{Error, Result};
-use headers::Next;
+use headers::Following;
 
 /// A shorter text gains more from the members around it than from a model of its own.
 const MIN_TEXT_LEN: u64 = 1 << 12;
@@ -24,7 +24,7 @@ const SPOOL_MEMORY: usize = 1 << 24;
 
 pub fn read<'a>(input: impl Read + 'a, max_items: usize, memory: &'a Memory) -> Segments<'a> {
     let ready = Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter());
-    Box::new(Members { input, max_items, memory, ready, place: Place::Headers { after: 0 } })
+    Box::new(Members { input, max_items, memory, ready, stage: Stage::Headers { after: 0 } })
 }
 
 struct Members<'a, R> {
@@ -32,11 +32,11 @@ struct Members<'a, R> {
     max_items: usize,
     memory: &'a Memory,
     ready: Segments<'static>,
-    place: Place,
+    stage: Stage,
 }
 
 #[derive(Clone, Copy)]
-enum Place {
+enum Stage {
     /// After content of this length.
     Headers {
         after: u64,
@@ -54,26 +54,30 @@ enum Place {
 }
 
 impl<R: Read> Members<'_, R> {
-    fn advance(&mut self) -> Result<(Segments<'static>, Place)> {
+    fn advance(&mut self) -> Result<(Segments<'static>, Stage)> {
         let these = |segments: Vec<Segment>| Box::new(segments.into_iter().map(Ok)) as Segments;
-        Ok(match self.place {
-            Place::Headers { after } => {
-                let stretch = headers::read_stretch(&mut self.input, after)?;
-                let (member, place) = match stretch.next {
-                    Next::Member { path, len } => {
-                        (Some(Segment::Member(path)), Place::Content { len })
+        Ok(match self.stage {
+            Stage::Headers { after } => {
+                let blocks = headers::read(&mut self.input, after)?;
+                let (member, stage) = match blocks.next {
+                    Following::Member { path, len } => {
+                        (Some(Segment::Member(path)), Stage::Content { len })
                     }
-                    Next::Opaque(len) => (None, Place::Bytes { left: len, len, is_member: false }),
-                    Next::End => (None, Place::Bytes { left: u64::MAX, len: 0, is_member: false }),
+                    Following::Opaque(len) => {
+                        (None, Stage::Bytes { left: len, len, is_member: false })
+                    }
+                    Following::End => {
+                        (None, Stage::Bytes { left: u64::MAX, len: 0, is_member: false })
+                    }
                 };
-                (these([Segment::Bytes(stretch.bytes)].into_iter().chain(member).collect()), place)
+                (these([Segment::Bytes(blocks.bytes)].into_iter().chain(member).collect()), stage)
             }
-            Place::Content { len } => self.begin_member(len)?,
-            Place::Bytes { left: 0, len, is_member } => (
+            Stage::Content { len } => self.begin_member(len)?,
+            Stage::Bytes { left: 0, len, is_member } => (
                 these(Vec::from_iter(is_member.then_some(Segment::MemberEnd))),
-                Place::Headers { after: len },
+                Stage::Headers { after: len },
             ),
-            Place::Bytes { left, len, is_member } => {
+            Stage::Bytes { left, len, is_member } => {
                 let kind = if is_member { Segment::Unmodelled } else { Segment::Bytes };
                 match chunks(self.input.by_ref().take(left), self.max_items, kind)
                     .next()
@@ -81,16 +85,16 @@ impl<R: Read> Members<'_, R> {
                 {
                     Some(Segment::Unmodelled(bytes) | Segment::Bytes(bytes)) => {
                         let left = left - bytes.len() as u64;
-                        (these(vec![kind(bytes)]), Place::Bytes { left, len, is_member })
+                        (these(vec![kind(bytes)]), Stage::Bytes { left, len, is_member })
                     }
-                    _ => (these(Vec::new()), Place::End),
+                    _ => (these(Vec::new()), Stage::End),
                 }
             }
-            Place::End => (these(Vec::new()), Place::End),
+            Stage::End => (these(Vec::new()), Stage::End),
         })
     }
 
-    fn begin_member(&mut self, len: u64) -> Result<(Segments<'static>, Place)> {
+    fn begin_member(&mut self, len: u64) -> Result<(Segments<'static>, Stage)> {
         let (mut prefix, mut content) = (Vec::new(), self.input.by_ref().take(len));
         content.by_ref().take(text::PREFIX_LEN as u64).read_to_end(&mut prefix)?;
         let is_text = || {
@@ -102,16 +106,12 @@ impl<R: Read> Members<'_, R> {
                 checked_binary(Cursor::new(prefix).chain(&mut content), self.max_items)?
             }
             None if is_text() => {
-                let bytes = text::read_screened(
-                    Cursor::new(prefix).chain(&mut content),
-                    None,
-                    self.memory,
-                )?;
+                let bytes = text::load(Cursor::new(prefix).chain(&mut content), None, self.memory)?;
                 Box::new(text::read_or_keep(bytes, self.max_items).into_iter().map(Ok))
             }
             _ => Box::new(chunks(Cursor::new(prefix), self.max_items, Segment::Unmodelled)),
         };
-        Ok((segments, Place::Bytes { left: content.limit(), len, is_member: true }))
+        Ok((segments, Stage::Bytes { left: content.limit(), len, is_member: true }))
     }
 }
 
@@ -133,10 +133,11 @@ fn checked_binary(mut content: impl Read, max_items: usize) -> Result<Segments<'
         }
     }
     spool.rewind().map_err(in_spool)?;
-    let fault = openfst::Reader::new(&mut spool, SPOOL_MEMORY / ITEM_BYTES).find_map(Result::err);
+    let fault =
+        openfst::SegmentReader::new(&mut spool, SPOOL_MEMORY / ITEM_BYTES).find_map(Result::err);
     spool.rewind().map_err(in_spool)?;
     match fault {
-        None => Ok(Box::new(openfst::Reader::new(spool, max_items))),
+        None => Ok(Box::new(openfst::SegmentReader::new(spool, max_items))),
         Some(error @ (Error::Io(_) | Error::OutOfMemory(_))) => Err(error),
         Some(_) => Ok(Box::new(chunks(spool, max_items, Segment::Unmodelled))),
     }
@@ -150,12 +151,12 @@ impl<R: Read> Iterator for Members<'_, R> {
             if let Some(segment) = self.ready.next() {
                 return Some(segment);
             }
-            if matches!(self.place, Place::End) {
+            if matches!(self.stage, Stage::End) {
                 return None;
             }
             let advanced = self.advance();
-            self.place = Place::End;
-            (self.ready, self.place) = match advanced {
+            self.stage = Stage::End;
+            (self.ready, self.stage) = match advanced {
                 Ok(advanced) => advanced,
                 Err(error) => return Some(Err(error)),
             };

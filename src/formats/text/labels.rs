@@ -45,12 +45,13 @@ pub struct Side {
 }
 
 /// A label column's distinct tokens, as they first appear, each with the offset of that line.
-type Column = Vec<(u32, usize)>;
+type DistinctTokens = Vec<(u32, usize)>;
 
 pub fn read(rows: &Rows, acceptor: bool, options: &TextOptions) -> Result<[Side; 2]> {
     let input = column(rows, &[0]);
     let output = if acceptor { Vec::new() } else { column(rows, &[1]) };
-    let tokens = |column: &Column| column.iter().map(|&(token, _)| rows.token(token)).collect();
+    let tokens =
+        |column: &DistinctTokens| column.iter().map(|&(token, _)| rows.token(token)).collect();
     let [inputs, outputs]: [Vec<_>; 2] = [&input, &output].map(tokens);
     // In HFST's and foma's files, digits too are symbols.
     let is_att = inputs.iter().chain(&outputs).any(|&token| token == EPSILONS[0]);
@@ -83,14 +84,14 @@ pub fn read(rows: &Rows, acceptor: bool, options: &TextOptions) -> Result<[Side;
     }
 }
 
-fn column(rows: &Rows, which: &[usize]) -> Column {
+fn column(rows: &Rows, which: &[usize]) -> DistinctTokens {
     let mut seen = vec![false; rows.tokens.len()];
     let all =
         which.iter().flat_map(|&side| rows.arcs().map(move |row| (row.tokens[side], row.offset)));
     all.filter(|&(token, _)| !std::mem::replace(&mut seen[token as usize], true)).collect()
 }
 
-fn by_number(rows: &Rows, column: &Column) -> Result<Side> {
+fn by_number(rows: &Rows, column: &DistinctTokens) -> Result<Side> {
     let mut labels = vec![0; rows.tokens.len()];
     for &(token, offset) in column {
         let field = rows.token(token);
@@ -104,7 +105,7 @@ fn by_number(rows: &Rows, column: &Column) -> Result<Side> {
     Ok(Side { labels: labels.into(), vocabulary: None })
 }
 
-fn by_table(rows: &Rows, column: &Column, table: &SymbolTable, name: &str) -> Result<Side> {
+fn by_table(rows: &Rows, column: &DistinctTokens, table: &SymbolTable, name: &str) -> Result<Side> {
     let table = table.as_loaded();
     let keys: FxHashMap<&[u8], i64> = table.iter().collect();
     let keyed = column.iter().map(|&(token, offset)| {
@@ -122,7 +123,7 @@ fn by_table(rows: &Rows, column: &Column, table: &SymbolTable, name: &str) -> Re
     Ok(symbolic(rows, &keyed, true))
 }
 
-fn by_themselves(rows: &Rows, column: &Column, which: &[usize]) -> Side {
+fn by_themselves(rows: &Rows, column: &DistinctTokens, which: &[usize]) -> Side {
     let tokens = column.iter().map(|&(token, _)| token);
     // lttoolbox writes epsilon as such, but in a Greek lexicon it is a letter.
     let is_greek = |word: &[u8]| matches!(word, [0xce, 0xb1..=0xb4 | 0xb6..] | [0xcf, ..=0x89]);

@@ -7,7 +7,7 @@ use crate::Result;
 
 const WRITE_LEN: usize = 1 << 16;
 
-pub struct Output<W> {
+pub struct TextWriter<W> {
     writer: W,
     encoding: Encoding,
     /// The byte-order mark, until it is written.
@@ -15,7 +15,7 @@ pub struct Output<W> {
     pub buffer: Vec<u8>,
 }
 
-impl<W: Write> Output<W> {
+impl<W: Write> TextWriter<W> {
     pub fn new(writer: W, encoding: Encoding) -> Self {
         Self { writer, encoding, mark: encoding.mark(), buffer: Vec::new() }
     }

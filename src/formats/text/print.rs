@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::encoding::Encoding;
 use super::notation;
-use super::output::Output;
+use super::output::TextWriter;
 use super::style::Style;
 use crate::graph::{Graph, ONE, SymbolTable, WeightKind, ZERO, properties};
 use crate::options::TextOptions;
@@ -59,8 +59,9 @@ impl<'a> Printer<'a> {
         let Some(start) = graph.start else { return Ok(()) };
         let symbols: Vec<_> =
             self.tables.iter().map(|table| table.as_ref().map(symbols_by_key)).collect();
-        let (mut output, mut scratch) = (Output::new(output, Encoding::default()), String::new());
-        let mut end_line = |output: &mut Output<_>, weight: u32| {
+        let (mut output, mut scratch) =
+            (TextWriter::new(output, Encoding::default()), String::new());
+        let mut end_line = |output: &mut TextWriter<_>, weight: u32| {
             if weight != ONE && !properties::is_minus_zero(graph, weight) {
                 output.push(b"\t");
                 self.push_weight(output, &graph.weights.get(weight), &mut scratch);
@@ -96,13 +97,13 @@ impl<'a> Printer<'a> {
     }
 
     /// A tuple has commas between its members.
-    fn push_weight(&self, output: &mut Output<impl Write>, bytes: &[u8], scratch: &mut String) {
+    fn push_weight(&self, output: &mut TextWriter<impl Write>, bytes: &[u8], scratch: &mut String) {
         let kind = self.graph.weights.kind();
         for (index, cost) in notation::cost_bits(bytes, kind).enumerate() {
             let value = notation::cost_value(cost, kind);
-            let spelled = !value.is_nan() && self.style.spell(value, 0, scratch).is_some();
+            let is_formatted = !value.is_nan() && self.style.format(value, 0, scratch).is_some();
             output.push(if index > 0 { b"," } else { b"" });
-            output.push(if spelled { scratch.as_bytes() } else { b"BadNumber" });
+            output.push(if is_formatted { scratch.as_bytes() } else { b"BadNumber" });
         }
         if kind == WeightKind::CompactLattice {
             notation::write_string(bytes, &mut output.buffer);

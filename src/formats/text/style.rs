@@ -166,7 +166,7 @@ impl Style {
         )
     }
 
-    /// The correction with which this style might spell `value` as `text`.
+    /// The correction with which this style might format `value` as `text`.
     pub fn correction(self, value: f64, text: &str, scratch: &mut String) -> Option<i64> {
         if self.is_wide() {
             return Some(text.parse::<f64>().ok()?.to_bits().wrapping_sub(value.to_bits()) as i64);
@@ -176,7 +176,7 @@ impl Style {
 
     /// Puts `value` in `out`, with `correction` added to its last digit, or if the style is wide,
     /// to its last bit.
-    pub fn spell(self, value: f64, correction: i64, out: &mut String) -> Option<()> {
+    pub fn format(self, value: f64, correction: i64, out: &mut String) -> Option<()> {
         let (value, correction) = match self.is_wide() && value.is_finite() {
             true => (f64::from_bits(value.to_bits().wrapping_add_signed(correction)), 0),
             false => (value, correction),
@@ -258,7 +258,7 @@ mod tests {
     }
 
     #[test]
-    fn spells_as_printf_and_python_do() {
+    fn formats_as_printf_and_python_do() {
         let python = Shortest { wide: true, point: true };
         for (style, value, expected) in [
             (General(9), f64::from(0.1f32), "0.100000001"),
@@ -280,7 +280,7 @@ mod tests {
             (Fixed(2), f64::NEG_INFINITY, "-Infinity"),
         ] {
             let mut out = String::new();
-            style.spell(value, 0, &mut out).unwrap();
+            style.format(value, 0, &mut out).unwrap();
             assert_eq!(out, expected);
             assert_eq!(super::Style::from_id(style.id().into()), Some(style));
         }

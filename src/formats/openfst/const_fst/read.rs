@@ -7,7 +7,7 @@ use tempfile::SpooledTempFile;
 use super::{GAPS_LEN, Records, in_spool};
 use crate::formats::openfst::arcs::{self, BATCH, Destinations};
 use crate::formats::openfst::body::Run;
-use crate::formats::openfst::input::{Input, unsigned, word_at};
+use crate::formats::openfst::input::{ByteReader, unsigned, word_at};
 use crate::formats::openfst::output::{ALIGNMENT, gap};
 use crate::graph::WeightKind;
 use crate::segment::{ArcType, Header};
@@ -18,7 +18,7 @@ const TABLE: &str = "the table of states";
 pub(in crate::formats::openfst) struct ConstReader {
     records: Records,
     /// The file's bytes from the end of the symbol tables to the first arc.
-    pub table: Input<SpooledTempFile>,
+    pub table: ByteReader<SpooledTempFile>,
     first_gap: usize,
     /// The padding before the arcs, which the first run's residue holds.
     second_gap: Vec<u8>,
@@ -31,7 +31,7 @@ pub(in crate::formats::openfst) struct ConstReader {
 impl ConstReader {
     /// Reads up to the first arc, and keeps at most `memory` bytes of that in memory.
     pub fn new(
-        input: &mut Input<impl Read>,
+        input: &mut ByteReader<impl Read>,
         header: &Header,
         (arc_type, count_len): (ArcType, usize),
         memory: usize,
@@ -73,7 +73,7 @@ impl ConstReader {
         let arc_len = (12 + records.weight_len + records.arc_padding) as u64;
         Ok(Self {
             records,
-            table: Input::new(spool),
+            table: ByteReader::new(spool),
             first_gap,
             second_gap,
             num_states,
@@ -84,7 +84,7 @@ impl ConstReader {
 
     /// Whether the table ahead begins as OpenFst writes one, if it is aligned as `input` now counts.
     pub fn is_ahead(
-        input: &mut Input<impl Read>,
+        input: &mut ByteReader<impl Read>,
         header: &Header,
         (arc_type, count_len): (ArcType, usize),
     ) -> Result<bool> {
@@ -105,7 +105,7 @@ impl ConstReader {
     /// Reads states until the run is full, and tells whether the FST has ended.
     pub fn read(
         &mut self,
-        input: &mut Input<impl Read>,
+        input: &mut ByteReader<impl Read>,
         run: &mut Run,
         destinations: &mut Destinations,
     ) -> Result<bool> {

@@ -7,8 +7,8 @@ use tempfile::SpooledTempFile;
 use super::{GAPS_LEN, Records, in_spool};
 use crate::Result;
 use crate::formats::openfst::arcs::{self, BATCH};
-use crate::formats::openfst::input::Input;
-use crate::formats::openfst::output::{ALIGNMENT, Output, gap, put_zeros};
+use crate::formats::openfst::input::ByteReader;
+use crate::formats::openfst::output::{ALIGNMENT, ByteWriter, gap, put_zeros};
 use crate::graph::{Graph, WeightKind};
 use crate::segment::{ArcType, Header};
 
@@ -18,7 +18,7 @@ const SPOOL_MEMORY: usize = 1 << 25;
 pub(in crate::formats::openfst) struct ConstWriter {
     records: Records,
     /// The arcs of the runs so far; `None` before the first.
-    waiting: Option<Output<SpooledTempFile>>,
+    waiting: Option<ByteWriter<SpooledTempFile>>,
     second_gap: [u8; ALIGNMENT],
     num_arcs: u64,
 }
@@ -31,7 +31,7 @@ impl ConstWriter {
 
     pub fn write(
         &mut self,
-        output: &mut Output<impl Write>,
+        output: &mut ByteWriter<impl Write>,
         graph: &Graph,
         residue: &[u8],
         last: bool,
@@ -45,7 +45,7 @@ impl ConstWriter {
         }
         self.write_states(output, graph, residue)?;
         if !last {
-            let spool = || Output::new(SpooledTempFile::new(SPOOL_MEMORY));
+            let spool = || ByteWriter::new(SpooledTempFile::new(SPOOL_MEMORY));
             let waiting = self.waiting.get_or_insert_with(spool);
             return Ok(write_arcs(&self.records, waiting, graph, residue).map_err(in_spool)?);
         }
@@ -53,7 +53,7 @@ impl ConstWriter {
         if let Some(waiting) = self.waiting.take() {
             let mut spool = waiting.finish().map_err(in_spool)?;
             spool.rewind().map_err(in_spool)?;
-            let mut spool = Input::new(spool);
+            let mut spool = ByteReader::new(spool);
             while let bytes @ [_, ..] = spool.peek(1)? {
                 output.put(bytes)?;
                 let len = bytes.len();
@@ -65,7 +65,7 @@ impl ConstWriter {
 
     fn write_states(
         &mut self,
-        output: &mut Output<impl Write>,
+        output: &mut ByteWriter<impl Write>,
         graph: &Graph,
         residue: &[u8],
     ) -> io::Result<()> {
@@ -101,7 +101,7 @@ impl ConstWriter {
 
 fn write_arcs(
     records: &Records,
-    output: &mut Output<impl Write>,
+    output: &mut ByteWriter<impl Write>,
     graph: &Graph,
     residue: &[u8],
 ) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! Reads what `fstcompress` writes.
 
-use super::head::{Head, number, take};
+use super::head::{Preamble, number, take};
 use crate::codec::lza::automaton::{Alphabet, Discovered, Transition};
 use crate::codec::lza::dictionary::Elements;
 use crate::codec::lza::structure::{push_arcs, push_new_arcs};
@@ -20,10 +20,10 @@ const MAX_ARCS_PER_BIT: usize = 16;
 /// It is corrupt if it has more than `room` states or arcs.
 pub fn decode(input: &mut &[u8], arc_type: Option<&str>, room: usize) -> Result<Fst> {
     // An old file doesn't name its arc type, but only one width of weight fits it.
-    let ends_well = |parts: &Parts| parts.rest.is_empty() || super::is_fstz(parts.rest);
-    let narrow = Parts::read(input, arc_type, "standard");
-    let wide = || Parts::read(input, arc_type, "log64").ok().filter(ends_well);
-    let Parts { head, mut graph, bits, weights, rest } =
+    let ends_well = |parts: &Sections| parts.rest.is_empty() || super::is_fstz(parts.rest);
+    let narrow = Sections::read(input, arc_type, "standard");
+    let wide = || Sections::read(input, arc_type, "log64").ok().filter(ends_well);
+    let Sections { head, mut graph, bits, weights, rest } =
         if narrow.as_ref().is_ok_and(ends_well) { narrow } else { wide().map_or(narrow, Ok) }?;
     *input = rest;
 
@@ -59,8 +59,8 @@ pub fn decode(input: &mut &[u8], arc_type: Option<&str>, room: usize) -> Result<
 }
 
 /// A file cut at the lengths that it gives.
-struct Parts<'a> {
-    head: Head,
+struct Sections<'a> {
+    head: Preamble,
     /// Still empty.
     graph: Graph,
     bits: &'a [u8],
@@ -69,10 +69,10 @@ struct Parts<'a> {
     rest: &'a [u8],
 }
 
-impl<'a> Parts<'a> {
+impl<'a> Sections<'a> {
     fn read(mut bytes: &'a [u8], arc_type: Option<&str>, unnamed: &str) -> Result<Self> {
         let input = &mut bytes;
-        let (head, kind) = Head::read(input, arc_type, unnamed)?;
+        let (head, kind) = Preamble::read(input, arc_type, unnamed)?;
         let list = |input: &mut &'a [u8], width| {
             number(input, 8).and_then(|count| take(input, count, width))
         };

@@ -1,6 +1,6 @@
 //! Writes what `fstcompress` writes.
 
-use super::head::{Head, weight_kind};
+use super::head::{Preamble, weight_kind};
 use super::introsort;
 use super::replay::Replay;
 use crate::codec::lza::automaton::{Alphabet, Renumbered};
@@ -33,7 +33,7 @@ pub fn encode(fst: &Fst) -> Result<Vec<u8>> {
     // `fstcompress` returns from an empty FST before it looks at the symbol tables.
     let symbols = [&fst.isymbols, &fst.osymbols];
     let symbols = symbols.map(|table| table.clone().filter(|_| graph.num_states() > 0));
-    Head { arc_type: fst.header.arc_type.clone(), alphabet, symbols }.write(&mut out, kind);
+    Preamble { arc_type: fst.header.arc_type.clone(), alphabet, symbols }.write(&mut out, kind);
     out.extend((bits.len() as u64).to_le_bytes());
     out.extend(bits);
     // It believes a header that says "weighted". It also leaves out weights that are all One or

@@ -15,7 +15,7 @@ const OLD_TABLE_MAGIC: u32 = 2_129_983_209;
 const ENCODES_LABELS: u32 = 1;
 const HAS_SYMBOLS: [u32; 2] = [4, 8];
 
-pub struct Head {
+pub struct Preamble {
     pub arc_type: Vec<u8>,
     pub alphabet: Alphabet,
     /// For input and for output.
@@ -28,7 +28,7 @@ pub fn weight_kind(arc_type: &[u8]) -> Option<WeightKind> {
     Header::vector(arc_type).weight_kind().filter(|_| known)
 }
 
-impl Head {
+impl Preamble {
     pub fn write(&self, out: &mut Vec<u8>, kind: WeightKind) {
         out.extend(MAGIC);
         out.extend(TABLE_MAGIC.to_le_bytes());

@@ -3,7 +3,7 @@
 //! `fstcompress` sorts arcs with it, so that order decides where the weights of duplicate arcs
 //! stand in the file, and whether the file decodes.
 
-/// Shorter stretches are left to a final insertion sort, which is stable.
+/// Shorter ranges are left to a final insertion sort, which is stable.
 const SHORT: usize = 16;
 
 pub fn sort_by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K + Copy) {

@@ -25,13 +25,13 @@ struct Gram {
 
 /// The n-grams of one order: those that have lines, in order, and then those that are only prefixes.
 #[derive(Default)]
-struct Level {
+struct GramTable {
     grams: Vec<Gram>,
     /// A hash table of indexes into `grams`, which takes less memory than a map would.
     slots: Vec<u32>,
 }
 
-impl Level {
+impl GramTable {
     fn slot(&self, prefix: u32, word: u32) -> usize {
         let mask = self.slots.len() - 1;
         let mut slot =
@@ -69,7 +69,7 @@ impl Level {
 pub struct Grams<'a> {
     pub words: WordList,
     numbers: FxHashMap<&'a [u8], u32>,
-    levels: Vec<Level>,
+    levels: Vec<GramTable>,
     /// The last n-gram's words, each with the n-gram that it ends.
     path: Vec<(&'a [u8], u32)>,
 }
@@ -81,7 +81,7 @@ impl<'a> Grams<'a> {
 
     /// Adds an n-gram, and its prefixes if they are missing. Returns false if it was there already.
     pub fn add(&mut self, words: &[&'a [u8]], numbers: Numbers) -> bool {
-        self.levels.resize_with(self.levels.len().max(words.len()), Level::default);
+        self.levels.resize_with(self.levels.len().max(words.len()), GramTable::default);
         let shared =
             self.path.iter().zip(&words[..words.len() - 1]).take_while(|(a, b)| a.0 == **b).count();
         self.path.truncate(shared);
@@ -108,7 +108,8 @@ impl<'a> Grams<'a> {
     /// The graph, and for each level the arc of each of its lines.
     pub fn into_graph(mut self) -> (WordList, Graph, Vec<Vec<u32>>) {
         self.levels.iter_mut().for_each(|level| level.slots = Vec::new());
-        let mut builder = Builder { graph: Graph::new(WeightKind::Float), pending: Vec::new() };
+        let mut builder =
+            GraphBuilder { graph: Graph::new(WeightKind::Float), pending: Vec::new() };
         builder.graph.start = Some(0);
         // The state of each n-gram of the level below.
         let (mut states, mut lines) = (vec![0], Vec::new());
@@ -132,13 +133,13 @@ impl<'a> Grams<'a> {
     }
 }
 
-struct Builder {
+struct GraphBuilder {
     graph: Graph,
     /// The back-off arcs of the states that have been reached, but not yet added.
     pending: Vec<Arc>,
 }
 
-impl Builder {
+impl GraphBuilder {
     /// Adds the pending states, whose arcs are `grams`. Returns each one's own state, and its arc.
     fn add_level(
         &mut self,

@@ -10,7 +10,7 @@ pub use table::Table;
 
 use super::encoding::Encoding;
 use super::lines::{Text, quote, words};
-use super::output::Output;
+use super::output::TextWriter;
 use super::states::Numbering;
 use super::style::Decimal;
 use super::{number, rows};
@@ -113,7 +113,7 @@ fn node_id(field: &[u8]) -> Option<u64> {
 
 /// Writes each pair of states that an arc joins, once, in ascending order.
 pub fn write(graph: &Graph, name: impl Fn(u32) -> u64, output: impl Write) -> Result<()> {
-    let (mut output, mut targets) = (Output::new(output, Encoding::default()), Vec::new());
+    let (mut output, mut targets) = (TextWriter::new(output, Encoding::default()), Vec::new());
     for state in 0..graph.num_states() {
         targets.clear();
         targets.extend(graph.arcs_of(state).iter().map(|arc| arc.next));

@@ -3,11 +3,11 @@
 
 use std::io::Write;
 
-use super::gaps::{self, GapReader, GapWriter, Slot};
-use super::head::{Content, Head};
-use super::sparse::{SparseReader, SparseWriter, counting, fold, get_counting, unfold};
-use super::speller::{Speller, Unspeller};
-use super::{empty_layout, list, misfit, stream};
+use super::gaps::{self, GapReader, GapSlot, GapWriter};
+use super::head::{Content, LayoutHead};
+use super::numbers::{NumberDecoder, NumberEncoder};
+use super::sparse::{SparseReader, SparseWriter, counting, get_counting, unzigzag, zigzag};
+use super::{empty_layout, list, mismatch, stream};
 use crate::Result;
 use crate::coding::varint;
 use crate::formats::text::arpa::{self, Grams, Levels, MAX_ORDER, Numbers, Order};
@@ -18,16 +18,16 @@ use crate::formats::text::{number, rows};
 use crate::graph::{Graph, ONE, WeightKind};
 use crate::segment::TextLayout;
 
-const AFTER_WEIGHT: Slot = Slot::new(MAX_COLUMNS, 0);
-const BETWEEN_WORDS: Slot = Slot::new(MAX_COLUMNS, 1);
-const BEFORE_BACKOFF: Slot = Slot::new(MAX_COLUMNS, 2);
-const LINE_END: Slot = Slot::new(MAX_COLUMNS, MAX_COLUMNS - 1);
+const AFTER_WEIGHT: GapSlot = GapSlot::new(MAX_COLUMNS, 0);
+const BETWEEN_WORDS: GapSlot = GapSlot::new(MAX_COLUMNS, 1);
+const BEFORE_BACKOFF: GapSlot = GapSlot::new(MAX_COLUMNS, 2);
+const LINE_END: GapSlot = GapSlot::new(MAX_COLUMNS, MAX_COLUMNS - 1);
 
 /// The stream that says by how many floats each number is off, if the numbers are floats.
-const NUDGES: usize = stream::CHOICES;
+const ULP_OFFSETS: usize = stream::CHOICES;
 
 /// The slot after a word that `left` more follow.
-fn after_word(left: usize, has_backoff: bool) -> Slot {
+fn after_word(left: usize, has_backoff: bool) -> GapSlot {
     match (left, has_backoff) {
         (1.., _) => BETWEEN_WORDS,
         (0, true) => BEFORE_BACKOFF,
@@ -55,9 +55,9 @@ fn has_floats(text: Text) -> bool {
 struct LineWriter<'a> {
     grams: Grams<'a>,
     gaps: GapWriter<'a>,
-    speller: Speller,
+    numbers: NumberEncoder,
     /// `None` unless the numbers are floats.
-    nudges: Option<Vec<u8>>,
+    ulp_offsets: Option<Vec<u8>>,
     /// For each order and line.
     has_backoff: Vec<Vec<bool>>,
 }
@@ -69,7 +69,7 @@ impl<'a> LineWriter<'a> {
             fields[1..].split_at_checked(order).filter(|(_, rest)| rest.len() < 2)?;
         let read = |field| {
             let value = number::weight(field)?;
-            let value = if self.nudges.is_some() { (value as f32).into() } else { value };
+            let value = if self.ulp_offsets.is_some() { (value as f32).into() } else { value };
             Some((value, arpa::weight_of(value)?))
         };
         let weight = read(fields[0])?;
@@ -91,14 +91,14 @@ impl<'a> LineWriter<'a> {
         Some(())
     }
 
-    fn number(&mut self, field: &[u8], (value, weight): (f64, u32), slot: Slot) {
+    fn number(&mut self, field: &[u8], (value, weight): (f64, u32), slot: GapSlot) {
         let mut known = arpa::logarithm_of(weight);
-        if let Some(nudges) = &mut self.nudges {
-            let nudge = (value as f32).to_bits().wrapping_sub((known as f32).to_bits());
-            varint::write(nudges, fold((nudge as i32).into()));
+        if let Some(ulp_offsets) = &mut self.ulp_offsets {
+            let offset = (value as f32).to_bits().wrapping_sub((known as f32).to_bits());
+            varint::write(ulp_offsets, zigzag((offset as i32).into()));
             known = value;
         }
-        self.speller.spell(known, false, field);
+        self.numbers.encode(known, false, field);
         self.gaps.field(field, slot);
     }
 }
@@ -108,11 +108,11 @@ pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)
     let mut writer = LineWriter {
         grams: Grams::default(),
         gaps: GapWriter::new(text, gaps::usual(text, true, b"")),
-        speller: Speller::new(Notation::plain(WeightKind::Float)),
-        nudges: has_floats(text).then(Vec::new),
+        numbers: NumberEncoder::new(Notation::plain(WeightKind::Float)),
+        ulp_offsets: has_floats(text).then(Vec::new),
         has_backoff: Vec::new(),
     };
-    writer.speller.is_steady = true;
+    writer.numbers.has_one_style = true;
     let (mut order, mut highest, mut fields, mut modelled) = (0, 0, Vec::new(), 0);
     for line in arpa::lines(text) {
         if let Some(announced) = arpa::section_order(line) {
@@ -128,12 +128,12 @@ pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)
     if text.bytes.len() - modelled > modelled.max(1 << 12) || modelled == 0 {
         return Ok(None);
     }
-    let mut layout = empty_layout(Head::new(Content::Arpa, encoding));
+    let mut layout = empty_layout(LayoutHead::new(Content::Arpa, encoding));
     writer.gaps.finish(&mut layout);
-    writer.speller.finish(&mut layout);
-    layout.streams[NUDGES] = writer.nudges.unwrap_or_default();
+    writer.numbers.finish(&mut layout);
+    layout.streams[ULP_OFFSETS] = writer.ulp_offsets.unwrap_or_default();
     let (vocabulary, graph, lines) = writer.grams.into_graph();
-    let mut levels = Levels::new(&graph, &vocabulary).ok_or_else(misfit)?;
+    let mut levels = Levels::new(&graph, &vocabulary).ok_or_else(mismatch)?;
     let (mut places, mut presence) = (Vec::new(), SparseWriter::default());
     for (lines, has_backoff) in lines.iter().zip(&writer.has_backoff) {
         places.push(places_of(&levels, lines, &mut layout.streams[stream::JUMPS]));
@@ -173,26 +173,28 @@ fn places_of(levels: &Levels, lines: &[u32], orders: &mut Vec<u8>) -> Vec<u32> {
 
 pub fn write(layout: &TextLayout, graph: &Graph, mut gaps: GapReader<impl Write>) -> Result<()> {
     let (streams, vocabulary) = (&layout.streams, &layout.words[list::SYMBOLS[0]]);
-    let mut levels = Levels::new(graph, vocabulary).ok_or_else(misfit)?;
-    let mut unspeller = Unspeller::new(Notation::plain(WeightKind::Float), layout);
-    let mut nudges = Some(&streams[NUDGES][..]).filter(|nudges| !nudges.is_empty());
+    let mut levels = Levels::new(graph, vocabulary).ok_or_else(mismatch)?;
+    let mut decoder = NumberDecoder::new(Notation::plain(WeightKind::Float), layout);
+    let mut ulp_offsets =
+        Some(&streams[ULP_OFFSETS][..]).filter(|ulp_offsets| !ulp_offsets.is_empty());
     let mut number = |gaps: &mut GapReader<_>, weight, slot| {
         let mut value = arpa::logarithm_of(weight);
-        if let Some(nudges) = &mut nudges {
-            let nudge = unfold(varint::read(nudges)?) as u32;
-            value = f32::from_bits((value as f32).to_bits().wrapping_add(nudge)).into();
+        if let Some(ulp_offsets) = &mut ulp_offsets {
+            let offset = unzigzag(varint::read(ulp_offsets)?) as u32;
+            value = f32::from_bits((value as f32).to_bits().wrapping_add(offset)).into();
         }
-        gaps.field(unspeller.spell(value, false)?, slot)
+        gaps.field(decoder.decode(value, false)?, slot)
     };
     let [mut places, mut presence] =
         [stream::MOVES, stream::PRESENCE].map(|index| SparseReader::new(&streams[index]));
     let mut words = Vec::new();
     for &id in &streams[stream::JUMPS] {
-        let order = Order::all().nth(id.into()).filter(|_| !levels.is_done()).ok_or_else(misfit)?;
+        let order =
+            Order::all().nth(id.into()).filter(|_| !levels.is_done()).ok_or_else(mismatch)?;
         let sorted = levels.sorted(order);
         let lines = get_counting(&mut places, sorted.len())?.into_iter();
         let lines = lines.map(|place| sorted.get(usize::try_from(place).ok()?).copied());
-        let lines: Vec<u32> = lines.collect::<Option<_>>().ok_or_else(misfit)?;
+        let lines: Vec<u32> = lines.collect::<Option<_>>().ok_or_else(mismatch)?;
         let mut expected = [false, true];
         for &arc in &lines {
             let has_backoff = &mut expected[usize::from(levels.own_state(arc).is_some())];

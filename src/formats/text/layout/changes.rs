@@ -1,6 +1,6 @@
 //! What an option that changes a text's graphs does to its layout, and when it may not.
 
-use super::head::{Content, Head};
+use super::head::{Content, LayoutHead};
 use super::{gaps, list, stream};
 use crate::Result;
 use crate::formats::text::notation::COMMA_DOUBT;
@@ -18,7 +18,7 @@ pub struct Changes {
 impl Changes {
     /// Refuses unless the text was surely understood, and its readers will understand the result.
     pub fn permit(self, layout: &TextLayout) -> Result<()> {
-        let Head { content, form, notation, dialect, .. } = Head::of(layout)?;
+        let LayoutHead { content, form, notation, dialect, .. } = LayoutHead::of(layout)?;
         let why = match content {
             _ if self == Self::default() => return Ok(()),
             Content::Symbols | Content::Edges => return Ok(()),
@@ -46,7 +46,7 @@ impl Changes {
     /// Makes `layout` fit the changed graphs. Its separator, line end, encoding and symbols stay.
     pub fn apply(self, layout: &mut TextLayout) -> Result<()> {
         self.permit(layout)?;
-        if self == Self::default() || Head::of(layout)?.content == Content::Symbols {
+        if self == Self::default() || LayoutHead::of(layout)?.content == Content::Symbols {
             return Ok(());
         }
         let reordered = self.arc_order || self.state_numbers;

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sparse::{fold, unfold};
-use super::{list, misfit, stream};
+use super::sparse::{unzigzag, zigzag};
+use super::{list, mismatch, stream};
 use crate::Result;
 use crate::coding::varint;
 use crate::formats::text::number;
@@ -22,14 +22,14 @@ const MAX_DIGITS: usize = 18;
 const INTEGER: u32 = 0;
 
 #[derive(Clone, Default)]
-struct Column {
+struct ColumnValues {
     shapes: Vec<u32>,
     numbers: Vec<i64>,
 }
 
 #[derive(Default)]
 pub struct ColumnWriter {
-    columns: [Column; MAX_FURTHER],
+    columns: [ColumnValues; MAX_FURTHER],
     shapes: WordList,
     indexes: FxHashMap<Vec<u8>, u32>,
     shape: Vec<u8>,
@@ -84,12 +84,12 @@ fn write_numbers(numbers: &[i64]) -> Vec<u8> {
     let previous = [0].iter().chain(numbers);
     let steps =
         numbers.iter().zip(previous).map(|(number, previous)| number.wrapping_sub(*previous));
-    let length = |number: i64| u64::from(u64::BITS - fold(number).leading_zeros());
+    let length = |number: i64| u64::from(u64::BITS - zigzag(number).leading_zeros());
     let as_steps = 4 * steps.clone().map(length).sum::<u64>()
         < 3 * numbers.iter().copied().map(length).sum::<u64>();
     let mut bytes = Vec::from_iter(numbers.first().map(|_| u8::from(as_steps)));
     for (&number, step) in numbers.iter().zip(steps) {
-        varint::write(&mut bytes, fold(if as_steps { step } else { number }));
+        varint::write(&mut bytes, zigzag(if as_steps { step } else { number }));
     }
     bytes
 }
@@ -121,7 +121,7 @@ impl<'a> ColumnReader<'a> {
     pub fn get(&mut self, column: usize) -> Result<&[u8]> {
         let column = &mut self.columns[column.min(MAX_FURTHER - 1)];
         let base = if column.as_steps { column.previous } else { 0 };
-        column.previous = base.wrapping_add(unfold(varint::read(&mut column.numbers)?));
+        column.previous = base.wrapping_add(unzigzag(varint::read(&mut column.numbers)?));
         let shape = if column.shapes.is_empty() { 0 } else { varint::read(&mut column.shapes)? };
         self.field.clear();
         let Some(index) = shape.checked_sub(1) else {
@@ -129,7 +129,7 @@ impl<'a> ColumnReader<'a> {
             return Ok(&self.field);
         };
         if index >= self.shapes.len() as u64 {
-            return Err(misfit());
+            return Err(mismatch());
         }
         self.field.extend(self.shapes.get(index as usize));
         let mut left = column.previous.unsigned_abs();

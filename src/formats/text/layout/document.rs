@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use super::gaps::GapReader;
-use super::head::{Content, Head};
+use super::head::{Content, LayoutHead};
 use super::sparse::{SparseReader, get_counting};
-use super::{arpa, fsts, list, misfit, stream, table};
+use super::{arpa, fsts, list, mismatch, stream, table};
 use crate::formats::text::edges;
 use crate::formats::text::labels::Vocabulary;
-use crate::formats::text::output::Output;
+use crate::formats::text::output::TextWriter;
 use crate::graph::{Graph, SymbolTable, WordList};
 use crate::segment::{Segment, TextLayout, runs};
 use crate::{Error, Result};
@@ -55,8 +55,8 @@ impl Document {
         Ok(())
     }
 
-    pub(in crate::formats::text) fn head(&self) -> Result<Head> {
-        Head::of(&self.layout)
+    pub(in crate::formats::text) fn head(&self) -> Result<LayoutHead> {
+        LayoutHead::of(&self.layout)
     }
 
     /// What the text uses of the table that it was read with; a bare table's every entry.
@@ -90,9 +90,9 @@ impl Document {
         let (head, layout) = (self.head()?, &self.layout);
         let fits =
             |graph: &Graph| runs::is_whole(graph) && graph.weights.kind() == head.notation.kind;
-        let gaps = |output| GapReader::new(Output::new(output, head.encoding), layout);
+        let gaps = |output| GapReader::new(TextWriter::new(output, head.encoding), layout);
         match (head.content, self.graphs.as_slice()) {
-            (_, graphs) if self.open || !graphs.iter().all(fits) => Err(misfit()),
+            (_, graphs) if self.open || !graphs.iter().all(fits) => Err(mismatch()),
             (Content::Fsts, graphs @ [_, ..]) => fsts::write(head, layout, graphs, gaps(output)?),
             (Content::Table, [graph]) => table::write(layout, graph, gaps(output)?),
             (Content::Arpa, [graph]) => arpa::write(layout, graph, gaps(output)?),
@@ -102,7 +102,7 @@ impl Document {
                     get_counting(&mut self.sparse(stream::STATE_NAMES), graph.num_states())?;
                 edges::write(graph, |state| names[state as usize], output)
             }
-            _ => Err(misfit()),
+            _ => Err(mismatch()),
         }
     }
 

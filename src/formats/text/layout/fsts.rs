@@ -4,11 +4,11 @@ use std::io::Write;
 use std::rc::Rc;
 
 use super::gaps::{self, GapReader, GapWriter};
-use super::head::{Content, Head, Labels};
-use super::order::{Line, Manner, OrderReader, OrderWriter, Queue};
+use super::head::{Content, Labels, LayoutHead};
+use super::order::{Line, OrderReader, OrderWriter, Priors, Queue};
 use super::sparse::{SparseReader, counting, get_counting};
-use super::spellings::{SpellingReader, SpellingWriter, Weight};
-use super::{empty_layout, list, misfit, stream};
+use super::spellings::{LineWeight, SpellingReader, SpellingWriter};
+use super::{empty_layout, list, mismatch, stream};
 use crate::Result;
 use crate::formats::text::encoding::Encoding;
 use crate::formats::text::lines::{Fields, MAX_COLUMNS, Split};
@@ -29,7 +29,7 @@ pub fn read(
     let mut layout = with_symbols(parsed, encoding, options)?;
     let (mut graphs, mut names) = (Vec::new(), Vec::new());
     let mut order =
-        OrderWriter::new(Manner { omits_dead_ends: dialect.omits_dead_ends, ..Manner::default() });
+        OrderWriter::new(Priors { omits_dead_ends: dialect.omits_dead_ends, ..Priors::default() });
     // The rows that the graphs account for, and the dividers. Others are part of a gap.
     let mut lines: Vec<&Row> = Vec::with_capacity(rows.rows.len());
     let mut dividers = rows.dividers();
@@ -65,7 +65,7 @@ pub fn read(
 fn with_symbols(parsed: &Parsed, encoding: Encoding, options: &TextOptions) -> Result<TextLayout> {
     let vocabularies = parsed.sides.each_ref().map(|side| side.vocabulary.as_ref());
     let arc_type = parsed.notation.arc_type(options)?;
-    let head = Head {
+    let head = LayoutHead {
         form: parsed.form,
         arc_type: ARC_TYPES.iter().position(|&(name, _)| name == arc_type).unwrap_or(0),
         notation: parsed.notation,
@@ -76,7 +76,7 @@ fn with_symbols(parsed: &Parsed, encoding: Encoding, options: &TextOptions) -> R
             Some(_) => Labels::Tokens,
         }),
         shared: matches!(vocabularies, [Some(input), Some(output)] if Rc::ptr_eq(input, output)),
-        ..Head::new(Content::Fsts, encoding)
+        ..LayoutHead::new(Content::Fsts, encoding)
     };
     let mut layout = empty_layout(head);
     for side in (0..2).filter(|&side| head.owner(side) == side) {
@@ -105,11 +105,15 @@ fn effective<'a>(section: &'a [Row], numbering: &Numbering) -> (Vec<&'a Row>, Ve
 
 fn spellings_of<'a>(parsed: &Parsed<'a>, lines: &[&Row], graphs: &[Graph]) -> SpellingWriter<'a> {
     let mut spellings = SpellingWriter::new(parsed.notation);
-    let each_line = |spellings: &mut _, take: fn(&mut SpellingWriter<'a>, Weight, &'a [u8])| {
+    let each_line = |spellings: &mut _, take: fn(&mut SpellingWriter<'a>, LineWeight, &'a [u8])| {
         for row in lines.iter().filter(|row| row.columns > 0) {
             let field =
                 weight_token(row, parsed.form).map_or(&[][..], |token| parsed.rows.token(token));
-            take(spellings, Weight { bytes: &parsed.weight(row), is_final: !row.is_arc() }, field);
+            take(
+                spellings,
+                LineWeight { bytes: &parsed.weight(row), is_final: !row.is_arc() },
+                field,
+            );
         }
     };
     each_line(&mut spellings, SpellingWriter::survey);
@@ -150,18 +154,18 @@ fn gaps_of<'a>(parsed: &Parsed<'a>, lines: &[&Row]) -> GapWriter<'a> {
 }
 
 pub fn write(
-    head: Head,
+    head: LayoutHead,
     layout: &TextLayout,
     graphs: &[Graph],
     mut gaps: GapReader<impl Write>,
 ) -> Result<()> {
     let (words, dialect) = (&layout.words, head.dialect);
     if dialect.is_archive && words[list::KEYS].len() != graphs.len() {
-        return Err(misfit());
+        return Err(mismatch());
     }
     let mut spellings = SpellingReader::new(head.notation, graphs, layout)?;
-    let manner = Manner { omits_dead_ends: dialect.omits_dead_ends, ..Manner::default() };
-    let mut order = OrderReader::new(manner, layout);
+    let priors = Priors { omits_dead_ends: dialect.omits_dead_ends, ..Priors::default() };
+    let mut order = OrderReader::new(priors, layout);
     let mut all_names = SparseReader::new(&layout.streams[stream::STATE_NAMES]);
     let state_words = Some(&words[list::STATE_NAMES]).filter(|words| words.len() > 0);
     let symbols = [0, 1].map(|side| {
@@ -188,7 +192,7 @@ pub fn write(
                 fields[3] = token(symbols[1], arc.olabel as usize, arc.olabel as i32, &mut output)?;
                 (columns, weight) = (2 + head.form.label_columns(), arc.weight);
             }
-            let weight = Weight { bytes: &graph.weights.get(weight), is_final: arc.is_none() };
+            let weight = LineWeight { bytes: &graph.weights.get(weight), is_final: arc.is_none() };
             fields[columns] = spellings.line(weight)?;
             gaps.line(&fields[..columns + usize::from(!fields[columns].is_empty())])
         })?;
@@ -211,6 +215,6 @@ fn token<'a>(
     match words {
         None => Ok(buffer.format(number).as_bytes()),
         Some(words) if index < words.len() => Ok(words.get(index)),
-        Some(_) => Err(misfit()),
+        Some(_) => Err(mismatch()),
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::sparse::{SparseReader, SparseWriter};
 use super::{list, stream};
 use crate::formats::text::lines::{MAX_COLUMNS, Text, is_blank};
-use crate::formats::text::output::Output;
+use crate::formats::text::output::TextWriter;
 use crate::graph::WordList;
 use crate::segment::TextLayout;
 use crate::{Error, Result};
@@ -30,14 +30,14 @@ const LENGTHS: usize = 16;
 
 /// Expects the gap that last departed between fields of these lengths, as in padded columns, or
 /// else the last in this slot.
-struct Predictor {
+struct GapPredictor {
     by_slot: [u32; SLOTS],
     by_lengths: FxHashMap<(usize, usize, usize), u32>,
     slot: usize,
     left_len: usize,
 }
 
-impl Predictor {
+impl GapPredictor {
     fn new() -> Self {
         let by_slot = std::array::from_fn(|slot| match (slot / MAX_COLUMNS, slot % MAX_COLUMNS) {
             (0, _) => NOTHING,
@@ -63,16 +63,16 @@ impl Predictor {
     }
 
     #[inline]
-    fn pass(&mut self, field: &[u8], slot: Slot) {
+    fn pass(&mut self, field: &[u8], slot: GapSlot) {
         (self.slot, self.left_len) = (slot.0, field.len());
     }
 }
 
 /// The place of the gap after a field.
 #[derive(Clone, Copy)]
-pub struct Slot(usize);
+pub struct GapSlot(usize);
 
-impl Slot {
+impl GapSlot {
     /// After a line's `index`th field. In a long line, the later ones share a slot.
     #[inline]
     pub const fn new(columns: usize, index: usize) -> Self {
@@ -98,7 +98,7 @@ pub fn usual(text: Text, needs_tabs: bool, trailer: &[u8]) -> WordList {
 pub struct GapWriter<'a> {
     text: Text<'a>,
     position: usize,
-    predictor: Predictor,
+    predictor: GapPredictor,
     list: WordList,
     indexes: FxHashMap<&'a [u8], u32>,
     stream: SparseWriter,
@@ -111,7 +111,7 @@ impl<'a> GapWriter<'a> {
         Self {
             text,
             position: 0,
-            predictor: Predictor::new(),
+            predictor: GapPredictor::new(),
             list: usual,
             indexes,
             stream,
@@ -123,12 +123,12 @@ impl<'a> GapWriter<'a> {
     #[inline]
     pub fn line(&mut self, fields: &[&[u8]]) {
         for (index, field) in fields.iter().enumerate() {
-            self.field(field, Slot::new(fields.len(), index));
+            self.field(field, GapSlot::new(fields.len(), index));
         }
     }
 
     #[inline]
-    pub fn field(&mut self, field: &[u8], slot: Slot) {
+    pub fn field(&mut self, field: &[u8], slot: GapSlot) {
         self.gap_before(field);
         self.predictor.pass(field, slot);
     }
@@ -164,8 +164,8 @@ impl<'a> GapWriter<'a> {
 
 /// Writes lines with their gaps.
 pub struct GapReader<'a, W> {
-    output: Output<W>,
-    predictor: Predictor,
+    output: TextWriter<W>,
+    predictor: GapPredictor,
     list: &'a WordList,
     used: u64,
     /// It has no gaps but the usual ones.
@@ -174,25 +174,32 @@ pub struct GapReader<'a, W> {
 }
 
 impl<'a, W: Write> GapReader<'a, W> {
-    pub fn new(output: Output<W>, layout: &'a TextLayout) -> Result<Self> {
+    pub fn new(output: TextWriter<W>, layout: &'a TextLayout) -> Result<Self> {
         let (list, stream) = (&layout.words[list::GAPS], &layout.streams[stream::GAPS]);
         if list.len() < USUAL {
             return Err(Error::corrupt("a text lacks its separator or line end"));
         }
         let (is_bare, stream) = (stream.is_empty(), SparseReader::new(stream));
-        Ok(Self { output, predictor: Predictor::new(), list, used: USUAL as u64, is_bare, stream })
+        Ok(Self {
+            output,
+            predictor: GapPredictor::new(),
+            list,
+            used: USUAL as u64,
+            is_bare,
+            stream,
+        })
     }
 
     #[inline]
     pub fn line(&mut self, fields: &[&[u8]]) -> Result<()> {
         for (index, field) in fields.iter().enumerate() {
-            self.field(field, Slot::new(fields.len(), index))?;
+            self.field(field, GapSlot::new(fields.len(), index))?;
         }
         Ok(())
     }
 
     #[inline]
-    pub fn field(&mut self, field: &[u8], slot: Slot) -> Result<()> {
+    pub fn field(&mut self, field: &[u8], slot: GapSlot) -> Result<()> {
         self.gap_before(field)?;
         self.output.push(field);
         self.predictor.pass(field, slot);
@@ -210,7 +217,7 @@ impl<'a, W: Write> GapReader<'a, W> {
         self.output.push(if is_first { b"" } else { line_end });
         self.output.push(key);
         self.output.push(if key.is_empty() { b"" } else { b" " });
-        self.predictor.pass(key, if key.is_empty() { Slot(0) } else { Slot::new(1, 0) });
+        self.predictor.pass(key, if key.is_empty() { GapSlot(0) } else { GapSlot::new(1, 0) });
         Ok(())
     }
 

@@ -31,7 +31,7 @@ pub enum Labels {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Head {
+pub struct LayoutHead {
     pub content: Content,
     pub encoding: Encoding,
     pub form: Form,
@@ -45,7 +45,7 @@ pub struct Head {
     pub dialect: Dialect,
 }
 
-impl Head {
+impl LayoutHead {
     pub fn new(content: Content, encoding: Encoding) -> Self {
         let (form, labels) = (Form::Transducer, [Labels::Numbers; 2]);
         let (notation, dialect) = (Notation::plain(ARC_TYPES[0].1), Dialect::default());

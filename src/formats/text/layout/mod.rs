@@ -10,10 +10,10 @@ mod document;
 mod fsts;
 mod gaps;
 mod head;
+mod numbers;
 mod order;
 mod read;
 mod sparse;
-mod speller;
 mod spellings;
 mod table;
 #[cfg(test)]
@@ -57,12 +57,12 @@ mod list {
 }
 
 /// One with room for all its streams and lists.
-fn empty_layout(head: head::Head) -> TextLayout {
+fn empty_layout(head: head::LayoutHead) -> TextLayout {
     let mut streams = vec![Vec::new(); stream::COUNT];
     streams[stream::HEAD] = head.write();
     TextLayout { streams, words: vec![WordList::default(); list::COUNT] }
 }
 
-fn misfit() -> crate::Error {
+fn mismatch() -> crate::Error {
     crate::Error::corrupt("a text's graphs don't fit its layout")
 }

@@ -2,7 +2,7 @@
 //! whose line is next: it names a move, and the move that last followed in like circumstances
 //! costs nothing. Empty streams give `fstprint`'s order.
 
-use super::sparse::{SparseReader, SparseWriter, fold, unfold};
+use super::sparse::{SparseReader, SparseWriter, unzigzag, zigzag};
 use super::stream;
 use crate::coding::varint;
 use crate::graph::{Graph, ZERO};
@@ -37,7 +37,7 @@ const MOVES: [Move; 8] = {
 
 /// What a kind of text makes likely.
 #[derive(Clone, Copy, Default)]
-pub struct Manner {
+pub struct Priors {
     /// A state without arcs that is not final is at first expected to have no line.
     pub omits_dead_ends: bool,
     /// A jump names its queue, not the distance to it: busy nodes are then cheap.
@@ -51,7 +51,7 @@ pub struct Line {
     pub arc: Option<usize>,
 }
 
-struct Walk<'a> {
+struct LineWalk<'a> {
     graph: &'a Graph,
     /// The lines that each queue still has.
     left: Vec<u32>,
@@ -68,14 +68,14 @@ struct Walk<'a> {
     expected: [[[Move; 2]; 2]; MOVES.len()],
 }
 
-impl<'a> Walk<'a> {
+impl<'a> LineWalk<'a> {
     /// `has_line(state, predicted)` tells whether a state that isn't final has a line saying so.
     fn new(
         graph: &'a Graph,
-        manner: Manner,
+        priors: Priors,
         mut has_line: impl FnMut(usize, bool) -> Result<bool>,
     ) -> Result<Self> {
-        let (mut left, mut predicted) = (Vec::new(), [false, !manner.omits_dead_ends]);
+        let (mut left, mut predicted) = (Vec::new(), [false, !priors.omits_dead_ends]);
         for (state, &weight) in graph.finals.iter().enumerate() {
             let arcs = graph.arc_range(state).len() as u32;
             let predicted = &mut predicted[usize::from(arcs == 0)];
@@ -185,16 +185,16 @@ fn next_by_destination(graph: &Graph) -> Vec<u32> {
 
 #[derive(Default)]
 pub struct OrderWriter {
-    manner: Manner,
+    priors: Priors,
     moves: SparseWriter,
     jumps: Vec<u8>,
     /// Of late, the share of lines that needed a jump, out of 65536.
-    jumpiness: u32,
+    jump_rate: u32,
 }
 
 impl OrderWriter {
-    pub fn new(manner: Manner) -> Self {
-        Self { manner, ..Self::default() }
+    pub fn new(priors: Priors) -> Self {
+        Self { priors, ..Self::default() }
     }
 
     pub fn finish(self, layout: &mut TextLayout) {
@@ -206,7 +206,7 @@ impl OrderWriter {
     pub fn write(&mut self, graph: &Graph, queues: &[Queue]) -> Result<()> {
         let mut listed = vec![false; 2 * graph.num_states()];
         queues.iter().for_each(|&queue| listed[queue] = true);
-        let mut walk = Walk::new(graph, self.manner, |state, predicted| {
+        let mut walk = LineWalk::new(graph, self.priors, |state, predicted| {
             self.moves.put((listed[2 * state + 1] != predicted).into());
             Ok(listed[2 * state + 1])
         })?;
@@ -215,14 +215,14 @@ impl OrderWriter {
             let mut steps = [expected].into_iter().chain(MOVES);
             let step = steps.find(|&step| walk.target(step) == Some(queue)).unwrap_or(Move::Jump);
             // Among jumps, a move that fits by chance costs more than it saves.
-            let is_chance = self.manner.jumps_are_absolute && self.jumpiness > 3 << 14;
-            self.jumpiness += u32::from(step == Move::Jump) * (1 << 10);
-            self.jumpiness -= self.jumpiness >> 6;
+            let is_chance = self.priors.jumps_are_absolute && self.jump_rate > 3 << 14;
+            self.jump_rate += u32::from(step == Move::Jump) * (1 << 10);
+            self.jump_rate -= self.jump_rate >> 6;
             let step = if is_chance { Move::Jump } else { step };
             self.moves.put(if step == expected { 0 } else { step as u64 + 1 });
             if step == Move::Jump {
-                let distance = fold(queue as i64 - walk.current as i64);
-                let jump = if self.manner.jumps_are_absolute { queue as u64 / 2 } else { distance };
+                let distance = zigzag(queue as i64 - walk.current as i64);
+                let jump = if self.priors.jumps_are_absolute { queue as u64 / 2 } else { distance };
                 varint::write(&mut self.jumps, jump);
             }
             walk.take(step, queue);
@@ -232,26 +232,23 @@ impl OrderWriter {
 }
 
 pub struct OrderReader<'a> {
-    manner: Manner,
+    priors: Priors,
     moves: SparseReader<'a>,
     jumps: &'a [u8],
 }
 
 impl<'a> OrderReader<'a> {
-    pub fn new(manner: Manner, layout: &'a TextLayout) -> Self {
+    pub fn new(priors: Priors, layout: &'a TextLayout) -> Self {
         let moves = SparseReader::new(&layout.streams[stream::MOVES]);
-        Self { manner, moves, jumps: &layout.streams[stream::JUMPS] }
+        Self { priors, moves, jumps: &layout.streams[stream::JUMPS] }
     }
 
     /// Hands each line of one FST to `visit`.
     pub fn read(&mut self, graph: &Graph, mut visit: impl FnMut(Line) -> Result<()>) -> Result<()> {
         let invalid = || Error::corrupt("the order of a text's lines is invalid");
-        let mut walk =
-            Walk::new(
-                graph,
-                self.manner,
-                |_, predicted| Ok(predicted != (self.moves.get()? != 0)),
-            )?;
+        let mut walk = LineWalk::new(graph, self.priors, |_, predicted| {
+            Ok(predicted != (self.moves.get()? != 0))
+        })?;
         for _ in 0..walk.left.iter().map(|&left| u64::from(left)).sum::<u64>() {
             let step = match self.moves.get()? {
                 0 => *walk.expected(),
@@ -259,10 +256,10 @@ impl<'a> OrderReader<'a> {
                 _ => return Err(invalid()),
             };
             let queue = match step {
-                Move::Jump if self.manner.jumps_are_absolute => {
+                Move::Jump if self.priors.jumps_are_absolute => {
                     usize::try_from(varint::read(&mut self.jumps)?.saturating_mul(2)).ok()
                 }
-                Move::Jump => isize::try_from(unfold(varint::read(&mut self.jumps)?))
+                Move::Jump => isize::try_from(unzigzag(varint::read(&mut self.jumps)?))
                     .ok()
                     .and_then(|distance| walk.current.checked_add_signed(distance)),
                 _ => walk.target(step),

@@ -1,7 +1,7 @@
 //! From a text to its layout and graphs.
 
 use super::gaps::{self, GapWriter};
-use super::head::{Content, Head};
+use super::head::{Content, LayoutHead};
 use super::sparse::counting;
 use super::{Changes, arpa, empty_layout, fsts, list, stream, table};
 use crate::formats::text::encoding::Encoding;
@@ -55,8 +55,10 @@ fn take_apart(
         Reading::Fsts(parsed) => Some(fsts::read(&parsed, encoding, options)?),
         Reading::Arpa => arpa::read(text, encoding)?.map(|(layout, graph)| (layout, vec![graph])),
         Reading::Table(table, form) => {
-            let (layout, graph) =
-                table::read(table, Head { form, ..Head::new(Content::Table, encoding) })?;
+            let (layout, graph) = table::read(
+                table,
+                LayoutHead { form, ..LayoutHead::new(Content::Table, encoding) },
+            )?;
             Some((layout, vec![graph]))
         }
         Reading::Symbols(table) => Some((of_symbols(text, encoding, table), Vec::new())),
@@ -73,8 +75,8 @@ pub fn read_edges(bytes: &[u8], options: &TextOptions, max_items: usize) -> Resu
     let (arc_type, notation) =
         (options.arc_type_index()?, Notation::plain(options.arc_type_and_kind()?.1));
     let (graph, names) = edges::read(bytes, notation.kind, false)?;
-    let head = Head::new(Content::Edges, Encoding::default());
-    let mut layout = empty_layout(Head { arc_type, notation, ..head });
+    let head = LayoutHead::new(Content::Edges, Encoding::default());
+    let mut layout = empty_layout(LayoutHead { arc_type, notation, ..head });
     layout.streams[stream::STATE_NAMES] = counting([names]);
     Ok(segments(layout, vec![graph], max_items))
 }
@@ -87,7 +89,7 @@ fn segments(mut layout: TextLayout, graphs: Vec<Graph>, max_items: usize) -> Vec
 }
 
 fn of_symbols(text: Text, encoding: Encoding, table: SymbolTable) -> TextLayout {
-    let mut layout = empty_layout(Head::new(Content::Symbols, encoding));
+    let mut layout = empty_layout(LayoutHead::new(Content::Symbols, encoding));
     let mut gaps = GapWriter::new(text, gaps::usual(text, false, b""));
     for (_, line) in text.lines() {
         let fields = symbols::fields(line);

@@ -50,11 +50,11 @@ impl<'a> SparseReader<'a> {
 }
 
 /// Maps 0, -1, 1, -2 ... to 0, 1, 2, 3 ...
-pub fn fold(value: i64) -> u64 {
+pub fn zigzag(value: i64) -> u64 {
     (value << 1 ^ value >> 63) as u64
 }
 
-pub fn unfold(value: u64) -> i64 {
+pub fn unzigzag(value: u64) -> i64 {
     (value >> 1) as i64 ^ -((value & 1) as i64)
 }
 
@@ -64,7 +64,7 @@ pub fn counting(lists: impl IntoIterator<Item: IntoIterator<Item = u64>>) -> Vec
     for list in lists {
         let mut expected = 0u64;
         for number in list {
-            stream.put(fold(number.wrapping_sub(expected) as i64));
+            stream.put(zigzag(number.wrapping_sub(expected) as i64));
             expected = number.wrapping_add(1);
         }
     }
@@ -75,7 +75,7 @@ pub fn counting(lists: impl IntoIterator<Item: IntoIterator<Item = u64>>) -> Vec
 pub fn get_counting(stream: &mut SparseReader, count: usize) -> Result<Vec<u64>> {
     let mut previous = u64::MAX;
     let mut next = || {
-        previous = previous.wrapping_add(1).wrapping_add_signed(unfold(stream.get()?));
+        previous = previous.wrapping_add(1).wrapping_add_signed(unzigzag(stream.get()?));
         Ok(previous)
     };
     (0..count).map(|_| next()).collect()

@@ -3,8 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::numbers::{NumberDecoder, NumberEncoder};
 use super::sparse::{SparseReader, SparseWriter};
-use super::speller::{Speller, Unspeller};
 use super::stream;
 use crate::Result;
 use crate::formats::text::notation::{Notation, cost_bits, cost_value, write_string};
@@ -17,12 +17,12 @@ type Key = (u64, bool);
 
 /// One line's weight.
 #[derive(Clone, Copy)]
-pub struct Weight<'w> {
+pub struct LineWeight<'w> {
     pub bytes: &'w [u8],
     pub is_final: bool,
 }
 
-impl Weight<'_> {
+impl LineWeight<'_> {
     #[inline]
     fn keys(self, notation: Notation) -> impl Iterator<Item = Key> {
         let is_final = self.is_final && !notation.is_tuple();
@@ -40,7 +40,7 @@ fn keys_of(graphs: &[Graph], notation: Notation) -> Vec<Key> {
     for graph in graphs {
         let arcs = graph.arcs.iter().map(|arc| (arc.weight, false));
         for (handle, is_final) in arcs.chain(graph.finals.iter().map(|&handle| (handle, true))) {
-            for key in (Weight { bytes: &graph.weights.get(handle), is_final }).keys(notation) {
+            for key in (LineWeight { bytes: &graph.weights.get(handle), is_final }).keys(notation) {
                 keys.insert(key);
             }
         }
@@ -53,7 +53,7 @@ fn keys_of(graphs: &[Graph], notation: Notation) -> Vec<Key> {
 /// Takes the lines twice: to [`SpellingWriter::survey`], and after [`SpellingWriter::begin`] in turn.
 pub struct SpellingWriter<'a> {
     notation: Notation,
-    speller: Speller,
+    numbers: NumberEncoder,
     /// The place of each spelling among its cost's, and how many spellings each cost has.
     places: FxHashMap<(Key, &'a [u8]), u64>,
     usual: FxHashMap<Key, (&'a [u8], u64)>,
@@ -65,13 +65,13 @@ pub struct SpellingWriter<'a> {
 impl<'a> SpellingWriter<'a> {
     pub fn new(notation: Notation) -> Self {
         let (places, usual, choices, presence) = Default::default();
-        Self { notation, speller: Speller::new(notation), places, usual, choices, presence }
+        Self { notation, numbers: NumberEncoder::new(notation), places, usual, choices, presence }
     }
 
     /// An empty `field` is no column.
     fn costs<'w>(
         &self,
-        weight: Weight<'w>,
+        weight: LineWeight<'w>,
         field: &'a [u8],
     ) -> impl Iterator<Item = (Key, &'a [u8])> + use<'a, 'w> {
         let is_absent = self.notation.is_tuple() && field.is_empty();
@@ -79,7 +79,7 @@ impl<'a> SpellingWriter<'a> {
     }
 
     /// A cost's first spelling is its usual one.
-    pub fn survey(&mut self, weight: Weight, field: &'a [u8]) {
+    pub fn survey(&mut self, weight: LineWeight, field: &'a [u8]) {
         for (key, spelling) in self.costs(weight, field) {
             self.usual.entry(key).or_insert((spelling, 1));
         }
@@ -89,12 +89,12 @@ impl<'a> SpellingWriter<'a> {
         for key in keys_of(graphs, self.notation) {
             // Zero and One have no spelling in a text where no line has them.
             let unused: &[u8] = if key.0 == 0 { b"" } else { b"Infinity" };
-            self.spell(key, self.usual.get(&key).map_or(unused, |usual| usual.0));
+            self.define(key, self.usual.get(&key).map_or(unused, |usual| usual.0));
         }
     }
 
     #[inline]
-    pub fn line(&mut self, weight: Weight, field: &'a [u8]) {
+    pub fn line(&mut self, weight: LineWeight, field: &'a [u8]) {
         if self.notation.is_tuple() && weight.is_one() {
             self.presence.put((!field.is_empty()).into());
         }
@@ -108,17 +108,17 @@ impl<'a> SpellingWriter<'a> {
             self.choices.put(place);
             if place == *count {
                 *count += 1;
-                self.spell(key, spelling);
+                self.define(key, spelling);
             }
         }
     }
 
-    fn spell(&mut self, (bits, _): Key, spelling: &[u8]) {
-        self.speller.spell(cost_value(bits, self.notation.kind), bits == 0, spelling);
+    fn define(&mut self, (bits, _): Key, spelling: &[u8]) {
+        self.numbers.encode(cost_value(bits, self.notation.kind), bits == 0, spelling);
     }
 
     pub fn finish(self, layout: &mut TextLayout) {
-        self.speller.finish(layout);
+        self.numbers.finish(layout);
         layout.streams[stream::CHOICES] = self.choices.bytes;
         layout.streams[stream::PRESENCE] = self.presence.bytes;
     }
@@ -126,7 +126,7 @@ impl<'a> SpellingWriter<'a> {
 
 pub struct SpellingReader<'a> {
     notation: Notation,
-    unspeller: Unspeller<'a>,
+    numbers: NumberDecoder<'a>,
     spellings: WordList,
     /// By a cost and a place among its spellings, the index in `spellings`.
     indexes: FxHashMap<(Key, u32), u32>,
@@ -139,7 +139,7 @@ impl<'a> SpellingReader<'a> {
     pub fn new(notation: Notation, graphs: &[Graph], layout: &'a TextLayout) -> Result<Self> {
         let mut reader = Self {
             notation,
-            unspeller: Unspeller::new(notation, layout),
+            numbers: NumberDecoder::new(notation, layout),
             spellings: WordList::default(),
             indexes: FxHashMap::default(),
             choices: SparseReader::new(&layout.streams[stream::CHOICES]),
@@ -148,13 +148,13 @@ impl<'a> SpellingReader<'a> {
         };
         let keys = keys_of(graphs, notation);
         reader.indexes.reserve(keys.len());
-        keys.into_iter().try_for_each(|key| reader.spell(key, 0).map(drop))?;
+        keys.into_iter().try_for_each(|key| reader.define(key, 0).map(drop))?;
         Ok(reader)
     }
 
     /// The next line's weight; empty for no column.
     #[inline]
-    pub fn line(&mut self, weight: Weight) -> Result<&[u8]> {
+    pub fn line(&mut self, weight: LineWeight) -> Result<&[u8]> {
         let is_tuple = self.notation.is_tuple();
         self.field.clear();
         if is_tuple && weight.is_one() && self.presence.get()? == 0 {
@@ -164,7 +164,7 @@ impl<'a> SpellingReader<'a> {
             let place = self.choices.get()? as u32;
             let index = match self.indexes.get(&(key, place)) {
                 Some(&index) => index,
-                None => self.spell(key, place)?,
+                None => self.define(key, place)?,
             };
             let spelling = self.spellings.get(index as usize);
             self.field.extend((member > 0).then_some(b','));
@@ -180,9 +180,9 @@ impl<'a> SpellingReader<'a> {
         Ok(&self.field)
     }
 
-    fn spell(&mut self, key: Key, place: u32) -> Result<u32> {
+    fn define(&mut self, key: Key, place: u32) -> Result<u32> {
         self.spellings
-            .push(self.unspeller.spell(cost_value(key.0, self.notation.kind), key.0 == 0)?);
+            .push(self.numbers.decode(cost_value(key.0, self.notation.kind), key.0 == 0)?);
         let index = self.spellings.len() as u32 - 1;
         self.indexes.insert((key, place), index);
         Ok(index)

@@ -3,23 +3,23 @@
 use std::io::Write;
 
 use super::columns::{ColumnReader, ColumnWriter};
-use super::gaps::{self, GapReader, GapWriter, Slot};
-use super::head::Head;
-use super::order::{Line, Manner, OrderReader, OrderWriter};
-use super::sparse::{SparseReader, SparseWriter, counting, fold, get_counting, unfold};
-use super::{empty_layout, misfit, stream};
+use super::gaps::{self, GapReader, GapSlot, GapWriter};
+use super::head::LayoutHead;
+use super::order::{Line, OrderReader, OrderWriter, Priors};
+use super::sparse::{SparseReader, SparseWriter, counting, get_counting, unzigzag, zigzag};
+use super::{empty_layout, mismatch, stream};
 use crate::Result;
 use crate::formats::text::edges::Table;
 use crate::formats::text::number;
 use crate::graph::Graph;
 use crate::segment::TextLayout;
 
-const MANNER: Manner = Manner { omits_dead_ends: true, jumps_are_absolute: true };
+const PRIORS: Priors = Priors { omits_dead_ends: true, jumps_are_absolute: true };
 
-pub fn read(mut table: Table, head: Head) -> Result<(TextLayout, Graph)> {
+pub fn read(mut table: Table, head: LayoutHead) -> Result<(TextLayout, Graph)> {
     let mut layout = empty_layout(head);
     let (graph, numbering) = table.take_graph();
-    let mut order = OrderWriter::new(MANNER);
+    let mut order = OrderWriter::new(PRIORS);
     let queues: Vec<_> = numbering.ends.iter().map(|&[source, _]| 2 * source as usize).collect();
     order.write(&graph, &queues)?;
     order.finish(&mut layout);
@@ -30,13 +30,13 @@ pub fn read(mut table: Table, head: Head) -> Result<(TextLayout, Graph)> {
         (ColumnWriter::default(), SparseWriter::default(), 2);
     for fields in table.lines() {
         let count = fields.clone().count();
-        counts.put(fold(count as i64 - std::mem::replace(&mut last_count, count as i64)));
+        counts.put(zigzag(count as i64 - std::mem::replace(&mut last_count, count as i64)));
         for (index, field) in fields.enumerate() {
             if let Some(column) = index.checked_sub(2) {
                 columns.put(column, field);
             }
             let field = if index < 2 { number::plain_digits(field) } else { field };
-            gaps.field(field, Slot::new(count, index));
+            gaps.field(field, GapSlot::new(count, index));
         }
     }
     layout.streams[stream::COLUMN_COUNTS] = counts.bytes;
@@ -50,18 +50,18 @@ pub fn write(layout: &TextLayout, graph: &Graph, mut gaps: GapReader<impl Write>
     let names = get_counting(&mut sparse(stream::STATE_NAMES), graph.num_states())?;
     let (mut columns, mut counts, mut count) =
         (ColumnReader::new(layout), sparse(stream::COLUMN_COUNTS), 2_usize);
-    OrderReader::new(MANNER, layout).read(graph, |Line { state, arc }| {
-        let next = graph.arcs[arc.ok_or_else(misfit)?].next as usize;
-        let changed = count.checked_add_signed(unfold(counts.get()?) as isize);
-        count = changed.filter(|&count| count >= 2).ok_or_else(misfit)?;
+    OrderReader::new(PRIORS, layout).read(graph, |Line { state, arc }| {
+        let next = graph.arcs[arc.ok_or_else(mismatch)?].next as usize;
+        let changed = count.checked_add_signed(unzigzag(counts.get()?) as isize);
+        count = changed.filter(|&count| count >= 2).ok_or_else(mismatch)?;
         for (index, node) in [state, next].into_iter().enumerate() {
             gaps.field(
                 itoa::Buffer::new().format(names[node]).as_bytes(),
-                Slot::new(count, index),
+                GapSlot::new(count, index),
             )?;
         }
         (2..count)
-            .try_for_each(|index| gaps.field(columns.get(index - 2)?, Slot::new(count, index)))
+            .try_for_each(|index| gaps.field(columns.get(index - 2)?, GapSlot::new(count, index)))
     })?;
     gaps.finish()
 }

@@ -30,18 +30,18 @@ const FST_MEMORY: [u64; 2] = [6, 110];
 const ARPA_MEMORY: [u64; 2] = [1, 70];
 
 /// `options` are those that the text will be read with; none for an edge list, which is not judged.
-pub fn read_screened(
+pub fn load(
     mut input: impl Read,
     options: Option<&TextOptions>,
     memory: &Memory,
 ) -> Result<Vec<u8>> {
     let (mut bytes, mut shapes, mut line_count) = (Vec::new(), FxHashSet::default(), 0);
-    let (mut screened, mut judged, mut is_arpa, mut is_due) = (0, 0, false, false);
+    let (mut checked, mut judged, mut is_arpa, mut is_due) = (0, 0, false, false);
     loop {
         let wanted = if bytes.is_empty() { PREFIX_LEN } else { CHUNK_LEN };
         memory::reserve(&mut bytes, wanted)?;
         let len = input.by_ref().take(wanted as u64).read_to_end(&mut bytes)?;
-        is_arpa |= screened == 0 && Text::new(&bytes).is_ok_and(arpa::is_arpa);
+        is_arpa |= checked == 0 && Text::new(&bytes).is_ok_and(arpa::is_arpa);
         line_count += memchr::memchr_iter(b'\n', &bytes[bytes.len() - len..]).count() as u64;
         let [per_byte, per_line] = if is_arpa { ARPA_MEMORY } else { FST_MEMORY };
         let needed = bytes.len() as u64 * per_byte + line_count * per_line;
@@ -49,17 +49,17 @@ pub fn read_screened(
             return memory.require(needed).map(|()| bytes);
         }
         let Some(options) = options.filter(|_| !is_arpa) else { continue };
-        let whole = screened + whole_lines(&bytes[screened..]).len();
+        let whole = checked + whole_lines(&bytes[checked..]).len();
         let has_end = matches!(bytes[..whole].last(), Some(b'\n' | b'\r' | 0));
-        if !has_end && bytes.len() - screened < LONG_LINE {
+        if !has_end && bytes.len() - checked < LONG_LINE {
             continue;
         }
-        let lines = bytes[screened..whole].split(|byte| matches!(byte, b'\n' | b'\r'));
-        is_due |= screened == 0;
-        for line in lines.skip(if screened == 0 { HEADER_LINES } else { 0 }) {
+        let lines = bytes[checked..whole].split(|byte| matches!(byte, b'\n' | b'\r'));
+        is_due |= checked == 0;
+        for line in lines.skip(if checked == 0 { HEADER_LINES } else { 0 }) {
             is_due |= shapes.insert(shape(line));
         }
-        screened = whole;
+        checked = whole;
         // That keeps the time linear.
         if is_due && judged <= 2 * whole {
             judge(if has_end { whole_lines(&bytes) } else { &bytes }, options)?;

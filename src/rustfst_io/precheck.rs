@@ -4,14 +4,14 @@
 //! don't exist, take labels as unsigned, and ignore all after the last state, or after the first
 //! line of text that they don't understand.
 
+use crate::formats::openfst::FST_MAGIC;
 use crate::segment::Header;
 
-const FST_MAGIC: i32 = 2_125_659_606;
 const ARC_LEN: usize = 16;
 
 /// One of rustfst's readers.
 #[derive(Debug, PartialEq)]
-pub enum Reader {
+pub enum RustfstReader {
     Vector,
     Const,
     /// `dead_ends` are the states that a line gives the final weight Zero.
@@ -21,14 +21,14 @@ pub enum Reader {
     },
 }
 
-pub fn reader_for(file: &[u8], arc_type: &str) -> Option<Reader> {
-    match file.strip_prefix(&FST_MAGIC.to_le_bytes()) {
-        Some(rest) => binary(Fields(rest), arc_type),
+pub fn reader_for(file: &[u8], arc_type: &str) -> Option<RustfstReader> {
+    match file.strip_prefix(&FST_MAGIC) {
+        Some(rest) => binary(Unread(rest), arc_type),
         None => text(str::from_utf8(file).ok()?),
     }
 }
 
-fn binary(mut file: Fields, arc_type: &str) -> Option<Reader> {
+fn binary(mut file: Unread, arc_type: &str) -> Option<RustfstReader> {
     let (fst_type, own_arc_type) = (file.string()?, file.string()?);
     let (version, flags) = (file.count32()?, file.count32()? as u32);
     let _properties = file.take(8)?;
@@ -44,7 +44,7 @@ fn binary(mut file: Fields, arc_type: &str) -> Option<Reader> {
                 let (_final_weight, arcs) = (file.take(4)?, file.count64()?);
                 file.arcs(arcs, states)?;
             }
-            Reader::Vector
+            RustfstReader::Vector
         }
         "const" => {
             let mut end = 0;
@@ -56,7 +56,7 @@ fn binary(mut file: Fields, arc_type: &str) -> Option<Reader> {
             }
             require(end as i64 == arcs)?;
             file.arcs(end, states)?;
-            Reader::Const
+            RustfstReader::Const
         }
         _ => return None,
     };
@@ -64,7 +64,7 @@ fn binary(mut file: Fields, arc_type: &str) -> Option<Reader> {
 }
 
 /// Only what rustfst writes itself, and `fstprint` without symbols: numbers between tabs.
-fn text(file: &str) -> Option<Reader> {
+fn text(file: &str) -> Option<RustfstReader> {
     let number = |field: &str| {
         require(field.bytes().all(|byte| byte.is_ascii_digit()))?;
         field.parse::<i32>().ok().map(|number| number as u32)
@@ -98,7 +98,7 @@ fn text(file: &str) -> Option<Reader> {
     }
     // rustfst makes every state up to the largest number, however few are used.
     let states = last_state as usize + 1;
-    (has_arcs && states <= 2 * lines).then_some(Reader::Text { states, dead_ends })
+    (has_arcs && states <= 2 * lines).then_some(RustfstReader::Text { states, dead_ends })
 }
 
 fn require(condition: bool) -> Option<()> {
@@ -106,9 +106,9 @@ fn require(condition: bool) -> Option<()> {
 }
 
 /// What is left of a binary file. A negative number is `None`, like one that is missing.
-struct Fields<'a>(&'a [u8]);
+struct Unread<'a>(&'a [u8]);
 
-impl<'a> Fields<'a> {
+impl<'a> Unread<'a> {
     fn take(&mut self, len: usize) -> Option<&'a [u8]> {
         self.0.split_off(..len)
     }
@@ -136,7 +136,7 @@ impl<'a> Fields<'a> {
 
     fn arcs(&mut self, count: usize, states: usize) -> Option<()> {
         self.take(count.checked_mul(ARC_LEN)?)?.chunks_exact(ARC_LEN).try_for_each(|arc| {
-            let mut arc = Fields(arc);
+            let mut arc = Unread(arc);
             let (_ilabel, _olabel, _weight) = (arc.count32()?, arc.count32()?, arc.take(4)?);
             require(arc.count32()? < states)
         })
@@ -153,11 +153,11 @@ mod tests {
             let file = std::fs::read(format!("{}/testdata/{name}", env!("CARGO_MANIFEST_DIR")));
             reader_for(&file.unwrap(), arc_type)
         };
-        assert_eq!(of("numbers.fst", "standard"), Some(Reader::Vector));
+        assert_eq!(of("numbers.fst", "standard"), Some(RustfstReader::Vector));
         assert_eq!(of("numbers.fst", "log"), None);
-        assert_eq!(of("formats/const-log.fst", "log"), Some(Reader::Const));
+        assert_eq!(of("formats/const-log.fst", "log"), Some(RustfstReader::Const));
         assert_eq!(of("formats/const-aligned.fst", "standard"), None);
-        let text = Reader::Text { states: 3, dead_ends: vec![2] };
+        let text = RustfstReader::Text { states: 3, dead_ends: vec![2] };
         assert_eq!(reader_for(b"0\t1\t5\t6\t1e-3\n1\n2\tInfinity\n", "log"), Some(text));
     }
 }

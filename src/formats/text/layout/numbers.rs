@@ -1,7 +1,7 @@
 //! How one number after another is written: by a [`Style`], perhaps with a correction for digits
 //! that a float doesn't hold, or else letter by letter.
 
-use super::sparse::{SparseReader, SparseWriter, fold, unfold};
+use super::sparse::{SparseReader, SparseWriter, unzigzag, zigzag};
 use super::{list, stream};
 use crate::coding::varint;
 use crate::formats::text::notation::{Notation, swap_point};
@@ -16,18 +16,18 @@ const LITERAL: u64 = 1;
 const STYLES: u64 = 2;
 
 /// A style, and whether corrections go with it.
-type Manner = (Style, bool);
+type NumberFormat = (Style, bool);
 
 /// What a text has whose weights have been changed.
-fn first_manner(notation: Notation) -> Manner {
+fn first_format(notation: Notation) -> NumberFormat {
     (Style::Shortest { wide: notation.kind == WeightKind::Double, point: false }, false)
 }
 
-pub struct Speller {
+pub struct NumberEncoder {
     decimal_comma: bool,
     /// The text has one style, so a small correction is likelier than a change of it.
-    pub is_steady: bool,
-    manner: Manner,
+    pub has_one_style: bool,
+    format: NumberFormat,
     /// The styles that have served, the latest first.
     recent: Vec<Style>,
     scratch: String,
@@ -36,14 +36,14 @@ pub struct Speller {
     literals: WordList,
 }
 
-impl Speller {
+impl NumberEncoder {
     pub fn new(notation: Notation) -> Self {
         let (recent, scratch, styles, corrections, literals) = Default::default();
-        let (decimal_comma, manner) = (notation.decimal_comma, first_manner(notation));
+        let (decimal_comma, format) = (notation.decimal_comma, first_format(notation));
         Self {
             decimal_comma,
-            is_steady: false,
-            manner,
+            has_one_style: false,
+            format,
             recent,
             scratch,
             styles,
@@ -53,7 +53,7 @@ impl Speller {
     }
 
     /// `spelling` may be empty only if the number `may_be_absent`.
-    pub fn spell(&mut self, value: f64, may_be_absent: bool, spelling: &[u8]) {
+    pub fn encode(&mut self, value: f64, may_be_absent: bool, spelling: &[u8]) {
         if spelling.is_empty() {
             return self.styles.put(0);
         }
@@ -63,27 +63,27 @@ impl Speller {
             self.literals.push(spelling);
             return self.styles.put(LITERAL);
         };
-        let manner = (style, correction != 0 || self.manner == (style, true));
-        let code = STYLES + 2 * u64::from(style.id()) + u64::from(manner.1);
-        self.styles.put(if manner == self.manner && !may_be_absent { 0 } else { code });
-        if manner.1 {
-            varint::write(&mut self.corrections, fold(correction));
+        let format = (style, correction != 0 || self.format == (style, true));
+        let code = STYLES + 2 * u64::from(style.id()) + u64::from(format.1);
+        self.styles.put(if format == self.format && !may_be_absent { 0 } else { code });
+        if format.1 {
+            varint::write(&mut self.corrections, zigzag(correction));
         }
-        self.manner = manner;
+        self.format = format;
     }
 
     /// A style that needs no correction if there is one. The latest are tried first, so a style
     /// that fits the whole text, once found, stays.
     fn find_style(&mut self, value: f64, text: &str) -> Option<(Style, i64)> {
-        let (current, scratch) = (self.manner.0, &mut self.scratch);
+        let (current, scratch) = (self.format.0, &mut self.scratch);
         let fits = |style: Style, correction, scratch: &mut String| {
-            (style.spell(value, correction, scratch).is_some() && scratch == text)
+            (style.format(value, correction, scratch).is_some() && scratch == text)
                 .then_some((style, correction))
         };
         if let Some(found) = fits(current, 0, scratch) {
             return Some(found);
         }
-        if self.is_steady
+        if self.has_one_style
             && let Some(small @ -2..=2) = current.correction(value, text, scratch)
             && let Some(found) = fits(current, small, scratch)
         {
@@ -119,20 +119,20 @@ impl Speller {
     }
 }
 
-pub struct Unspeller<'a> {
+pub struct NumberDecoder<'a> {
     decimal_comma: bool,
-    manner: Manner,
+    format: NumberFormat,
     scratch: String,
     styles: SparseReader<'a>,
     corrections: &'a [u8],
     literals: Box<dyn Iterator<Item = &'a [u8]> + 'a>,
 }
 
-impl<'a> Unspeller<'a> {
+impl<'a> NumberDecoder<'a> {
     pub fn new(notation: Notation, layout: &'a TextLayout) -> Self {
         Self {
             decimal_comma: notation.decimal_comma,
-            manner: first_manner(notation),
+            format: first_format(notation),
             scratch: String::new(),
             styles: SparseReader::new(&layout.streams[stream::STYLES]),
             corrections: &layout.streams[stream::CORRECTIONS],
@@ -140,7 +140,7 @@ impl<'a> Unspeller<'a> {
         }
     }
 
-    pub fn spell(&mut self, value: f64, may_be_absent: bool) -> Result<&[u8]> {
+    pub fn decode(&mut self, value: f64, may_be_absent: bool) -> Result<&[u8]> {
         let invalid = || Error::corrupt("the spelling of a weight is invalid");
         match self.styles.get()? {
             0 if may_be_absent => return Ok(b""),
@@ -148,12 +148,12 @@ impl<'a> Unspeller<'a> {
             LITERAL => return self.literals.next().ok_or_else(invalid),
             code => {
                 let code = code - STYLES;
-                self.manner = (Style::from_id(code / 2).ok_or_else(invalid)?, code % 2 == 1);
+                self.format = (Style::from_id(code / 2).ok_or_else(invalid)?, code % 2 == 1);
             }
         }
-        let (style, corrected) = self.manner;
+        let (style, corrected) = self.format;
         let correction = if corrected { varint::read(&mut self.corrections)? } else { 0 };
-        style.spell(value, unfold(correction), &mut self.scratch).ok_or_else(invalid)?;
+        style.format(value, unzigzag(correction), &mut self.scratch).ok_or_else(invalid)?;
         if self.decimal_comma {
             self.scratch = self.scratch.replace('.', ",");
         }

@@ -4,12 +4,12 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
-pub struct Level {
+pub struct Preset {
     pub fast: bool,
     pub best: bool,
 }
 
-impl clap::Args for Level {
+impl clap::Args for Preset {
     fn augment_args(command: Command) -> Command {
         let flag = |name| Arg::new(name).action(ArgAction::SetTrue);
         let digits = DIGITS
@@ -29,13 +29,13 @@ impl clap::Args for Level {
     }
 }
 
-impl clap::FromArgMatches for Level {
+impl clap::FromArgMatches for Preset {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let any = |names: [&str; 2]| names.into_iter().any(|name| matches.get_flag(name));
         Ok(Self { fast: any(["fast", "1"]), best: any(["best", "9"]) })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|level| *self = level)
+        Self::from_arg_matches(matches).map(|preset| *self = preset)
     }
 }
