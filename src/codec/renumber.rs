@@ -19,11 +19,14 @@ pub fn renumber(graph: &Graph, codec: GraphCodec, workers: &Workers) -> Result<O
         return Ok(None);
     }
     let is_large = graph.items() >= MIN_SAMPLED_ITEMS;
-    let judge =
-        Judge { codec, is_large, workers: Workers { threads: 1, ticker: workers.ticker.clone() } };
+    let estimator = SizeEstimator {
+        codec,
+        is_large,
+        workers: Workers { threads: 1, ticker: workers.ticker.clone() },
+    };
     let mut sorted = with_sorted_arcs(graph);
     if let Some(copy) = sorted.as_ref().filter(|_| is_large)
-        && judge.size(middle_of(copy))? >= judge.size(middle_of(graph))?
+        && estimator.size(middle_of(copy))? >= estimator.size(middle_of(graph))?
     {
         sorted = None;
     }
@@ -31,11 +34,11 @@ pub fn renumber(graph: &Graph, codec: GraphCodec, workers: &Workers) -> Result<O
         Some(sorted) if is_large => vec![sorted],
         sorted => [graph].into_iter().chain(sorted).collect(),
     };
-    let candidates: Vec<Candidate> = sources.into_iter().flat_map(Candidate::all_of).collect();
+    let candidates: Vec<StateOrder> = sources.into_iter().flat_map(StateOrder::all_of).collect();
     let mut winner = 0;
     if candidates.len() > 1 {
         let threads = if is_large { workers.threads } else { 1 };
-        let size = |candidate: &Candidate| judge.size(candidate.graph());
+        let size = |candidate: &StateOrder| estimator.size(candidate.graph());
         let sizes = threads::each(threads, candidates.iter().collect(), &size);
         let sizes = sizes.into_iter().collect::<Result<Vec<_>>>()?;
         winner = (0..sizes.len()).min_by_key(|&index| sizes[index]).unwrap_or(0);
@@ -44,13 +47,13 @@ pub fn renumber(graph: &Graph, codec: GraphCodec, workers: &Workers) -> Result<O
     Ok((winner.order.is_some() || !std::ptr::eq(winner.source, graph)).then(|| winner.graph()))
 }
 
-struct Judge {
+struct SizeEstimator {
     codec: GraphCodec,
     is_large: bool,
     workers: Workers,
 }
 
-impl Judge {
+impl SizeEstimator {
     fn size(&self, mut graph: Graph) -> Result<usize> {
         if self.is_large {
             graph.strip_weights();
@@ -69,13 +72,13 @@ impl Judge {
     }
 }
 
-struct Candidate<'a> {
+struct StateOrder<'a> {
     source: &'a Graph,
     /// `None` leaves the states as they are.
     order: Option<Vec<u32>>,
 }
 
-impl<'a> Candidate<'a> {
+impl<'a> StateOrder<'a> {
     /// The source as it stands, and then in each other order that may suit it.
     fn all_of(source: &'a Graph) -> impl Iterator<Item = Self> {
         let keeps_start = |order: &Vec<u32>| source.start != Some(0) || order.first() == Some(&0);

@@ -10,12 +10,17 @@ pub enum Version {
     V2 = 2,
 }
 
+impl Version {
+    pub const ALL: [Self; 2] = [Self::V1, Self::V2];
+}
+
 /// Declares predicates that hold from a version on.
 macro_rules! since {
     ($version:ident: $($(#[$doc:meta])+ $name:ident,)+) => {
         impl Version {
             $(
                 $(#[$doc])+
+                #[inline(always)]
                 pub const fn $name(self) -> bool {
                     self as u8 >= Self::$version as u8
                 }
@@ -27,4 +32,28 @@ macro_rules! since {
 since! { V2:
     /// The side stream decodes without the frame's graphs, and so beside them.
     has_independent_side,
+    /// An adaptive frame may be flat, import arcs, have substreams or hold a whole back-off model.
+    has_frame_settings,
+    /// Labels and old states have symbol caches.
+    has_symbol_caches,
+    /// Input labels that rise by equal steps are a candidate, and a long sorted list has gaps.
+    has_label_steps,
+    /// A state's self-loops after the first are coded as other arcs are.
+    lists_self_loops,
+    /// Each state of a frame has a node of its own, which no state past the frame can evict.
+    reserves_nodes,
+    /// A literal in low-complexity mode learns fewer bits under fewer contexts.
+    has_short_literals,
+    /// A lattice's strings are modelled as paths through an HMM, and go before its costs.
+    has_alignment_model,
+    /// Floats without a grid have congruences, and learnt low bits.
+    models_float_arithmetic,
+    /// A lane of a wide weight is not taken for a probability.
+    has_lane_guesses,
+    /// Whether a weight was seen before has a context.
+    has_known_weight_context,
+    /// A level of a trie says whether it has many states without arcs.
+    has_empty_row_flag,
+    /// In a large trie, each slice has its own model for states without counts.
+    renews_uncounted_model,
 }

@@ -6,12 +6,12 @@ use crate::{Error, Result};
 /// pads one that is shorter.
 const UNITS_PER_BYTE: usize = 1 << 12;
 
-pub struct Budget {
+pub struct ExpansionLimit {
     spent: usize,
     limit: usize,
 }
 
-impl Budget {
+impl ExpansionLimit {
     pub fn for_encoder() -> Self {
         Self { spent: 0, limit: usize::MAX }
     }

@@ -1,12 +1,10 @@
 //! A frame's graphs in groups, each coded by the model that suits it.
 
 use super::backoff::{self, Analysis};
-use super::heritage::Legacies;
-use super::mode::Mode;
-use super::predictor::Predictor;
+use super::inter_frame::ImportedArcs;
+use super::predictor::{BitPredictor, CostKind, Element, Mode};
 use super::shape::{Shape, code_kind};
-use super::sites::{Site, Stream};
-use super::walk::Group;
+use super::walk::GraphGroup;
 use super::weights::WeightModel;
 use super::{Streams, group};
 use crate::graph::{Graph, WeightKind, ZERO};
@@ -42,15 +40,15 @@ pub fn code<M: Mode>(
         (members, graphs) = graphs.split_at(count);
 
         let predictor = &mut streams.structure[0];
-        let is_backoff = predictor.flag(Site::Header, [5], analysis.is_some());
-        let is_last = predictor.flag(Site::Header, [6], graphs.is_empty());
+        let is_backoff = predictor.flag(Element::Header, [5], analysis.is_some());
+        let is_last = predictor.flag(Element::Header, [6], graphs.is_empty());
         let group_size =
             if is_last { left } else { predictor.field(size(members) as u32) as usize };
         let (kind, count) = if is_backoff {
             (WeightKind::Float, 1)
         } else {
             let kind = members.first().map_or(WeightKind::Float, |graph| graph.weights.kind());
-            let more = predictor.number(Site::Header, [7], (count as u32).wrapping_sub(1));
+            let more = predictor.number(Element::Header, [7], (count as u32).wrapping_sub(1));
             (code_kind(predictor, kind)?, (more as usize).saturating_add(1))
         };
         let too_much = || Error::corrupt("a frame holds more than it says");
@@ -61,24 +59,22 @@ pub fn code<M: Mode>(
         }
         let (mut shapes, mut arcs) = (Vec::new(), items);
         for index in 0..count {
-            let shape = members
-                .get(index)
-                .map(Shape::of)
-                .unwrap_or_default()
-                .code(predictor, index == 0)?;
+            let shape = members.get(index).map(Shape::of).unwrap_or_default();
+            let shape = shape.code(predictor, index == 0)?;
             arcs = arcs.checked_sub(shape.states as usize).ok_or_else(too_much)?;
             shapes.push(shape);
         }
 
         let mut group = match &analysis {
             _ if !is_backoff => {
-                let legacies = match kind {
+                let imports = match kind {
                     WeightKind::Float => {
-                        streams.heritage.legacies(shapes[0].first_state, shapes[0].states)
+                        streams.inter_frame.imports(shapes[0].first_state, shapes[0].states)
                     }
-                    _ => Legacies::default(),
+                    _ => ImportedArcs::default(),
                 };
-                let group = Group { shapes: &shapes, items, graphs: members, legacies: &legacies };
+                let group =
+                    GraphGroup { shapes: &shapes, items, graphs: members, imports: &imports };
                 group::code(streams, kind, group)?
             }
             Some(analysis) => {
@@ -102,16 +98,16 @@ fn can_follow(before: &Graph, graph: &Graph) -> bool {
 
 /// Tells in the structure which arcs weigh Zero, since stripping the weights leaves those.
 fn code_zero_arcs<M: Mode>(
-    predictor: &mut Predictor<M>,
+    predictor: &mut BitPredictor<M>,
     members: &[Graph],
     decoded: &mut [Graph],
 ) -> Result<()> {
-    predictor.charge(Stream::Shape);
+    predictor.charge(CostKind::Shape);
     let mut actual = members.iter().flat_map(|graph| &graph.arcs);
     let mut arcs = decoded.iter_mut().flat_map(|graph| &mut graph.arcs);
     loop {
         let gap = actual.position(|arc| arc.weight == ZERO).map_or(0, |gap| gap as u32 + 1);
-        let Some(gap) = predictor.number(Site::Header, [8], gap).checked_sub(1) else {
+        let Some(gap) = predictor.number(Element::Header, [8], gap).checked_sub(1) else {
             return predictor.check();
         };
         if M::DECODING {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::head::{MIN_LARGE_SIZE, StructureHeader};
-use super::heritage::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
+use super::header::{MIN_LARGE_SIZE, StructureHeader};
+use super::inter_frame::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
 use super::{backoff, frame};
 use crate::codec::Level;
 use crate::graph::{Graph, WeightKind};
@@ -29,27 +29,22 @@ pub fn begins_backoff_model(run: &Graph) -> bool {
     backoff::backoff_labels(run).is_some()
 }
 
-pub(super) fn head_for(
+pub(super) fn header_for(
     graphs: &[Graph],
     level: Level,
     dependencies: Dependencies,
 ) -> StructureHeader {
-    let (hurried, strands) = (should_hurry(graphs, level), strands(graphs, level));
+    let (low_complexity, substreams) =
+        (wants_low_complexity(graphs, level), substreams(graphs, level));
     let bulk =
         graphs.iter().map(|graph| GRAPH_BULK + graph.weights.stored_len() / ITEM_BYTES).sum();
     let bulk = if bulk < MIN_LARGE_SIZE { 0 } else { bulk };
-    StructureHeader {
-        size: frame::size(graphs),
-        hurried,
-        is_flat: false,
-        strands,
-        dependencies,
-        bulk,
-    }
+    let size = frame::size(graphs);
+    StructureHeader { size, low_complexity, is_flat: false, substreams, dependencies, bulk }
 }
 
-/// Each strand learns for itself, so only a large back-off model gets more than one.
-fn strands(graphs: &[Graph], level: Level) -> usize {
+/// Each substream learns for itself, so only a large back-off model gets more than one.
+fn substreams(graphs: &[Graph], level: Level) -> usize {
     let least = if level == Level::Best { 1 << 22 } else { 1 << 20 };
     let large = graphs.iter().filter(|graph| graph.items() >= least && begins_backoff_model(graph));
     match large.map(Graph::items).max().unwrap_or(0) / least {
@@ -60,10 +55,10 @@ fn strands(graphs: &[Graph], level: Level) -> usize {
     }
 }
 
-/// What a frame that has only `run` inherits, and what it hands on unless it is its FST's `last`.
-/// `earlier` is what the FST's frames so far have handed on.
+/// What a frame that has only `run` imports, and what it exports unless it is its FST's `last`.
+/// `earlier` is what the FST's frames so far have exported.
 ///
-/// A frame is decoded only after those that it inherits from, so it inherits only if many of its
+/// A frame is decoded only after those that it imports from, so it imports only if many of its
 /// states gain. The default level leaves out the frame just before, so that two decode at once.
 pub fn context_for(
     run: &Graph,
@@ -79,21 +74,22 @@ pub fn context_for(
     let usable = &earlier[..earlier.len().saturating_sub(usize::from(!includes_previous))];
     let usable = &usable[usable.len().saturating_sub(MAX_SOURCES)..];
     let gains: Vec<usize> =
-        usable.iter().map(|bequest| bequest.count_to(run.first_state..end)).collect();
+        usable.iter().map(|exported| exported.count_to(run.first_state..end)).collect();
     let first = gains.iter().position(|&gain| gain >= enough / 8);
     let first = first.filter(|&first| gains[first..].iter().sum::<usize>() >= enough);
     let imported = usable[first.unwrap_or(usable.len())..].to_vec();
     let dependencies = Dependencies { sources: imported.len(), includes_previous, exports: false };
-    let mut heritage = InterFrameContext { dependencies, imported };
-    let bequest =
-        (!last).then(|| heritage.export(run)).filter(|bequest| bequest.count_to(..) >= enough / 2);
-    heritage.dependencies.exports = bequest.is_some();
-    (heritage, bequest.unwrap_or_default().into())
+    let mut inter_frame = InterFrameContext { dependencies, imported };
+    let exported = (!last)
+        .then(|| inter_frame.export(run))
+        .filter(|exported| exported.count_to(..) >= enough / 2);
+    inter_frame.dependencies.exports = exported.is_some();
+    (inter_frame, exported.unwrap_or_default().into())
 }
 
 /// Whether to give up bits for speed. A small frame is soon done anyway, and a plain graph would
 /// give up a quarter of them, since its gaps need the finer literal.
-fn should_hurry(graphs: &[Graph], level: Level) -> bool {
+fn wants_low_complexity(graphs: &[Graph], level: Level) -> bool {
     level == Level::Default && frame::size(graphs) >= 1 << 18 && !graphs.iter().all(is_plain)
 }
 

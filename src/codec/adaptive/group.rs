@@ -1,8 +1,8 @@
 //! A group of graphs through the walk and the weight model, side by side.
 
 use super::Streams;
-use super::mode::Mode;
-use super::walk::{self, Entry, Group, Hint, kind};
+use super::predictor::Mode;
+use super::walk::{self, GraphGroup, Hint, HistoryEntry, kind};
 use super::weights::WeightModel;
 use crate::Result;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
@@ -12,13 +12,13 @@ use crate::runtime::threads;
 pub fn code<M: Mode>(
     streams: &mut Streams<M>,
     kind: WeightKind,
-    group: Group,
+    group: GraphGroup,
 ) -> Result<Vec<Graph>> {
     let parallel = streams.threads_for(group.items) > 1;
     let Streams { structure, weights, weight_budget, workers, .. } = streams;
     let mut weights = weights.first_mut();
     let mut model = None;
-    let tape = threads::pipe(
+    let history = threads::pipe(
         parallel && weights.is_some(),
         |send| {
             walk::code(&mut structure[0], group, &mut |hints| {
@@ -33,27 +33,27 @@ pub fn code<M: Mode>(
         },
     )?;
     if let (Some(model), Some(predictor)) = (&mut model, weights) {
-        model.finish(predictor, &tape, weight_budget, &workers.ticker)?;
+        model.finish(predictor, &history, weight_budget, &workers.ticker)?;
     }
-    Ok(if M::DECODING { unwind(tape, kind, group, model) } else { Vec::new() })
+    Ok(if M::DECODING { into_graphs(history, kind, group, model) } else { Vec::new() })
 }
 
-/// Turns a decoded tape into graphs. The last one's arcs reuse the tape's memory.
-fn unwind(
-    tape: Vec<Entry>,
+/// Turns a decoded history into graphs. The last one's arcs reuse the history's memory.
+fn into_graphs(
+    history: Vec<HistoryEntry>,
     kind: WeightKind,
-    Group { shapes, legacies, .. }: Group,
+    GraphGroup { shapes, imports, .. }: GraphGroup,
     mut model: Option<WeightModel>,
 ) -> Vec<Graph> {
-    let mut cells: Vec<Arc> = bytemuck::cast_vec(tape);
-    let (mut place, mut first_in_group) = (legacies.first_place(), shapes[0].first_state);
+    let mut cells: Vec<Arc> = bytemuck::cast_vec(history);
+    let (mut place, mut first_in_group) = (imports.first_place(), shapes[0].first_state);
     let mut graphs = Vec::with_capacity(shapes.len());
     for shape in shapes {
         let mut graph = shape.empty_graph(kind);
         let shift = first_in_group - shape.first_state;
         let mut arcs = 0;
         while graph.num_states() < shape.states as usize {
-            let entry: Entry = bytemuck::cast(cells[place]);
+            let entry: HistoryEntry = bytemuck::cast(cells[place]);
             let weight = match &mut model {
                 _ if entry.kind() == kind::END => ZERO,
                 Some(model) => model.take(place, &mut graph.weights),

@@ -9,40 +9,39 @@ mod budget;
 mod frame;
 mod framing;
 mod group;
-mod head;
-mod heritage;
-mod mode;
+mod header;
+mod inter_frame;
+mod path;
 mod predictor;
-mod prefetch;
 mod repeats;
 mod shape;
-mod sites;
 #[cfg(test)]
 mod tests;
 mod walk;
 mod weights;
 
 pub use framing::{begins_backoff_model, context_for, frame_items, is_worth_halving};
-pub use head::{MAX_MODEL_ITEMS, StructureHeader};
-pub use heritage::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
+pub use header::{MAX_MODEL_ITEMS, StructureHeader};
+pub use inter_frame::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
 
 use super::{Coded, Level, StreamCost, Version, Workers};
 use crate::Result;
 use crate::coding::range::{Decoder, Encoder};
 use crate::graph::Graph;
 use crate::runtime::threads::MIN_PARALLEL_ITEMS;
-use budget::Budget;
-use mode::{Mode, With};
-use predictor::Predictor;
-use sites::Stream;
+use budget::ExpansionLimit;
+use predictor::{BitPredictor, CostKind, Mode, With};
 
-/// A frame's two streams, strand by strand. The walk uses only the first strands.
+/// The version that is encoded.
+const LATEST: u8 = 2;
+
+/// A frame's two streams, substream by substream. The walk uses only the first substreams.
 struct Streams<'a, M: Mode> {
-    structure: Vec<Predictor<M>>,
+    structure: Vec<BitPredictor<M>>,
     /// Empty if the weights are all One or Zero, or not at hand.
-    weights: Vec<Predictor<M>>,
-    weight_budget: Budget,
-    heritage: &'a InterFrameContext,
+    weights: Vec<BitPredictor<M>>,
+    weight_budget: ExpansionLimit,
+    inter_frame: &'a InterFrameContext,
     workers: &'a Workers,
 }
 
@@ -56,50 +55,53 @@ impl<M: Mode> Streams<'_, M> {
 pub fn encode(
     graphs: &[Graph],
     level: Level,
-    heritage: &InterFrameContext,
+    inter_frame: &InterFrameContext,
     workers: &Workers,
 ) -> Result<Coded> {
-    let head = framing::head_for(graphs, level, heritage.dependencies);
+    let header = framing::header_for(graphs, level, inter_frame.dependencies);
     let modelled = match level {
-        Level::Best => encode_at::<true>(graphs, head, heritage, workers),
-        _ => encode_at::<false>(graphs, head, heritage, workers),
+        Level::Best => encode_at::<true>(graphs, header, inter_frame, workers),
+        _ => encode_at::<false>(graphs, header, inter_frame, workers),
     }?;
-    let mut flat_head = Vec::new();
-    StructureHeader { is_flat: true, ..head }.write(&mut flat_head);
+    let mut flat_header = Vec::new();
+    StructureHeader { is_flat: true, ..header }.write(&mut flat_header);
     let to_beat =
-        (modelled.structure.len() + modelled.weights.len()).saturating_sub(flat_head.len());
+        (modelled.structure.len() + modelled.weights.len()).saturating_sub(flat_header.len());
     Ok(match repeats::encode(graphs, level, to_beat) {
-        Some(flat) => Coded { structure: [flat_head, flat.structure].concat(), ..flat },
+        Some(flat) => Coded { structure: [flat_header, flat.structure].concat(), ..flat },
         None => modelled,
     })
 }
 
 fn encode_at<const BEST: bool>(
     graphs: &[Graph],
-    head: StructureHeader,
-    heritage: &InterFrameContext,
+    header: StructureHeader,
+    inter_frame: &InterFrameContext,
     workers: &Workers,
 ) -> Result<Coded> {
     if graphs.is_empty() {
         return Ok(Coded::default());
     }
-    let predictor = |_| Predictor::new(Encoder::default(), head.size, head.hurried);
-    let weight_strands = if graphs.iter().any(Graph::has_weights) { head.strands } else { 0 };
-    let mut streams = Streams::<With<Encoder, BEST, true>> {
-        structure: (0..head.strands).map(predictor).collect(),
-        weights: (0..weight_strands).map(predictor).collect(),
-        weight_budget: Budget::for_encoder(),
-        heritage,
+    let predictor = |_| BitPredictor::new(Encoder::default(), header.size, header.low_complexity);
+    let weight_substreams =
+        if graphs.iter().any(Graph::has_weights) { header.substreams } else { 0 };
+    let mut streams = Streams::<With<Encoder, BEST, LATEST>> {
+        structure: (0..header.substreams).map(predictor).collect(),
+        weights: (0..weight_substreams).map(predictor).collect(),
+        weight_budget: ExpansionLimit::for_encoder(),
+        inter_frame,
         workers,
     };
-    let mut budget = Budget::for_encoder();
-    budget.spend(head.size)?;
-    frame::code(&mut streams, head.size, graphs)?;
-    let finish = |strands: Vec<Predictor<With<Encoder, BEST, true>>>| {
-        head::twine(strands.into_iter().map(|strand| strand.coder.finish()).collect())
+    let mut budget = ExpansionLimit::for_encoder();
+    budget.spend(header.size)?;
+    frame::code(&mut streams, header.size, graphs)?;
+    let finish = |substreams: Vec<BitPredictor<With<Encoder, BEST, LATEST>>>| {
+        header::join_substreams(
+            substreams.into_iter().map(|substream| substream.coder.finish()).collect(),
+        )
     };
     let mut structure = Vec::new();
-    head.write(&mut structure);
+    header.write(&mut structure);
     structure.extend(budget.pad(finish(streams.structure)));
     Ok(Coded { structure, weights: streams.weight_budget.pad(finish(streams.weights)) })
 }
@@ -110,26 +112,26 @@ fn encode_at<const BEST: bool>(
 pub fn decode(
     coded: &Coded,
     (level, version): (Level, Version),
-    heritage: &InterFrameContext,
+    inter_frame: &InterFrameContext,
     workers: &Workers,
     metered: bool,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
     let decode_at = match (level, version) {
-        (Level::Best, Version::V1) => decode_at::<true, false>,
-        (Level::Best, Version::V2) => decode_at::<true, true>,
-        (_, Version::V1) => decode_at::<false, false>,
-        (_, Version::V2) => decode_at::<false, true>,
+        (Level::Best, Version::V1) => decode_at::<true, 1>,
+        (Level::Best, Version::V2) => decode_at::<true, 2>,
+        (_, Version::V1) => decode_at::<false, 1>,
+        (_, Version::V2) => decode_at::<false, 2>,
     };
     let mut structure = coded.structure.as_slice();
-    let head = StructureHeader::read(&mut structure, version)?;
+    let header = StructureHeader::read(&mut structure, version)?;
     let streams = [structure, &coded.weights];
-    let (graphs, mut bits) = match head.is_flat {
-        true => (repeats::decode(head.size, streams)?, Default::default()),
-        false => decode_at(head, streams, heritage, workers, metered)?,
+    let (graphs, mut bits) = match header.is_flat {
+        true => (repeats::decode(header.size, streams)?, Default::default()),
+        false => decode_at(header, streams, inter_frame, workers, metered)?,
     };
-    bits[Stream::Shape as usize] += 8.0 * coded.structure.len() as f64 - bits.iter().sum::<f64>();
+    bits[CostKind::Shape as usize] += 8.0 * coded.structure.len() as f64 - bits.iter().sum::<f64>();
     let weight = ("weight", 8.0 * coded.weights.len() as f64);
-    let costs = Stream::NAMES.into_iter().zip(bits).chain([weight]);
+    let costs = CostKind::NAMES.into_iter().zip(bits).chain([weight]);
     let costs = costs.filter(|&(_, bits)| metered && bits > 0.0);
     Ok((graphs, costs.map(|(name, bits)| StreamCost { name, bits }).collect()))
 }
@@ -146,32 +148,34 @@ pub fn trie_order(graph: &Graph) -> Option<Vec<u32>> {
 }
 
 /// The graphs, and if they were metered the bits of each stream.
-type Decoded = (Vec<Graph>, [f64; Stream::NAMES.len()]);
+type Decoded = (Vec<Graph>, [f64; CostKind::NAMES.len()]);
 
-fn decode_at<const BEST: bool, const SECOND: bool>(
-    head: StructureHeader,
+fn decode_at<const BEST: bool, const VERSION: u8>(
+    header: StructureHeader,
     [structure, weights]: [&[u8]; 2],
-    heritage: &InterFrameContext,
+    inter_frame: &InterFrameContext,
     workers: &Workers,
     metered: bool,
 ) -> Result<Decoded> {
-    Budget::for_stream(structure).spend(head.size)?;
-    let predictor = |strand| Predictor::new(Decoder::new(strand), head.size, head.hurried);
-    let weight_strands = if weights.is_empty() { Vec::new() } else { head.untwine(weights)? };
-    let mut streams = Streams::<With<Decoder, BEST, SECOND>> {
-        structure: head.untwine(structure)?.into_iter().map(predictor).collect(),
-        weights: weight_strands.into_iter().map(predictor).collect(),
-        weight_budget: Budget::for_stream(weights),
-        heritage,
+    ExpansionLimit::for_stream(structure).spend(header.size)?;
+    let predictor =
+        |substream| BitPredictor::new(Decoder::new(substream), header.size, header.low_complexity);
+    let weight_substreams =
+        if weights.is_empty() { Vec::new() } else { header.split_substreams(weights)? };
+    let mut streams = Streams::<With<Decoder, BEST, VERSION>> {
+        structure: header.split_substreams(structure)?.into_iter().map(predictor).collect(),
+        weights: weight_substreams.into_iter().map(predictor).collect(),
+        weight_budget: ExpansionLimit::for_stream(weights),
+        inter_frame,
         workers,
     };
     if metered {
-        streams.structure.iter_mut().for_each(Predictor::start_meter);
+        streams.structure.iter_mut().for_each(BitPredictor::start_meter);
     }
-    let graphs = frame::code(&mut streams, head.size, &[])?;
-    let mut bits = [0.0; Stream::NAMES.len()];
-    for strand in &mut streams.structure {
-        bits.iter_mut().zip(strand.costs()).for_each(|(sum, cost)| *sum += cost);
+    let graphs = frame::code(&mut streams, header.size, &[])?;
+    let mut bits = [0.0; CostKind::NAMES.len()];
+    for substream in &mut streams.structure {
+        bits.iter_mut().zip(substream.costs()).for_each(|(sum, cost)| *sum += cost);
     }
     Ok((graphs, bits))
 }

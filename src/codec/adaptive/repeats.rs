@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::frame;
-use super::predictor::{NONE, bit_length, hash};
+use super::predictor::{NONE, hash};
 use super::shape::{Shape, kind_number, numbered_kind};
 use crate::codec::side::blob;
 use crate::codec::{Coded, Level};
-use crate::coding::varint;
+use crate::coding::{bit_length, varint};
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use crate::{Error, Result};
 
@@ -101,7 +101,7 @@ fn count_pieces(prints: &[u32]) -> usize {
 }
 
 /// An arc's labels and the number for its destination; for a final weight, its state's degree.
-type Item = [u32; 3];
+type FlatItem = [u32; 3];
 
 /// The structure as varints, and each weight that is not Zero as a file holds it. A marked one has
 /// a 1 before it, or is a 0 if the last such item had it, so that a copy need not be found twice.
@@ -111,15 +111,10 @@ fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Ve
     let mut put = |number: u64| varint::write(&mut structure, number);
     for graph in graphs {
         let start = graph.start.map_or(0, |start| start + 1);
-        let head = [
-            kind_number(graph.weights.kind()),
-            graph.first_state,
-            start,
-            graph.num_states() as u32,
-        ];
-        head.into_iter().for_each(|number| put(number.into()));
+        let (kind, states) = (kind_number(graph.weights.kind()), graph.num_states() as u32);
+        [kind, graph.first_state, start, states].into_iter().for_each(|number| put(number.into()));
         let mut latest = FxHashMap::default();
-        let mut with_weight = |item: Item, weight: u32| {
+        let mut with_weight = |item: FlatItem, weight: u32| {
             if weight != ZERO {
                 let (last, bytes) = (latest.insert(item, weight), graph.weights.get(weight));
                 let is_new = !is_marked || last.is_none_or(|last| graph.weights.get(last) != bytes);
@@ -133,13 +128,8 @@ fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Ve
             for arc in graph.arcs_of(index) {
                 let step = arc.next.wrapping_sub(state) as i32;
                 let next = if is_relative { (step << 1 ^ step >> 31) as u32 } else { arc.next };
-                [
-                    arc.ilabel.into(),
-                    arc.olabel.into(),
-                    with_weight([arc.ilabel, arc.olabel, next], arc.weight),
-                ]
-                .into_iter()
-                .for_each(&mut put);
+                let next = with_weight([arc.ilabel, arc.olabel, next], arc.weight);
+                [arc.ilabel.into(), arc.olabel.into(), next].into_iter().for_each(&mut put);
             }
         }
     }
@@ -183,7 +173,7 @@ struct Flat<'a> {
     weights: Option<&'a [u8]>,
     left: usize,
     is_marked: bool,
-    latest: FxHashMap<Item, u32>,
+    latest: FxHashMap<FlatItem, u32>,
 }
 
 impl Flat<'_> {

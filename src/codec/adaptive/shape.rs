@@ -1,8 +1,6 @@
 //! What is told of a graph before its arcs.
 
-use super::mode::Mode;
-use super::predictor::Predictor;
-use super::sites::Site;
+use super::predictor::{BitPredictor, Element, Mode};
 use crate::graph::{Graph, MAX_STATES, WeightKind};
 use crate::{Error, Result};
 
@@ -23,13 +21,13 @@ impl Shape {
     }
 
     /// Only the first graph of a group can be the continuation of an FST.
-    pub fn code<M: Mode>(self, predictor: &mut Predictor<M>, is_first: bool) -> Result<Self> {
+    pub fn code<M: Mode>(self, predictor: &mut BitPredictor<M>, is_first: bool) -> Result<Self> {
         let first_state =
-            if is_first { predictor.number(Site::Header, [1], self.first_state) } else { 0 };
-        let states = predictor.number(Site::Header, [2], self.states);
+            if is_first { predictor.number(Element::Header, [1], self.first_state) } else { 0 };
+        let states = predictor.number(Element::Header, [2], self.states);
         // Turned so that start state 0 is 0, and none at all is 1.
         let start = self.start.map_or(1, |start| start.wrapping_add(u32::from(start > 0)));
-        let start = match predictor.number(Site::Header, [3], start) {
+        let start = match predictor.number(Element::Header, [3], start) {
             1 => None,
             start => Some(start.saturating_sub(1)),
         };
@@ -53,8 +51,8 @@ impl Shape {
     }
 }
 
-pub fn code_kind<M: Mode>(predictor: &mut Predictor<M>, kind: WeightKind) -> Result<WeightKind> {
-    numbered_kind(predictor.number(Site::Header, [4], kind_number(kind)))
+pub fn code_kind<M: Mode>(predictor: &mut BitPredictor<M>, kind: WeightKind) -> Result<WeightKind> {
+    numbered_kind(predictor.number(Element::Header, [4], kind_number(kind)))
 }
 
 pub fn kind_number(kind: WeightKind) -> u32 {

@@ -2,12 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::predictor::NONE;
-use super::super::prefetch::prefetch;
+use super::super::predictor::{NONE, prefetch};
 use super::arc_order::ArcOrder;
 use super::detect;
-use super::trie::{FINAL, IN_FILE, MAX_LEVELS, State, Trie, TrieArc};
-use super::weights::TrieWeights;
+use super::trie::{FINAL, IN_FILE, MAX_LEVELS, Trie, TrieArc, TrieState, TrieWeights};
 use crate::graph::{Arc, Graph, ZERO};
 
 pub struct Analysis {
@@ -20,65 +18,66 @@ pub struct Analysis {
 
 /// What is known of a state of the file.
 #[derive(Clone, Copy)]
-struct Source {
+struct FileState {
     backoff: u32,
     /// Some arc other than a back-off arc leads to it.
     entered: bool,
     /// It has its place in the trie, or in the coming level.
-    born: bool,
+    is_placed: bool,
 }
 
-struct Builder<'a> {
+struct TrieBuilder<'a> {
     graph: &'a Graph,
     analysis: Analysis,
-    sources: Vec<Source>,
+    sources: Vec<FileState>,
     /// Each file state's number in the trie.
     in_trie: Vec<u32>,
     symbols: FxHashMap<(u32, u32), u32>,
-    births: Vec<State>,
-    birth_numbers: Vec<u32>,
+    created: Vec<TrieState>,
+    created_numbers: Vec<u32>,
     /// One state's arcs, each with its symbol and its place in the file.
     row: Vec<(u32, u32, Arc)>,
     /// Arcs whose symbol or destination the back-off state does not explain.
-    surprises: usize,
+    exceptions: usize,
 }
 
 impl Analysis {
     /// The analysis of a whole FST that is a back-off model, or close enough to one.
     pub fn of(graph: &Graph) -> Option<Self> {
         let backoff_labels = detect::backoff_labels(graph)?;
-        let mut builder = Builder::new(graph, backoff_labels)?;
-        let mut unborn: Vec<u32> = (0..graph.num_states() as u32)
+        let mut builder = TrieBuilder::new(graph, backoff_labels)?;
+        let mut unplaced: Vec<u32> = (0..graph.num_states() as u32)
             .filter(|&state| {
                 let source = builder.sources[state as usize];
                 source.backoff == NONE || !source.entered
             })
             .collect();
         for level in 0..MAX_LEVELS {
-            builder.adopt(&mut unborn);
-            if builder.births.is_empty() {
+            builder.place_orphans(&mut unplaced);
+            if builder.created.is_empty() {
                 // What is left is entered only by arcs that could not create it.
-                unborn = (0..graph.num_states() as u32).collect();
-                builder.adopt(&mut unborn);
+                unplaced = (0..graph.num_states() as u32).collect();
+                builder.place_orphans(&mut unplaced);
             }
-            if builder.births.is_empty() {
+            if builder.created.is_empty() {
                 break;
             }
             builder.add_level(level);
-            if builder.surprises > graph.arcs.len() / 4 {
+            if builder.exceptions > graph.arcs.len() / 4 {
                 return None;
             }
         }
         let complete =
-            builder.analysis.numbers.len() == graph.num_states() && builder.births.is_empty();
+            builder.analysis.numbers.len() == graph.num_states() && builder.created.is_empty();
         complete.then_some(builder.analysis)
     }
 }
 
-impl<'a> Builder<'a> {
+impl<'a> TrieBuilder<'a> {
     fn new(graph: &'a Graph, backoff_labels: (u32, u32)) -> Option<Self> {
         let states = graph.num_states();
-        let mut sources = vec![Source { backoff: NONE, entered: false, born: false }; states];
+        let mut sources =
+            vec![FileState { backoff: NONE, entered: false, is_placed: false }; states];
         for state in 0..states {
             let mut backoff = NONE;
             for arc in graph.arcs_of(state) {
@@ -96,59 +95,52 @@ impl<'a> Builder<'a> {
             arcs: Vec::with_capacity(graph.arcs.len()),
             backoffs: Vec::with_capacity(states),
         };
+        let numbers = Vec::with_capacity(states);
         Some(Self {
             graph,
-            analysis: Analysis {
-                trie,
-                order: ArcOrder::default(),
-                numbers: Vec::with_capacity(states),
-                weights,
-            },
+            analysis: Analysis { trie, order: ArcOrder::default(), numbers, weights },
             sources,
             in_trie: vec![NONE; states],
             symbols: FxHashMap::default(),
-            births: Vec::new(),
-            birth_numbers: Vec::new(),
+            created: Vec::new(),
+            created_numbers: Vec::new(),
             row: Vec::new(),
-            surprises: 0,
+            exceptions: 0,
         })
     }
 
     /// Gives the next level those of `states` whose back-off state is in the trie, though no arc
     /// creates them, and keeps the rest for later.
-    fn adopt(&mut self, states: &mut Vec<u32>) {
+    fn place_orphans(&mut self, states: &mut Vec<u32>) {
         states.retain(|&state| {
             let source = &mut self.sources[state as usize];
             let backoff = self.in_trie.get(source.backoff as usize).copied();
-            if !source.born && backoff != Some(NONE) {
-                source.born = true;
-                self.births.push(State {
-                    backoff: backoff.unwrap_or(NONE),
-                    entry: NONE,
-                    parent: NONE,
-                });
-                self.birth_numbers.push(state);
+            if !source.is_placed && backoff != Some(NONE) {
+                source.is_placed = true;
+                let backoff = backoff.unwrap_or(NONE);
+                self.created.push(TrieState { backoff, entry: NONE, parent: NONE });
+                self.created_numbers.push(state);
             }
-            !source.born
+            !source.is_placed
         });
     }
 
     fn add_level(&mut self, level: usize) {
         let Analysis { trie, numbers, .. } = &mut self.analysis;
-        numbers.resize(numbers.len() + self.births.len(), NONE);
-        trie.add_level(&self.births, |birth, state| {
-            numbers[state as usize] = self.birth_numbers[birth];
-            self.in_trie[self.birth_numbers[birth] as usize] = state;
+        numbers.resize(numbers.len() + self.created.len(), NONE);
+        trie.add_level(&self.created, |new_state, state| {
+            numbers[state as usize] = self.created_numbers[new_state];
+            self.in_trie[self.created_numbers[new_state] as usize] = state;
         });
-        self.births.clear();
-        self.birth_numbers.clear();
-        let surprises = self.surprises;
+        self.created.clear();
+        self.created_numbers.clear();
+        let exceptions = self.exceptions;
         for state in trie.level(level) {
             self.prefetch_ahead_of(state as usize);
             self.read_row(state);
             self.add_row(state);
         }
-        self.analysis.trie.surprising_levels |= u64::from(self.surprises > surprises) << level;
+        self.analysis.trie.exception_levels |= u64::from(self.exceptions > exceptions) << level;
     }
 
     /// Fetches, a step at a time, what the coming states will read from all over the graph.
@@ -219,10 +211,10 @@ impl<'a> Builder<'a> {
                 if !candidates.is_empty() && trie.arcs[candidates.start].symbol == symbol {
                     let lower = candidates.start;
                     candidates.start += 1;
-                    trie.heirs[lower] += 1;
+                    trie.continuations[lower] += 1;
                     (lower as u32, trie.arcs[lower].next)
                 } else {
-                    self.surprises += usize::from(backoff != NONE);
+                    self.exceptions += usize::from(backoff != NONE);
                     trie.view().search_chain(state, symbol)
                 };
             let expected_number =
@@ -233,22 +225,19 @@ impl<'a> Builder<'a> {
                 expected
             } else {
                 let target = &mut self.sources[arc.next as usize];
-                if !target.born && target.backoff == expected_number && expected < IN_FILE {
-                    target.born = true;
-                    self.births.push(State {
-                        backoff: expected,
-                        entry: trie.arcs.len() as u32,
-                        parent: state,
-                    });
-                    self.birth_numbers.push(arc.next);
+                if !target.is_placed && target.backoff == expected_number && expected < IN_FILE {
+                    target.is_placed = true;
+                    let entry = trie.arcs.len() as u32;
+                    self.created.push(TrieState { backoff: expected, entry, parent: state });
+                    self.created_numbers.push(arc.next);
                     NONE
                 } else {
-                    self.surprises += 1;
+                    self.exceptions += 1;
                     arc.next | IN_FILE
                 }
             };
             trie.arcs.push(TrieArc { symbol, lower, next });
-            trie.heirs.push(0);
+            trie.continuations.push(0);
             weights.arcs.push(arc.weight);
         }
         trie.offsets.push(trie.arcs.len() as u32);

@@ -5,24 +5,22 @@
 
 use std::ops::Range;
 
-use super::super::mode::Mode;
-use super::super::predictor::{Predictor, hash, magnitude};
-use super::super::sites::{Site, Stream};
-use super::trie::{FINAL, Trie, heirs_of};
+use super::super::predictor::{BitPredictor, CostKind, Element, Mode, hash, magnitude};
+use super::trie::{FINAL, Trie, continuations_of};
 use crate::coding::range::Coder;
 use crate::{Error, Result};
 
 /// Codes and returns the counts of all `families` of a level, one after another, and adds them
-/// to `heirs`.
+/// to `continuations`.
 pub fn code<M: Mode>(
-    predictor: &mut Predictor<M>,
+    predictor: &mut BitPredictor<M>,
     trie: &Trie,
-    heirs: &mut [u32],
+    continuations: &mut [u32],
     level: u32,
     families: &[(u32, Range<u32>)],
     max_arcs: usize,
 ) -> Result<Vec<u32>> {
-    predictor.charge(Stream::InputLabel);
+    predictor.charge(CostKind::InputLabel);
     let (mut counts, mut total) = (Vec::new(), 0);
     for (backoff, members) in families {
         let (offered, first) = (trie.arc_range(*backoff), counts.len());
@@ -38,44 +36,31 @@ pub fn code<M: Mode>(
             // Unless the model was pruned, each arc has a state and each state an arc.
             let wanting = size.saturating_sub(sum).saturating_sub(width - index);
             let least = if index == width { wanting.max(1) } else { 1 };
-            let is_final = u32::from(arc.symbol == FINAL);
-            let lower = magnitude(heirs_of(heirs, arc.lower));
-            let standing = hash([level, size.min(3), u32::from(index == width), is_final]);
+            let (is_final, left) = (u32::from(arc.symbol == FINAL), (width - index).min(3));
+            let lower = magnitude(continuations_of(continuations, arc.lower));
+            let status = hash([level, size.min(3), u32::from(index == width), is_final]);
             let contexts = [
-                hash([standing, previous.min(1), lower / 2]),
-                hash([standing, lower, crowding, magnitude(width)]),
+                hash([status, previous.min(1), lower / 2]),
+                hash([status, lower, crowding, magnitude(width)]),
                 hash([arc.symbol, level]),
-                hash([
-                    standing,
-                    sum.min(3),
-                    (width - index).min(3),
-                    u32::from(arc.next >= members.start),
-                ]),
+                hash([status, sum.min(3), left, u32::from(arc.next >= members.start)]),
             ];
-            *count = if !predictor.flag(Site::Covered, contexts, *count >= least) {
+            *count = if !predictor.flag(Element::Covered, contexts, *count >= least) {
                 predictor.coder.uniform(least, *count)
             } else if least < size {
                 let contexts = [
                     hash([lower, (size - least).min(4), crowding, wanting.min(2), level]),
-                    hash([standing, lower, magnitude(size), crowding]),
+                    hash([status, lower, magnitude(size), crowding]),
                     hash([arc.symbol, magnitude(size) / 2, level]),
-                    hash([
-                        magnitude(previous),
-                        lower / 2,
-                        magnitude(wanting),
-                        (width - index).min(3),
-                        level,
-                    ]),
+                    hash([magnitude(previous), lower / 2, magnitude(wanting), left, level]),
                 ];
-                least
-                    + predictor
-                        .number(Site::Column, contexts, count.wrapping_sub(least))
-                        .min(size - least)
+                let excess = predictor.number(Element::Column, contexts, count.wrapping_sub(least));
+                least + excess.min(size - least)
             } else {
                 least
             };
             (sum, previous) = (sum + *count, *count);
-            heirs[offered.start + index as usize - 1] += *count;
+            continuations[offered.start + index as usize - 1] += *count;
             total += *count as usize;
             if total > max_arcs {
                 return Err(Error::corrupt("a back-off model has more arcs than it says"));

@@ -1,65 +1,59 @@
 //! The weights of a state that counts explain: the counts, then how each weight was rounded.
 
-use super::super::mode::Mode;
-use super::super::predictor::{NONE, bit_length, context, hash, magnitude};
-use super::super::prefetch::prefetch;
-use super::super::sites::Site;
+use super::super::predictor::{Element, Mode, NONE, context, hash, magnitude, prefetch};
 use super::super::weights::grid::bits_of;
 use super::discounts::Discounts;
-use super::trie::heirs_of;
-use super::weigher::Weigher;
+use super::trie::continuations_of;
+use super::weight_coder::TrieWeightCoder;
+use crate::coding::bit_length;
 use crate::coding::math::{exp, ln};
 
-/// At the highest order a history is left as often as it is entered, so the counts on one side
-/// of a state tell those on the other.
-#[derive(Default)]
-pub struct Flow {
-    /// By state of the level: the counts out less the counts in, where one not yet coded is 1.
-    surplus: Vec<i32>,
-}
-
-impl<M: Mode> Weigher<'_, M> {
-    /// Codes counts that the trie does not give.
+impl<M: Mode> TrieWeightCoder<'_, M> {
+    /// Codes counts that the trie does not give. At the highest order a history is left as often
+    /// as it is entered, so the counts on one side of a state tell those on the other.
     pub fn code_counts(&mut self, state: u32) {
         let trie = self.known.trie;
         let (arcs, level) = (trie.arcs_of(state), trie.level(self.known.level as usize));
-        if self.flow.surplus.is_empty() {
+        if self.surplus.is_empty() {
             let surplus = |state| {
                 trie.arc_range(state).len() as i32
-                    - heirs_of(&trie.heirs, trie.states[state as usize].entry) as i32
+                    - continuations_of(&trie.continuations, trie.states[state as usize].entry)
+                        as i32
             };
-            self.flow.surplus = level.clone().map(surplus).collect();
+            self.surplus = level.clone().map(surplus).collect();
         }
-        let surplus = &mut self.flow.surplus;
-        let heirs = &self.observed.heirs;
+        let surplus = &mut self.surplus;
+        let continuations = &self.observed.continuations;
         let first = trie.arc_range(state).start;
         let own = (state - level.start) as usize;
         self.counts.resize(arcs.len(), 1);
         let mut previous = 0;
         for (index, (arc, count)) in arcs.iter().zip(&mut self.counts).enumerate() {
             let target = arc.next.wrapping_sub(level.start) as usize;
-            prefetch(
-                surplus,
-                trie.arcs
-                    .get(first + index + 8)
-                    .map_or(0, |later| later.next.wrapping_sub(level.start) as usize),
-            );
+            let later = trie.arcs.get(first + index + 8).unwrap_or(arc);
+            prefetch(surplus, later.next.wrapping_sub(level.start) as usize);
             let size = |balance: i32| if balance < 0 { 0 } else { 1 + magnitude(balance as u32) };
             let (owed, left) = (size(surplus[own].saturating_neg()), (arcs.len() - index) as u32);
             let wanted = surplus.get(target).map_or(NONE, |&surplus| size(surplus));
-            let (lower, is_done) =
-                (magnitude(heirs_of(&trie.heirs, arc.lower)), u32::from(target < own));
+            let (lower, is_done) = (
+                magnitude(continuations_of(&trie.continuations, arc.lower)),
+                u32::from(target < own),
+            );
             let contexts = [
-                hash([owed.min(8), wanted.min(8), left.min(3), is_done, heirs[index].min(2)]),
+                hash([
+                    owed.min(8),
+                    wanted.min(8),
+                    left.min(3),
+                    is_done,
+                    continuations[index].min(2),
+                ]),
                 hash([owed, lower, magnitude(arcs.len() as u32), left.min(2)]),
                 hash([wanted, lower, is_done, magnitude(previous)]),
-                hash([owed, wanted, magnitude(left), magnitude(heirs[index])]),
+                hash([owed, wanted, magnitude(left), magnitude(continuations[index])]),
                 hash([arc.lower]),
             ];
-            *count = self
-                .predictor
-                .number(Site::Count, contexts, count.wrapping_sub(1))
-                .saturating_add(1);
+            let less_one = self.predictor.number(Element::Count, contexts, count.wrapping_sub(1));
+            *count = less_one.saturating_add(1);
             let more = (*count - 1) as i32;
             surplus[own] = surplus[own].wrapping_add(more);
             if let Some(surplus) = surplus.get_mut(target) {
@@ -104,7 +98,7 @@ impl<M: Mode> Weigher<'_, M> {
             hash([fineness, kind, magnitude(self.counts.len() as u32)]),
         ];
         let miss = (self.point(bits).wrapping_sub(guess) as i32).wrapping_mul(toward);
-        let miss = self.predictor.signed(Site::Correction, contexts, miss).wrapping_mul(toward);
+        let miss = self.predictor.signed(Element::Correction, contexts, miss).wrapping_mul(toward);
         let code = guess.wrapping_add(miss as u32);
         let probability = if self.is_built_from_floats() {
             exp(-self.grid.value(code))

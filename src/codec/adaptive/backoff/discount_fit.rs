@@ -12,8 +12,8 @@ const JUDGED: usize = 48;
 pub fn fit(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
     let mut counts = Vec::new();
     let mut explained = |discounts: &Discounts, state: &Observed, tolerance| {
-        if discounts.explain(state, &state.heirs, tolerance) {
-            Some(state.heirs.clone())
+        if discounts.explain(state, &state.continuations, tolerance) {
+            Some(state.continuations.clone())
         } else {
             discounts.solve(state, tolerance, &mut counts).then(|| counts.clone())
         }
@@ -22,18 +22,19 @@ pub fn fit(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
         return sample.iter().max_by_key(|state| state.arcs.len()).map(of_root).filter(
             |discounts| {
                 sample.iter().any(|state| {
-                    state.arcs.len() > 16 && discounts.explain(state, &state.heirs, tolerance)
+                    state.arcs.len() > 16
+                        && discounts.explain(state, &state.continuations, tolerance)
                 })
             },
         );
     }
-    let by_heirs = sample
+    let by_count = sample
         .iter()
-        .filter(|state| !state.heirs.contains(&0))
-        .map(|state| (state, state.heirs.clone()));
+        .filter(|state| !state.continuations.contains(&0))
+        .map(|state| (state, state.continuations.clone()));
     let guesses = lone_arc_guesses(sample)
         .into_iter()
-        .chain([least_squares(by_heirs, WITTEN_BELL), WITTEN_BELL]);
+        .chain([least_squares(by_count, WITTEN_BELL), WITTEN_BELL]);
     let judged = || sample.iter().step_by(sample.len().div_ceil(JUDGED) | 1);
     let scored = guesses.map(|guess| {
         let explains = judged().filter(|state| explained(&guess, state, 4.0 * tolerance).is_some());
@@ -59,10 +60,10 @@ pub fn fit(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
 
 /// A state with no back-off spreads what it discounts evenly, which only shifts the discounts.
 fn of_root(root: &Observed) -> Discounts {
-    let total: f64 = root.heirs.iter().map(|&count| f64::from(count)).sum();
+    let total: f64 = root.continuations.iter().map(|&count| f64::from(count)).sum();
     let mut sums = [(0.0, 1e-30); 3];
     let mut distinct: Vec<(u32, f64)> =
-        root.heirs.iter().zip(&root.arcs).map(|(&count, &(p, _))| (count, p)).collect();
+        root.continuations.iter().zip(&root.arcs).map(|(&count, &(p, _))| (count, p)).collect();
     distinct.sort_by_key(|&(count, _)| count);
     distinct.dedup_by_key(|&mut (count, _)| count);
     for (count, p) in distinct {

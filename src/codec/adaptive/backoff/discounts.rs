@@ -14,7 +14,7 @@ pub struct Observed {
     pub backoff: f64,
     /// p and q of each arc.
     pub arcs: Vec<(f64, f64)>,
-    pub heirs: Vec<u32>,
+    pub continuations: Vec<u32>,
 }
 
 const MAX_COUNT: f64 = (1 << 30) as f64;

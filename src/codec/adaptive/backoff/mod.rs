@@ -11,54 +11,28 @@ mod detect;
 mod discount_fit;
 mod discounts;
 mod numbering;
+mod remaining;
 mod row;
-mod strands;
+mod slices;
 mod structure;
 mod symbols;
 mod trie;
 mod uncounted;
-mod urn;
-mod weigher;
+mod weight_coder;
 mod weights;
 
 pub use analysis::Analysis;
 pub use detect::backoff_labels;
 
 use super::Streams;
-use super::mode::Mode;
-use super::prefetch::prefetch;
+use super::predictor::{Mode, prefetch};
 use super::shape::Shape;
 use crate::codec::Workers;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
-use crate::runtime::progress::Ticker;
 use crate::runtime::threads::both;
 use crate::{Error, Result};
 use arc_order::ArcOrder;
-use trie::{IN_FILE, Trie};
-use weights::TrieWeights;
-
-/// Reports progress now and then. The structure and the weights each count for half.
-struct Pace<'a> {
-    ticker: &'a Ticker,
-    items: usize,
-}
-
-impl<'a> Pace<'a> {
-    fn new(ticker: &'a Ticker) -> Self {
-        Self { ticker, items: 0 }
-    }
-
-    /// `arcs` leaves out the back-off arc.
-    #[inline(always)]
-    fn pass_state(&mut self, arcs: usize) -> Result<()> {
-        self.items += 2 + arcs;
-        if self.items < 1 << 14 {
-            Ok(())
-        } else {
-            self.ticker.tick(std::mem::take(&mut self.items) / 2)
-        }
-    }
-}
+use trie::{IN_FILE, Trie, TrieWeights};
 
 pub fn encode<M: Mode>(
     streams: &mut Streams<M>,
@@ -70,7 +44,7 @@ pub fn encode<M: Mode>(
     let Streams { structure, weights, workers, .. } = streams;
     let trie = &analysis.trie;
     let workers = Workers { threads: threads.div_ceil(2), ticker: workers.ticker.clone() };
-    let (laid_out, weighed) = both(
+    let (laid_out, weights_coded) = both(
         threads > 1,
         || {
             structure::code(structure, (shape.states, arcs), Some(trie), &workers)?;
@@ -79,7 +53,7 @@ pub fn encode<M: Mode>(
         },
         || weights::code(weights, trie, &analysis.weights, &workers),
     );
-    laid_out.and(weighed).map(drop)
+    laid_out.and(weights_coded).map(drop)
 }
 
 pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> Result<Graph> {
@@ -90,7 +64,7 @@ pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> R
         Workers { threads: streams.threads_for(arcs), ticker: streams.workers.ticker.clone() };
     let Streams { structure, weights, .. } = streams;
     let trie = structure::code(structure, (shape.states, arcs), None, &workers)?.into_owned();
-    let (laid_out, weighed) = both(
+    let (laid_out, weights_coded) = both(
         workers.threads > 1,
         || {
             let order = ArcOrder::default().code(&mut structure[0], &trie)?;
@@ -100,7 +74,7 @@ pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> R
         || weights::code(weights, &trie, &TrieWeights::default(), &workers),
     );
     let mut graph = laid_out?;
-    attach_weights(&mut graph, weighed?.as_ref());
+    attach_weights(&mut graph, weights_coded?.as_ref());
     Ok(graph)
 }
 

@@ -1,8 +1,6 @@
 //! The file's numbers for a trie's states, as the moves that a toolkit made to hand them out.
 
-use super::super::mode::Mode;
-use super::super::predictor::{NONE, Predictor};
-use super::super::sites::{Site, Stream};
+use super::super::predictor::{BitField, BitPredictor, CostKind, Element, Mode, NONE, context};
 use super::trie::{IN_FILE, Trie};
 use crate::coding::range::Coder;
 use crate::graph::inverse;
@@ -22,7 +20,7 @@ const JUMP: u32 = 4;
 /// How many steps a move may search, which keeps the work linear.
 const REACH: usize = 256;
 
-struct Numbering<'a> {
+struct TrieNumbering<'a> {
     trie: &'a Trie,
     /// The trie state of each number so far, and the number of each trie state.
     order: Vec<u32>,
@@ -34,27 +32,29 @@ struct Numbering<'a> {
 /// Codes the numbers, and returns the trie state of each number and the number of each state.
 /// `actual` is empty when decoding.
 pub fn code<M: Mode>(
-    predictor: &mut Predictor<M>,
+    predictor: &mut BitPredictor<M>,
     trie: &Trie,
     actual: &[u32],
 ) -> Result<(Vec<u32>, Vec<u32>)> {
-    predictor.charge(Stream::Numbering);
+    predictor.charge(CostKind::Numbering);
     let states = trie.states.len();
     let wanted = inverse(actual);
-    let mut numbering = Numbering {
+    let mut numbering = TrieNumbering {
         trie,
         order: Vec::with_capacity(states),
         numbers: vec![NONE; states],
         queue: (0, 0),
     };
-    let (mut last_move, mut moves) = (SUCCESSOR, 0);
+    let (mut last_move, mut moves) = (SUCCESSOR, 0_u32);
     while numbering.order.len() < states {
         let ahead = wanted.get(numbering.order.len()..).unwrap_or_default();
         let actual = if M::DECODING { 0 } else { numbering.pick_move(ahead, last_move) };
-        if !predictor.flag(Site::Move, [moves], actual == last_move) {
-            last_move = predictor.number(Site::Move, [256 + last_move], actual).min(JUMP);
+        if !predictor.flag(Element::Move, [moves], actual == last_move) {
+            last_move = predictor
+                .number(Element::Move, [context![true, BitField::<8>(last_move)]], actual)
+                .min(JUMP);
         }
-        moves = (moves << 3 | last_move) & 63;
+        moves = context![moves & 7, BitField::<3>(last_move)];
         let in_text = last_move == FOLLOW || last_move == JUMP_IN_TEXT;
         let goal = if in_text { numbering.chain_top(ahead) } else { ahead.first().copied() };
         let state = match last_move {
@@ -79,7 +79,7 @@ pub fn code<M: Mode>(
     predictor.check().map(|()| (numbering.order, numbering.numbers))
 }
 
-impl Numbering<'_> {
+impl TrieNumbering<'_> {
     #[inline(always)]
     fn is_free(&self, state: u32) -> bool {
         self.numbers.get(state as usize) == Some(&NONE)

@@ -2,51 +2,50 @@
 
 use std::ops::Range;
 
-use super::super::mode::Mode;
-use super::super::predictor::{NONE, Predictor, hash, magnitude};
-use super::super::prefetch::prefetch;
-use super::super::sites::{Site, Stream};
-use super::Pace;
-use super::strands::Family;
-use super::structure::too_many;
-use super::trie::{FINAL, IN_FILE, State, TrieArc, View, heirs_of};
-use super::urn::Urn;
+use super::super::predictor::{
+    BitField, BitPredictor, CostKind, Element, Mode, NONE, context, hash, magnitude, prefetch,
+};
+use super::remaining::RemainingCounts;
+use super::slices::Family;
+use super::trie::{
+    FINAL, IN_FILE, TrieArc, TrieProgress, TrieState, TrieView, continuations_of, too_many,
+};
 use crate::coding::range::Coder;
 use crate::runtime::progress::Ticker;
 use crate::{Error, Result};
 
 /// What all rows of a level share.
-pub struct Level<'a> {
+pub struct TrieLevel<'a> {
     pub number: u32,
     pub states: Range<u32>,
     pub all_states: u32,
     pub last_symbol: u32,
     /// Whether it has extra symbols or stray destinations.
-    pub is_surprising: bool,
+    pub has_exceptions: bool,
     /// Whether many of its states have only a back-off arc.
     pub has_empty_rows: bool,
-    pub heirs: &'a [u32],
+    pub continuations: &'a [u32],
 }
 
-/// The room that a decoder has left for a stretch's arcs, and for where each state's end.
+/// The room that a decoder has left for a slice's arcs, and for where each state's end.
 #[derive(Default)]
-pub struct Output<'a> {
+pub struct RowOutput<'a> {
     pub arcs: &'a mut [TrieArc],
     pub ends: &'a mut [u32],
     /// The place of `arcs` in the trie.
     pub first_arc: usize,
-    /// The stretch must fill it.
+    /// The slice must fill it.
     pub is_exact: bool,
 }
 
 /// The states that a level's arcs create, of which the encoder needs only the count.
 #[derive(Default)]
-pub struct Births {
-    pub states: Vec<State>,
+pub struct CreatedStates {
+    pub states: Vec<TrieState>,
     pub count: u32,
 }
 
-impl Births {
+impl CreatedStates {
     pub fn append(&mut self, mut later: Self) {
         if self.states.is_empty() {
             self.states = later.states;
@@ -57,28 +56,28 @@ impl Births {
     }
 }
 
-/// Codes one stretch of a level. Aligned so that two, on two threads, share no cache line.
+/// Codes one slice of a level. Aligned so that two, on two threads, share no cache line.
 #[repr(align(128))]
-pub struct Rows<'a, M: Mode> {
-    predictor: &'a mut Predictor<M>,
-    trie: View<'a>,
-    level: &'a Level<'a>,
-    output: Output<'a>,
-    births: Births,
+pub struct RowCoder<'a, M: Mode> {
+    predictor: &'a mut BitPredictor<M>,
+    trie: TrieView<'a>,
+    level: &'a TrieLevel<'a>,
+    output: RowOutput<'a>,
+    created: CreatedStates,
     /// One state's arcs as places in its back-off state, and the symbols of those not there.
     inherited: Vec<u32>,
     extras: Vec<u32>,
 }
 
-impl<'a, M: Mode> Rows<'a, M> {
+impl<'a, M: Mode> RowCoder<'a, M> {
     pub fn new(
-        predictor: &'a mut Predictor<M>,
-        trie: View<'a>,
-        level: &'a Level<'a>,
-        output: Output<'a>,
+        predictor: &'a mut BitPredictor<M>,
+        trie: TrieView<'a>,
+        level: &'a TrieLevel<'a>,
+        output: RowOutput<'a>,
     ) -> Self {
-        let (births, inherited, extras) = Default::default();
-        Self { predictor, trie, level, output, births, inherited, extras }
+        let (created, inherited, extras) = Default::default();
+        Self { predictor, trie, level, output, created, inherited, extras }
     }
 
     pub fn code(
@@ -86,18 +85,18 @@ impl<'a, M: Mode> Rows<'a, M> {
         families: &[Family],
         mut rest: &[u32],
         ticker: &Ticker,
-    ) -> Result<Births> {
-        let (mut urn, mut pace) = (Urn::default(), Pace::new(ticker));
+    ) -> Result<CreatedStates> {
+        let (mut remaining, mut progress) = (RemainingCounts::default(), TrieProgress::new(ticker));
         for (backoff, members) in families {
             let (offered, counts) = (self.trie.arc_range(*backoff), rest);
             let counts = &counts[..offered.len()];
             rest = &rest[offered.len()..];
             if members.len() > 1 {
-                urn.fill(counts);
+                remaining.reset(counts);
             }
             for state in members.clone() {
                 if let Some(later) = self.trie.states.get(state as usize + 8) {
-                    prefetch(self.level.heirs, later.entry as usize);
+                    prefetch(self.level.continuations, later.entry as usize);
                 }
                 self.inherited.clear();
                 self.extras.clear();
@@ -105,23 +104,23 @@ impl<'a, M: Mode> Rows<'a, M> {
                     self.split_row(state, &offered);
                 }
                 if members.len() > 1 {
-                    self.code_inherited(&mut urn, state, members.end - state)?;
+                    self.code_inherited(&mut remaining, state, members.end - state)?;
                 } else if M::DECODING {
                     let taken = (0..).zip(counts).filter(|&(_, &count)| count > 0);
                     self.inherited.extend(taken.map(|(arc, _)| arc));
                 }
-                if self.level.is_surprising {
+                if self.level.has_exceptions {
                     self.code_extras()?;
                 }
                 self.code_targets(state, offered.start)?;
-                pace.pass_state(self.inherited.len() + self.extras.len())?;
+                progress.pass_state(self.inherited.len() + self.extras.len())?;
             }
             self.predictor.check()?;
         }
         if self.output.is_exact && !self.output.arcs.is_empty() {
             return Err(Error::corrupt("a back-off model has not the arcs that it says"));
         }
-        Ok(self.births)
+        Ok(self.created)
     }
 
     /// Sorts a state's arcs into the inherited and the extra, which come last among equals.
@@ -139,54 +138,67 @@ impl<'a, M: Mode> Rows<'a, M> {
     }
 
     #[inline(always)]
-    fn code_inherited(&mut self, urn: &mut Urn, state: u32, rows: u32) -> Result<()> {
-        self.predictor.charge(Stream::Degree);
-        let degree = if rows == 1 || urn.live == 0 {
-            urn.live
+    fn code_inherited(
+        &mut self,
+        remaining: &mut RemainingCounts,
+        state: u32,
+        rows: u32,
+    ) -> Result<()> {
+        self.predictor.charge(CostKind::Degree);
+        let degree = if rows == 1 || remaining.live == 0 {
+            remaining.live
         } else {
             // A history that many words precede is followed by many too.
             let entry = self.trie.states[state as usize].entry;
-            let heirs = heirs_of(self.level.heirs, entry);
+            let continuations = continuations_of(self.level.continuations, entry);
             let lower =
                 M::if_best(|| self.trie.arcs.get(entry as usize).map_or(NONE, |entry| entry.lower));
             let mean = magnitude(
-                (4 * u64::from(urn.balls - urn.balls.min(rows)) / u64::from(rows)) as u32,
+                (4 * u64::from(remaining.tokens - remaining.tokens.min(rows)) / u64::from(rows))
+                    as u32,
             );
             let contexts = [
-                hash([magnitude(heirs), urn.live.min(4), mean.min(6), self.level.number]),
-                hash([magnitude(heirs), magnitude(urn.live), mean, rows.min(4)]),
-                hash([heirs, self.level.number]),
                 hash([
-                    magnitude(heirs),
-                    magnitude(heirs_of(self.level.heirs, lower)),
+                    magnitude(continuations),
+                    remaining.live.min(4),
+                    mean.min(6),
+                    self.level.number,
+                ]),
+                hash([magnitude(continuations), magnitude(remaining.live), mean, rows.min(4)]),
+                hash([continuations, self.level.number]),
+                hash([
+                    magnitude(continuations),
+                    magnitude(continuations_of(self.level.continuations, lower)),
                     self.level.number,
                 ]),
             ];
             // Unless the level has many, a state with no arcs comes last.
-            let actual = (self.inherited.len() as u32).checked_sub(1).unwrap_or(urn.live);
+            let actual = (self.inherited.len() as u32).checked_sub(1).unwrap_or(remaining.live);
             if self.level.has_empty_rows
-                && self.predictor.flag(Site::Empty, contexts, self.inherited.is_empty())
+                && self.predictor.flag(Element::Empty, contexts, self.inherited.is_empty())
             {
                 0
             } else {
-                match self.predictor.number(Site::Degree, contexts, actual) {
-                    less_one if less_one < urn.live => less_one + 1,
+                match self.predictor.number(Element::Degree, contexts, actual) {
+                    less_one if less_one < remaining.live => less_one + 1,
                     _ => 0,
                 }
             }
         };
-        self.predictor.charge(Stream::InputLabel);
-        urn.draw(self.predictor, degree, rows, &mut self.inherited)
+        self.predictor.charge(CostKind::InputLabel);
+        remaining.code_row(self.predictor, degree, rows, &mut self.inherited)
     }
 
     #[inline(always)]
     fn code_extras(&mut self) -> Result<()> {
-        let contexts = [self.level.number << 2 | self.inherited.len().min(3) as u32];
-        let count = self.predictor.number(Site::Extra, contexts, self.extras.len() as u32) as usize;
+        let contexts =
+            [context![self.level.number, BitField::<2>::capped(self.inherited.len() as u32)]];
+        let count =
+            self.predictor.number(Element::Extra, contexts, self.extras.len() as u32) as usize;
         if count == 0 {
             return Ok(());
         }
-        self.predictor.charge(Stream::InputLabel);
+        self.predictor.charge(CostKind::InputLabel);
         if M::DECODING && count > self.output.arcs.len() {
             return Err(too_many());
         }
@@ -194,15 +206,12 @@ impl<'a, M: Mode> Rows<'a, M> {
         let (mut previous, last) = (0, self.level.last_symbol);
         for symbol in &mut self.extras {
             *symbol = if self.level.number == 0 {
-                previous
-                    + self
-                        .predictor
-                        .number(Site::Extra, [NONE], symbol.wrapping_sub(previous))
-                        .min(last - previous)
+                let gap = symbol.wrapping_sub(previous);
+                previous + self.predictor.number(Element::Extra, [NONE], gap).min(last - previous)
             } else {
                 let inputs = [previous, 0, previous, self.level.number];
                 self.predictor
-                    .literal::<1, _>(Site::InputLiteral, last, inputs, *symbol)
+                    .literal::<1, _>(Element::InputLiteral, last, inputs, *symbol)
                     .max(previous)
             };
             previous = *symbol;
@@ -213,7 +222,7 @@ impl<'a, M: Mode> Rows<'a, M> {
     /// Codes where the state's arcs lead, and when decoding adds them to the trie.
     #[inline(always)]
     fn code_targets(&mut self, state: u32, offered: usize) -> Result<()> {
-        self.predictor.charge(Stream::Destination);
+        self.predictor.charge(CostKind::Destination);
         let degree = self.inherited.len() + self.extras.len();
         let (first, row) = if M::DECODING {
             (self.output.first_arc, self.output.arcs.split_off_mut(..degree).ok_or_else(too_many)?)
@@ -239,33 +248,31 @@ impl<'a, M: Mode> Rows<'a, M> {
             };
             let mut next = if M::DECODING { NONE } else { trie.arcs[index].next };
             if symbol != FINAL {
-                let fresh = self.level.states.end;
+                let first_new = self.level.states.end;
                 let is_latest = u32::from(expected >= self.level.states.start);
-                let heirs = magnitude(heirs_of(self.level.heirs, lower));
+                let continuations = magnitude(continuations_of(self.level.continuations, lower));
                 let contexts = [
                     hash([self.level.number, is_latest, was_new, u32::from(offer.is_some())]),
-                    hash([self.level.number, heirs, is_latest, magnitude(degree as u32)]),
+                    hash([self.level.number, continuations, is_latest, magnitude(degree as u32)]),
                     hash([lower]),
                     hash([symbol, self.level.number]),
                 ];
-                let is_new = expected < IN_FILE
-                    && self.predictor.flag(
-                        Site::Target,
-                        contexts,
-                        (fresh..IN_FILE).contains(&next),
-                    );
+                let is_new = (first_new..IN_FILE).contains(&next);
+                let is_new =
+                    expected < IN_FILE && self.predictor.flag(Element::Target, contexts, is_new);
                 was_new = u32::from(is_new);
                 if is_new {
-                    self.births.count += 1;
+                    self.created.count += 1;
                     if M::DECODING {
-                        self.births.states.push(State {
-                            backoff: expected,
-                            entry: index as u32,
-                            parent: state,
-                        });
+                        let (backoff, entry) = (expected, index as u32);
+                        self.created.states.push(TrieState { backoff, entry, parent: state });
                     }
-                } else if self.level.is_surprising
-                    && self.predictor.flag(Site::Stray, [self.level.number], next != expected)
+                } else if self.level.has_exceptions
+                    && self.predictor.flag(
+                        Element::TargetException,
+                        [self.level.number],
+                        next != expected,
+                    )
                 {
                     next = self.predictor.coder.uniform(self.level.all_states, next & !IN_FILE)
                         | IN_FILE;

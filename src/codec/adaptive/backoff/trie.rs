@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use super::super::predictor::NONE;
-use super::super::prefetch::prefetch;
+use super::super::predictor::{NONE, prefetch};
+use crate::runtime::progress::Ticker;
+use crate::{Error, Result};
 
 pub const FINAL: u32 = 0;
 
@@ -18,7 +19,7 @@ pub const MAX_LEVELS: usize = 64;
 pub const IN_FILE: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
-pub struct State {
+pub struct TrieState {
     pub backoff: u32,
     /// The arc that created it, if one did, and that arc's state.
     pub entry: u32,
@@ -38,24 +39,24 @@ pub struct Trie {
     /// The labels of each symbol.
     pub labels: Vec<(u32, u32)>,
     pub backoff_labels: (u32, u32),
-    pub states: Vec<State>,
+    pub states: Vec<TrieState>,
     /// Where each state's arcs begin. The decoder has room for all from the start.
     pub offsets: Vec<u32>,
     pub arcs: Vec<TrieArc>,
     /// For each arc, how many states that back off straight to its state have its symbol. In a
     /// Kneser-Ney model this is the arc's count.
-    pub heirs: Vec<u32>,
+    pub continuations: Vec<u32>,
     /// Where each level's states begin.
     pub levels: Vec<u32>,
     /// For the encoder, a bit for each level in which the back-off state fails to explain some
     /// arc's symbol or destination.
-    pub surprising_levels: u64,
+    pub exception_levels: u64,
 }
 
-/// An arc's entry in `heirs`; [`NONE`] has none.
+/// An arc's entry in `continuations`; [`NONE`] has none.
 #[inline(always)]
-pub fn heirs_of(heirs: &[u32], arc: u32) -> u32 {
-    heirs.get(arc as usize).copied().unwrap_or(0)
+pub fn continuations_of(continuations: &[u32], arc: u32) -> u32 {
+    continuations.get(arc as usize).copied().unwrap_or(0)
 }
 
 impl Trie {
@@ -68,9 +69,9 @@ impl Trie {
             states: Vec::with_capacity(states),
             offsets,
             arcs: Vec::with_capacity(arcs),
-            heirs: Vec::new(),
+            continuations: Vec::new(),
             levels: vec![0],
-            surprising_levels: 1,
+            exception_levels: 1,
         }
     }
 
@@ -113,28 +114,28 @@ impl Trie {
 
     /// All of it, as the levels after would see it.
     #[inline(always)]
-    pub fn view(&self) -> View<'_> {
-        View { states: &self.states, offsets: &self.offsets, arcs: &self.arcs }
+    pub fn view(&self) -> TrieView<'_> {
+        TrieView { states: &self.states, offsets: &self.offsets, arcs: &self.arcs }
     }
 
-    /// Makes `births` the next level, points their entry arcs at them, and tells `placed` the
-    /// index in `births` and the number of each.
-    pub fn add_level(&mut self, births: &[State], mut placed: impl FnMut(usize, u32)) {
+    /// Makes `created` the next level, points their entry arcs at them, and tells `placed` the
+    /// index in `created` and the number of each.
+    pub fn add_level(&mut self, created: &[TrieState], mut placed: impl FnMut(usize, u32)) {
         // A counting sort by back-off state. Level 0 has only NONE.
-        let lowest = births.iter().map(|birth| birth.backoff).min().unwrap_or(0);
+        let lowest = created.iter().map(|new_state| new_state.backoff).min().unwrap_or(0);
         let first = self.states.len();
         let mut places = vec![0; first.saturating_sub(lowest as usize) + 1];
-        births.iter().for_each(|birth| places[(birth.backoff - lowest) as usize] += 1);
+        created.iter().for_each(|new_state| places[(new_state.backoff - lowest) as usize] += 1);
         let mut next = first as u32;
         for place in &mut places {
             next += std::mem::replace(place, next);
         }
         self.states
-            .resize(first + births.len(), State { backoff: NONE, entry: NONE, parent: NONE });
-        for (index, birth) in births.iter().enumerate() {
-            let place = &mut places[(birth.backoff - lowest) as usize];
-            self.states[*place as usize] = *birth;
-            if let Some(entry) = self.arcs.get_mut(birth.entry as usize) {
+            .resize(first + created.len(), TrieState { backoff: NONE, entry: NONE, parent: NONE });
+        for (index, new_state) in created.iter().enumerate() {
+            let place = &mut places[(new_state.backoff - lowest) as usize];
+            self.states[*place as usize] = *new_state;
+            if let Some(entry) = self.arcs.get_mut(new_state.entry as usize) {
                 entry.next = *place;
             }
             placed(index, *place);
@@ -148,7 +149,7 @@ impl Trie {
         let Range { mut start, end } = self.level(level);
         let runs =
             self.states[start as usize..end as usize].chunk_by(|a, b| a.backoff == b.backoff);
-        let family = |run: &[State]| {
+        let family = |run: &[TrieState]| {
             start += run.len() as u32;
             (run[0].backoff, start - run.len() as u32..start)
         };
@@ -158,13 +159,13 @@ impl Trie {
 
 /// The part of a trie that the rows of a level may read while they are written.
 #[derive(Clone, Copy)]
-pub struct View<'a> {
-    pub states: &'a [State],
+pub struct TrieView<'a> {
+    pub states: &'a [TrieState],
     pub offsets: &'a [u32],
     pub arcs: &'a [TrieArc],
 }
 
-impl View<'_> {
+impl TrieView<'_> {
     /// Where a state's arcs are; [`NONE`] has none.
     #[inline(always)]
     pub fn arc_range(&self, state: u32) -> Range<usize> {
@@ -191,4 +192,38 @@ impl View<'_> {
             state = backoff;
         }
     }
+}
+
+/// Reports progress now and then. The structure and the weights each count for half.
+pub struct TrieProgress<'a> {
+    ticker: &'a Ticker,
+    items: usize,
+}
+
+impl<'a> TrieProgress<'a> {
+    pub fn new(ticker: &'a Ticker) -> Self {
+        Self { ticker, items: 0 }
+    }
+
+    /// `arcs` leaves out the back-off arc.
+    #[inline(always)]
+    pub fn pass_state(&mut self, arcs: usize) -> Result<()> {
+        self.items += 2 + arcs;
+        if self.items < 1 << 14 {
+            Ok(())
+        } else {
+            self.ticker.tick(std::mem::take(&mut self.items) / 2)
+        }
+    }
+}
+
+pub fn too_many() -> Error {
+    Error::corrupt("a back-off model holds more than it says")
+}
+
+#[derive(Clone, Default)]
+pub struct TrieWeights {
+    pub arcs: Vec<u32>,
+    /// One for each state; 0 for those that don't back off.
+    pub backoffs: Vec<u32>,
 }

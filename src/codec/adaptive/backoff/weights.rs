@@ -3,14 +3,13 @@
 
 use std::ops::Range;
 
-use super::super::mode::Mode;
-use super::super::predictor::Predictor;
-use super::super::weights::grid::Grid;
+use super::super::predictor::{BitPredictor, Mode};
+use super::super::weights::grid::WeightGrid;
 use super::super::weights::grid_fit;
-use super::strands::even_stretches;
-use super::trie::Trie;
+use super::slices::even_slices;
+use super::trie::{Trie, TrieWeights};
 use super::uncounted::Uncounted;
-use super::weigher::{Known, Output, Weigher};
+use super::weight_coder::{LevelContext, TrieWeightCoder, WeightOutput};
 use crate::Result;
 use crate::codec::Workers;
 use crate::runtime::threads;
@@ -18,23 +17,17 @@ use crate::runtime::threads;
 /// From so many arcs on, each level learns its values afresh: a toolkit quantises each by itself.
 const MIN_RENEWED_ARCS: usize = 1 << 18;
 
-#[derive(Clone, Default)]
-pub struct TrieWeights {
-    pub arcs: Vec<u32>,
-    /// One for each state; 0 for those that don't back off.
-    pub backoffs: Vec<u32>,
-}
-
-/// Codes the weights, unless there are no `strands`. The decoder passes an empty `actual`, and
+/// Codes the weights, unless there are no `substreams`. The decoder passes an empty `actual`, and
 /// only it gets weights back.
 pub fn code<M: Mode>(
-    strands: &mut [Predictor<M>],
+    substreams: &mut [BitPredictor<M>],
     trie: &Trie,
     actual: &TrieWeights,
     workers: &Workers,
 ) -> Result<Option<TrieWeights>> {
-    let Some(predictor) = strands.first_mut() else { return Ok(None) };
-    let grid = if M::DECODING { Grid::FLOAT } else { grid_fit::fit(&actual.arcs) }.code(predictor);
+    let Some(predictor) = substreams.first_mut() else { return Ok(None) };
+    let grid =
+        if M::DECODING { WeightGrid::FLOAT } else { grid_fit::fit(&actual.arcs) }.code(predictor);
     let blank = |len: usize| vec![0; if M::DECODING { len } else { 0 }];
     let mut decoded =
         TrieWeights { arcs: blank(trie.arcs.len()), backoffs: blank(trie.states.len()) };
@@ -44,8 +37,8 @@ pub fn code<M: Mode>(
     let last_level = trie.level_count() - 1;
     // Nothing backs off to the last level.
     let mut probabilities = vec![0.0; arcs_of(&trie.level(last_level)).start];
-    let mut models: Vec<Option<Box<Uncounted>>> = strands.iter().map(|_| None).collect();
-    let is_renewed = M::SECOND && trie.arcs.len() >= MIN_RENEWED_ARCS;
+    let mut models: Vec<Option<Box<Uncounted>>> = substreams.iter().map(|_| None).collect();
+    let is_renewed = M::VERSION.renews_uncounted_model() && trie.arcs.len() >= MIN_RENEWED_ARCS;
     for level in 0..=last_level {
         let states = trie.level(level);
         let (first_arc, first_state) = (arcs_of(&states).start, states.start as usize);
@@ -56,7 +49,7 @@ pub fn code<M: Mode>(
         } else {
             (&actual.backoffs[..], Default::default())
         };
-        let known = Known {
+        let known = LevelContext {
             trie,
             actual,
             probabilities: earlier,
@@ -64,30 +57,35 @@ pub fn code<M: Mode>(
             level: level as u32,
             is_renewed,
         };
-        let mut opener =
-            Weigher::new(&mut strands[0], known, grid, states.clone(), Output::default());
+        let mut opener = TrieWeightCoder::new(
+            &mut substreams[0],
+            known,
+            grid,
+            states.clone(),
+            WeightOutput::default(),
+        );
         let discounts = opener.open_level();
         let grid = opener.grid;
         // The counts of the highest order tell of each other all across it.
         let is_whole = discounts.is_some() && level == last_level;
-        let stretches = even_stretches(trie, states, if is_whole { 1 } else { strands.len() });
+        let slices = even_slices(trie, states, if is_whole { 1 } else { substreams.len() });
         let mut jobs = Vec::new();
         for ((states, predictor), model) in
-            stretches.into_iter().zip(&mut *strands).zip(&mut models)
+            slices.into_iter().zip(&mut *substreams).zip(&mut models)
         {
             let arcs = ..arcs_of(&states).len();
-            let output = Output {
+            let output = WeightOutput {
                 arcs: output.0.split_off_mut(arcs).unwrap_or_default(),
                 backoffs: output.1.split_off_mut(..states.len()).unwrap_or_default(),
                 probabilities: probabilities.split_off_mut(arcs).unwrap_or_default(),
             };
-            let mut weigher = Weigher::new(predictor, known, grid, states, output);
-            weigher.uncounted = model.take().filter(|_| !is_renewed);
-            jobs.push((weigher, model));
+            let mut weight_coder = TrieWeightCoder::new(predictor, known, grid, states, output);
+            weight_coder.uncounted = model.take().filter(|_| !is_renewed);
+            jobs.push((weight_coder, model));
         }
-        let work = |(mut weigher, model): (Weigher<M>, &mut Option<_>)| {
-            weigher.code_stretch(discounts.as_ref(), &workers.ticker)?;
-            *model = weigher.uncounted;
+        let work = |(mut weight_coder, model): (TrieWeightCoder<M>, &mut Option<_>)| {
+            weight_coder.code_slice(discounts.as_ref(), &workers.ticker)?;
+            *model = weight_coder.uncounted;
             Ok(())
         };
         threads::each(workers.threads, jobs, &work).into_iter().collect::<Result<()>>()?;

@@ -18,9 +18,9 @@ impl Field for bool {
 
 /// A number below 2^`N`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Bits<const N: u32>(pub u32);
+pub struct BitField<const N: u32>(pub u32);
 
-impl<const N: u32> Bits<N> {
+impl<const N: u32> BitField<N> {
     /// `value`, or the most that fits.
     #[inline(always)]
     pub fn capped(value: u32) -> Self {
@@ -34,7 +34,7 @@ impl<const N: u32> Bits<N> {
     }
 }
 
-impl<const N: u32> Field for Bits<N> {
+impl<const N: u32> Field for BitField<N> {
     const BITS: u32 = N;
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl<const KEPT: u32> Outcomes<KEPT> {
 
     /// Notes the first candidate that was right.
     #[inline(always)]
-    pub fn record(&mut self, choice: Option<super::Choice>) {
+    pub fn record(&mut self, choice: Option<super::Proposal>) {
         self.push(choice.map_or(Self::LITERAL, |choice| choice.votes.trailing_zeros()));
     }
 
@@ -83,12 +83,12 @@ impl<const KEPT: u32> Outcomes<KEPT> {
     }
 
     #[inline(always)]
-    pub fn latest(self) -> Bits<4> {
-        Bits::low(self.0)
+    pub fn latest(self) -> BitField<4> {
+        BitField::low(self.0)
     }
 
     #[inline(always)]
-    pub fn before_latest(self) -> Bits<4> {
-        Bits::low(self.0 >> 4)
+    pub fn before_latest(self) -> BitField<4> {
+        BitField::low(self.0 >> 4)
     }
 }

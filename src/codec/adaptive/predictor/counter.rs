@@ -56,12 +56,12 @@ impl Counter {
 
 /// Where a context's counter is.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Slot {
+pub struct CounterSlot {
     index: u32,
     check: u32,
 }
 
-impl Slot {
+impl CounterSlot {
     /// Another of the 16 slots around this one, so that related decisions share a cache line.
     #[inline(always)]
     pub fn beside(self, offset: u32) -> Self {
@@ -101,28 +101,28 @@ impl<const CHECKED: bool> Counters<CHECKED> {
     }
 
     #[inline(always)]
-    pub fn slot(&self, salt: u32, context: u32) -> Slot {
+    pub fn slot(&self, salt: u32, context: u32) -> CounterSlot {
         let salted = context.wrapping_add(salt.wrapping_mul(0x632b_e5ab));
         let hash = u64::from(salted).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let check = if CHECKED { (hash >> 24) as u32 & 0xff00 } else { 0 };
-        Slot { index: (hash >> 40) as u32 & self.mask, check }
+        CounterSlot { index: (hash >> 40) as u32 & self.mask, check }
     }
 
     #[inline(always)]
-    pub fn get(&self, slot: Slot) -> Counter {
+    pub fn get(&self, slot: CounterSlot) -> Counter {
         let stored = self.counters[slot.index as usize];
         Counter(select_unpredictable(!CHECKED || stored & 0xff00 == slot.check, stored, slot.check))
     }
 
     #[inline(always)]
-    pub fn learn(&mut self, slot: Slot, counter: Counter, bit: bool) {
+    pub fn learn(&mut self, slot: CounterSlot, counter: Counter, bit: bool) {
         self.counters[slot.index as usize] = counter.updated(Self::RATES, bit).0;
     }
 
     /// Gives `code` the slot's probability and learns the bit that it returns, on two paths that
     /// the caller's own branch can join.
     #[inline(always)]
-    pub fn fork(&mut self, slot: Slot, code: impl FnOnce(u16) -> bool) -> bool {
+    pub fn fork(&mut self, slot: CounterSlot, code: impl FnOnce(u16) -> bool) -> bool {
         let stored = &mut self.counters[slot.index as usize];
         let counter = Counter(*stored);
         if code(counter.probability()) {

@@ -10,18 +10,18 @@ const QUICK_RATE: f32 = 0.012 / 65536.0;
 const SETTLED_RATE: f32 = 0.01 / 65536.0;
 const EARLY_EXTRA_RATE: f32 = 0.05 / 65536.0;
 
-/// One set of weights: for each input, one for each of four levels of its counter's experience.
+/// One set of weights: for each input, one for each of four levels of its counter's confidence.
 /// They are kept as offsets from the first guess, so that a new set is all zeros.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct Mixer {
+pub struct LogisticMixer {
     weights: [[f32; 4]; MAX_INPUTS],
-    /// How much of the extra learning rate of a new set has worn off.
-    worn: f32,
+    /// How much of the extra learning rate of a new set has decayed.
+    decayed: f32,
     padding: [f32; 3],
 }
 
-static EXPERIENCE: [u8; 256] = {
+static CONFIDENCE: [u8; 256] = {
     let mut levels = [3; 256];
     let mut count = 0;
     while count < 16 {
@@ -31,14 +31,14 @@ static EXPERIENCE: [u8; 256] = {
     levels
 };
 
-impl Mixer {
+impl LogisticMixer {
     /// Gives `code` the probability from a weighted sum of the counters' log-odds, then moves
-    /// each weight to lessen the error on the bit that it returns. A `thorough` mixer weighs by
-    /// experience and starts out learning fast.
+    /// each weight to lessen the error on the bit that it returns. If `is_full`, it weighs by
+    /// confidence and starts out learning fast.
     #[inline(always)]
     pub fn mix<const N: usize>(
         &mut self,
-        thorough: bool,
+        is_full: bool,
         counters: &[Counter; N],
         code: impl FnOnce(u16) -> bool,
     ) -> bool {
@@ -47,22 +47,21 @@ impl Mixer {
         let mut sum = -0.0;
         for (input, counter) in counters.iter().enumerate() {
             let log_odds = stretch(counter.probability());
-            let experience =
-                if thorough { EXPERIENCE[usize::from(counter.count())] & 3 } else { 0 };
-            inputs[input] = (log_odds, usize::from(experience));
-            sum += (self.weights[input][usize::from(experience)] + first_guess) * log_odds;
+            let confidence = if is_full { CONFIDENCE[usize::from(counter.count())] & 3 } else { 0 };
+            inputs[input] = (log_odds, usize::from(confidence));
+            sum += (self.weights[input][usize::from(confidence)] + first_guess) * log_odds;
         }
         let probability = squash(sum);
         let bit = code(probability);
         let mut rate = QUICK_RATE;
-        if thorough {
-            let extra = EARLY_EXTRA_RATE - self.worn;
-            self.worn += extra * (1.0 / 2048.0);
+        if is_full {
+            let extra = EARLY_EXTRA_RATE - self.decayed;
+            self.decayed += extra * (1.0 / 2048.0);
             rate = SETTLED_RATE + extra;
         }
         let step = ((i32::from(bit) << 16) - i32::from(probability)) as f32 * rate;
-        for (weights, (log_odds, experience)) in self.weights.iter_mut().zip(inputs) {
-            weights[experience] += step * log_odds;
+        for (weights, (log_odds, confidence)) in self.weights.iter_mut().zip(inputs) {
+            weights[confidence] += step * log_odds;
         }
         bit
     }

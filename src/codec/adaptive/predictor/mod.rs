@@ -5,31 +5,37 @@
 
 mod context;
 mod counter;
-mod hunch;
-mod menu;
+mod elements;
+mod last_value;
 mod meter;
 mod mixer;
+mod mode;
 mod nibbles;
+mod prefetch;
+mod skip_flag;
+mod symbol_cache;
 mod values;
 
 pub(super) use context::context;
-pub use context::{Bits, Field, Outcomes, append};
-use counter::{Counter, Counters, Slot};
-pub use hunch::Hunch;
-pub use menu::Menus;
+pub use context::{BitField, Field, Outcomes, append};
+use counter::{Counter, CounterSlot, Counters};
+pub use elements::{CostKind, Element};
+pub use last_value::LastValues;
 use meter::Meter;
-use mixer::{MAX_INPUTS, Mixer};
+use mixer::{LogisticMixer, MAX_INPUTS};
+pub use mode::{Mode, With};
 use nibbles::Nibbles;
-pub use values::{Choice, NONE};
+pub use prefetch::prefetch;
+pub use skip_flag::SkipFlag;
+pub use symbol_cache::SymbolCache;
+pub use values::{NONE, Proposal};
 
-use super::mode::Mode;
-use super::sites::{Site, Stream};
-pub use crate::coding::bit_length;
+use crate::coding::bit_length;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
 
-/// How many mixers each site can choose from.
-const SETS_PER_SITE: usize = 32;
+/// How many mixers each element can choose from.
+const SETS_PER_ELEMENT: usize = 32;
 
 /// A first context that is this close to certain, out of 65536, decides alone.
 const SURE_BEST: u16 = 96;
@@ -55,20 +61,20 @@ pub fn magnitude(value: u32) -> u32 {
 
 /// Aligned so that two of them, on two threads, share no cache line.
 #[repr(align(128))]
-pub struct Predictor<M: Mode> {
+pub struct BitPredictor<M: Mode> {
     pub coder: M::Coder,
     /// Counters for contexts with few values, which stay in the cache.
     dense: Counters<false>,
     sparse: Counters<true>,
     /// Made on first use: for a small FST, touching memory is most of the work.
-    mixers: [Option<Box<[Mixer; SETS_PER_SITE]>>; Site::COUNT],
+    mixers: [Option<Box<[LogisticMixer; SETS_PER_ELEMENT]>>; Element::COUNT],
     nibbles: Option<Nibbles>,
     meter: Option<Box<Meter>>,
 }
 
-impl<M: Mode> Predictor<M> {
+impl<M: Mode> BitPredictor<M> {
     /// A predictor with tables sized for a frame of so many states and arcs.
-    pub fn new(coder: M::Coder, items: usize, hurried: bool) -> Self {
+    pub fn new(coder: M::Coder, items: usize, low_complexity: bool) -> Self {
         let bits = bit_length(items as u32);
         let (dense, sparse) =
             if M::BEST { (18, (bits + 5).min(22)) } else { (16, (bits + 2).min(19)) };
@@ -76,8 +82,8 @@ impl<M: Mode> Predictor<M> {
             coder,
             dense: Counters::new((bits + if M::BEST { 4 } else { 2 }).min(dense)),
             sparse: Counters::new(sparse),
-            mixers: [const { None }; Site::COUNT],
-            nibbles: (!M::BEST && hurried).then(|| Nibbles::new(Site::COUNT)),
+            mixers: [const { None }; Element::COUNT],
+            nibbles: (!M::BEST && low_complexity).then(|| Nibbles::new(Element::COUNT)),
             meter: None,
         }
     }
@@ -89,10 +95,10 @@ impl<M: Mode> Predictor<M> {
         }
     }
 
-    /// Whether a site mixes all its contexts.
+    /// Whether an element mixes all its contexts.
     #[inline(always)]
-    fn is_thorough(site: Site) -> bool {
-        M::BEST || site.is_thorough()
+    fn mixes_all(kind: Element) -> bool {
+        M::BEST || kind.mixes_all()
     }
 
     /// Fails once a decoder has run out of input.
@@ -103,76 +109,73 @@ impl<M: Mode> Predictor<M> {
 
     /// Codes a bit. The first context should have few values.
     #[inline(always)]
-    pub fn flag<const N: usize>(&mut self, site: Site, contexts: [u32; N], bit: bool) -> bool {
-        self.flag_in_set(site, 0, contexts, bit)
+    pub fn flag<const N: usize>(&mut self, kind: Element, contexts: [u32; N], bit: bool) -> bool {
+        self.flag_in_set(kind, 0, contexts, bit)
     }
 
-    /// Codes a bit with the mixer of `set`, for sites whose best context varies.
+    /// Codes a bit with the mixer of `set`, for elements whose best context varies.
     #[inline(always)]
     pub fn flag_in_set<const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         set: u32,
         contexts: [u32; N],
         bit: bool,
     ) -> bool {
-        let slot = self.slot::<1>(site, 0, contexts[0]);
+        let slot = self.slot::<1>(kind, 0, contexts[0]);
         if N == 1
-            || !Self::is_thorough(site) && (!site.mixes_by_default() || self.is_hurried())
-            || self.is_sure(site, slot)
+            || !Self::mixes_all(kind) && (!kind.mixes_by_default() || self.is_low_complexity())
+            || self.is_sure(kind, slot)
         {
             self.single(slot, bit)
-        } else if Self::is_thorough(site) {
-            self.mix_contexts(site, set, &contexts, bit)
+        } else if Self::mixes_all(kind) {
+            self.mix_contexts(kind, set, &contexts, bit)
         } else {
-            self.mix_contexts(site, set, &[contexts[0], contexts[1]], bit)
+            self.mix_contexts(kind, set, &[contexts[0], contexts[1]], bit)
         }
     }
 
     #[inline(always)]
-    fn is_sure(&self, site: Site, slot: Slot) -> bool {
-        self.dense.get(slot).is_sure(if Self::is_thorough(site) { SURE_BEST } else { SURE_DEFAULT })
+    fn is_sure(&self, kind: Element, slot: CounterSlot) -> bool {
+        let margin = if Self::mixes_all(kind) { SURE_BEST } else { SURE_DEFAULT };
+        self.dense.get(slot).is_sure(margin)
     }
 
-    /// The slot of a site's `input`th context, of which the first `DENSE` have few values.
+    /// The slot of an element's `input`th context, of which the first `DENSE` have few values.
     #[inline(always)]
-    fn slot<const DENSE: usize>(&self, site: Site, input: usize, context: u32) -> Slot {
-        let salt = (site as usize * MAX_INPUTS + input) as u32;
+    fn slot<const DENSE: usize>(&self, kind: Element, input: usize, context: u32) -> CounterSlot {
+        let salt = (kind as usize * MAX_INPUTS + input) as u32;
         if input < DENSE { self.dense.slot(salt, context) } else { self.sparse.slot(salt, context) }
     }
 
     /// The slots of the first `N` contexts.
     #[inline(always)]
-    fn slots<const N: usize>(&self, site: Site, contexts: &[u32]) -> [Slot; N] {
-        let mut slots = [Slot::default(); N];
-        for (input, slot) in slots.iter_mut().enumerate() {
-            *slot = self.slot::<1>(site, input, contexts[input]);
-        }
-        slots
+    fn slots<const N: usize>(&self, kind: Element, contexts: &[u32]) -> [CounterSlot; N] {
+        std::array::from_fn(|input| self.slot::<1>(kind, input, contexts[input]))
     }
 
     #[inline(always)]
-    fn single(&mut self, slot: Slot, bit: bool) -> bool {
+    fn single(&mut self, slot: CounterSlot, bit: bool) -> bool {
         self.dense.fork(slot, |probability| self.coder.fork(probability, bit))
     }
 
     #[inline(never)]
     fn mix_contexts<const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         set: u32,
         contexts: &[u32; N],
         bit: bool,
     ) -> bool {
-        self.mix::<1, N>(site, set, &self.slots(site, contexts), bit)
+        self.mix::<1, N>(kind, set, &self.slots(kind, contexts), bit)
     }
 
     #[inline(always)]
     fn mix<const DENSE: usize, const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         set: u32,
-        slots: &[Slot; N],
+        slots: &[CounterSlot; N],
         bit: bool,
     ) -> bool {
         const { assert!(N <= MAX_INPUTS) };
@@ -181,11 +184,10 @@ impl<M: Mode> Predictor<M> {
             counters[input] =
                 if input < DENSE { self.dense.get(slot) } else { self.sparse.get(slot) };
         }
-        let mixers = self.mixers[site as usize].get_or_insert_with(bytemuck::zeroed_box);
-        let mixer = &mut mixers[set as usize % SETS_PER_SITE];
-        let bit = mixer.mix(M::BEST || M::SECOND && site.is_thorough(), &counters, |probability| {
-            self.coder.bit(probability, bit)
-        });
+        let mixers = self.mixers[kind as usize].get_or_insert_with(bytemuck::zeroed_box);
+        let mixer = &mut mixers[set as usize % SETS_PER_ELEMENT];
+        let bit = mixer
+            .mix(Self::mixes_all(kind), &counters, |probability| self.coder.bit(probability, bit));
         for (input, &slot) in slots.iter().enumerate() {
             if input < DENSE {
                 self.dense.learn(slot, counters[input], bit);

@@ -7,66 +7,66 @@ use wide::i16x16;
 
 use crate::coding::range::Coder;
 
-/// How often each of 16 values or a lower one was seen, with old sightings fading. The last lane
+/// How often each of 16 values or a lower one was seen, with old observations fading. The last lane
 /// is the total, which starts at 0 and so tells how much the context has seen.
-type Tally = i16x16;
+type NibbleCdf = i16x16;
 
 const FULL: i16 = 32000;
-/// Each sighting has a weight of one in 2^this.
-const GUIDE_FADE: u32 = 7;
-const CONTEXT_FADE: u32 = 6;
+/// Each observation has a weight of one in 2^this.
+const GUIDE_DECAY: u32 = 7;
+const CONTEXT_DECAY: u32 = 6;
 /// Small enough to stay in the second-level cache, which matters more than what is forgotten.
 const CONTEXT_BITS: u32 = 13;
 /// The place of a guide that is more than 8 below the choices, or 7 above.
 const FAR: u32 = 31;
 
-/// What a sighting of each value pulls a tally toward.
-static SIGHTINGS: [[i16; 16]; 16] = {
-    let mut sightings = [[0; 16]; 16];
+/// What an observation of each value pulls a CDF toward.
+static TARGETS: [[i16; 16]; 16] = {
+    let mut targets = [[0; 16]; 16];
     let mut cell = 0;
     while cell < 256 {
-        sightings[cell / 16][cell % 16] = if cell % 16 >= cell / 16 { FULL } else { 0 };
+        targets[cell / 16][cell % 16] = if cell % 16 >= cell / 16 { FULL } else { 0 };
         cell += 1;
     }
-    sightings
+    targets
 };
 
 /// A floor under every value's share.
 const RAMP: [i16; 16] = [4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60, 64];
 
 pub struct Nibbles {
-    /// For each site and nibble, by where the guide lies: on one of the 16 choices, beside them
+    /// For each element and nibble, by where the guide lies: on one of the 16 choices, beside them
     /// or far off.
-    by_guide: Box<[[[Tally; 32]; 8]]>,
-    by_context: Box<[Tally; 1 << CONTEXT_BITS]>,
+    by_guide: Box<[[[NibbleCdf; 32]; 8]]>,
+    by_context: Box<[NibbleCdf; 1 << CONTEXT_BITS]>,
 }
 
 impl Nibbles {
-    pub fn new(sites: usize) -> Self {
-        Self { by_guide: bytemuck::zeroed_slice_box(sites), by_context: bytemuck::zeroed_box() }
+    pub fn new(elements: usize) -> Self {
+        Self { by_guide: bytemuck::zeroed_slice_box(elements), by_context: bytemuck::zeroed_box() }
     }
 
-    /// Codes `value` by the sum of two tallies: the guide's, and the context's. After so many
+    /// Codes `value` by the sum of two CDFs: the guide's, and the context's. After so many
     /// `learnt` nibbles, what is far from the guide is coded as it is.
     #[inline(never)]
     pub fn code<C: Coder>(
         &mut self,
         coder: &mut C,
-        site: usize,
+        kind: usize,
         (max, learnt): (u32, usize),
         [guide, context]: [u32; 2],
         value: u32,
     ) -> u32 {
-        let salted = context.wrapping_add(site as u32).wrapping_mul(0x632b_e5ab);
+        let salted = context.wrapping_add(kind as u32).wrapping_mul(0x632b_e5ab);
         let levels = super::bit_length(max).div_ceil(4) as usize;
         let mut high = 0u32;
-        for (level, tallies) in self.by_guide[site][..levels].iter_mut().enumerate().rev() {
+        for (level, cdfs) in self.by_guide[kind][..levels].iter_mut().enumerate().rev() {
             let place = ((guide >> (4 * level)).wrapping_sub(high << 4).wrapping_add(8)).min(FAR);
             if place == FAR && levels - level > learnt {
                 let bits = 4 * (level as u32 + 1);
                 return (high << bits | coder.raw(bits, value)).min(max);
             }
-            let guided = &mut tallies[place as usize];
+            let guided = &mut cdfs[place as usize];
             let hash = salted.wrapping_add(high << 3 | level as u32).wrapping_mul(0x9e37_79b1);
             let learnt = &mut self.by_context[(hash >> (32 - CONTEXT_BITS)) as usize];
             let guide_shift: u32 = if place == FAR { 4 } else { 2 };
@@ -80,9 +80,9 @@ impl Nibbles {
             }
             let start = select_unpredictable(nibble == 0, 0, bounds[nibble.wrapping_sub(1) % 16]);
             coder.span(total, start as u32, (bounds[nibble] - start) as u32);
-            let sighting = i16x16::from(SIGHTINGS[nibble]);
-            *learnt += (sighting - *learnt) >> CONTEXT_FADE;
-            *guided += (sighting - *guided) >> GUIDE_FADE;
+            let target = i16x16::from(TARGETS[nibble]);
+            *learnt += (target - *learnt) >> CONTEXT_DECAY;
+            *guided += (target - *guided) >> GUIDE_DECAY;
             high = high << 4 | nibble as u32;
         }
         high.min(max)

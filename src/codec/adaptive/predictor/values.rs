@@ -1,7 +1,6 @@
 //! Values as sequences of binary decisions.
 
-use super::super::mode::Mode;
-use super::{Predictor, Site, Slot, bit_length, context, hash};
+use super::{BitField, BitPredictor, CounterSlot, Element, Mode, bit_length, context, hash};
 use crate::coding::range::Coder;
 
 /// Stands for a candidate that is missing. A value that really is `NONE` is never chosen.
@@ -9,7 +8,7 @@ pub const NONE: u32 = u32::MAX;
 
 /// One of the distinct candidates for a value.
 #[derive(Clone, Copy)]
-pub struct Choice {
+pub struct Proposal {
     pub value: u32,
     /// A bit for each candidate that proposes this value.
     pub votes: u32,
@@ -17,7 +16,7 @@ pub struct Choice {
     pub refused: u32,
 }
 
-impl Choice {
+impl Proposal {
     /// Its votes, and whether it is the first to be asked about.
     #[inline(always)]
     pub fn support(self) -> u32 {
@@ -25,17 +24,17 @@ impl Choice {
     }
 }
 
-impl<M: Mode> Predictor<M> {
+impl<M: Mode> BitPredictor<M> {
     /// Asks of each distinct candidate in turn whether it is `value`. The default level has only
     /// the first `QUICK` of them.
     #[inline(always)]
     pub fn choose<const QUICK: usize, const K: usize, const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         candidates: [u32; K],
         value: u32,
-        contexts: impl Fn(Choice) -> [u32; N],
-    ) -> Option<Choice> {
+        contexts: impl Fn(Proposal) -> [u32; N],
+    ) -> Option<Proposal> {
         let candidates = &candidates[..if M::BEST { K } else { QUICK }];
         let mut refused = 0;
         for (index, &candidate) in candidates.iter().enumerate() {
@@ -46,9 +45,9 @@ impl<M: Mode> Predictor<M> {
             let votes = later.fold(1 << index, |votes, other| {
                 votes | u32::from(candidates[other] == candidate) << other
             });
-            let choice = Choice { value: candidate, votes, refused };
+            let choice = Proposal { value: candidate, votes, refused };
             let set = 2 * index as u32 + u32::from(refused > 0);
-            if self.flag_in_set(site, set, contexts(choice), candidate == value) {
+            if self.flag_in_set(kind, set, contexts(choice), candidate == value) {
                 return Some(choice);
             }
             refused |= votes;
@@ -67,16 +66,16 @@ impl<M: Mode> Predictor<M> {
     /// Codes a number that is usually small: its bit length in unary, two more bits under the
     /// contexts, and the rest as they are.
     #[inline(always)]
-    pub fn number<const N: usize>(&mut self, site: Site, contexts: [u32; N], value: u32) -> u32 {
-        if Self::is_thorough(site) && N > 1 {
-            self.number_from::<N>(site, &contexts, value)
-        } else if site.mixes_by_default() && N > 1 && !self.is_hurried() {
-            self.number_from::<2>(site, &contexts, value)
+    pub fn number<const N: usize>(&mut self, kind: Element, contexts: [u32; N], value: u32) -> u32 {
+        if Self::mixes_all(kind) && N > 1 {
+            self.number_from::<N>(kind, &contexts, value)
+        } else if kind.mixes_by_default() && N > 1 && !self.is_low_complexity() {
+            self.number_from::<2>(kind, &contexts, value)
         } else {
-            let [slot] = self.slots(site, &contexts);
+            let [slot] = self.slots(kind, &contexts);
             // Most numbers are 0, and that case is worth having in line.
-            if self.decide(site, 0, &[slot], value > 0) {
-                self.above_zero(site, &[slot], value)
+            if self.decide(kind, 0, &[slot], value > 0) {
+                self.above_zero(kind, &[slot], value)
             } else {
                 0
             }
@@ -85,35 +84,34 @@ impl<M: Mode> Predictor<M> {
 
     /// Codes a number that is usually close to 0, of either sign.
     #[inline(always)]
-    pub fn signed<const N: usize>(&mut self, site: Site, contexts: [u32; N], value: i32) -> i32 {
-        let size = self.number(site, contexts, value.unsigned_abs()) as i32;
-        if size == 0 {
-            return 0;
-        }
-        let sign_contexts = contexts.map(|context| !context);
-        if self.flag_in_set(site, 31, sign_contexts, value < 0) {
-            size.wrapping_neg()
-        } else {
-            size
-        }
+    pub fn signed<const N: usize>(&mut self, kind: Element, contexts: [u32; N], value: i32) -> i32 {
+        let size = self.number(kind, contexts, value.unsigned_abs()) as i32;
+        let is_negative =
+            size != 0 && self.flag_in_set(kind, 31, contexts.map(|own| !own), value < 0);
+        if is_negative { size.wrapping_neg() } else { size }
     }
 
     #[inline(never)]
-    fn number_from<const N: usize>(&mut self, site: Site, contexts: &[u32], value: u32) -> u32 {
-        let slots = self.slots::<N>(site, contexts);
-        if self.decide(site, 0, &slots, value > 0) {
-            self.above_zero(site, &slots, value)
+    fn number_from<const N: usize>(&mut self, kind: Element, contexts: &[u32], value: u32) -> u32 {
+        let slots = self.slots::<N>(kind, contexts);
+        if self.decide(kind, 0, &slots, value > 0) {
+            self.above_zero(kind, &slots, value)
         } else {
             0
         }
     }
 
     #[inline(never)]
-    fn above_zero<const N: usize>(&mut self, site: Site, slots: &[Slot; N], value: u32) -> u32 {
+    fn above_zero<const N: usize>(
+        &mut self,
+        kind: Element,
+        slots: &[CounterSlot; N],
+        value: u32,
+    ) -> u32 {
         let mut length = 1;
         while length < 32 {
             let slots = slots.map(|slot| slot.derive(length / 16).beside(length));
-            if !self.decide(site, length.min(12), &slots, bit_length(value) > length) {
+            if !self.decide(kind, length.min(12), &slots, bit_length(value) > length) {
                 break;
             }
             length += 1;
@@ -122,7 +120,7 @@ impl<M: Mode> Predictor<M> {
         let mut high = 1;
         for position in (raw_bits..length - 1).rev() {
             let slots = slots.map(|slot| slot.derive(2 + length).beside(high));
-            let bit = self.decide(site, 13 + high, &slots, value >> position & 1 == 1);
+            let bit = self.decide(kind, 13 + high, &slots, value >> position & 1 == 1);
             high = 2 * high + u32::from(bit);
         }
         if raw_bits == 0 { high } else { high << raw_bits | self.coder.raw(raw_bits, value) }
@@ -131,15 +129,15 @@ impl<M: Mode> Predictor<M> {
     #[inline(always)]
     fn decide<const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         set: u32,
-        slots: &[Slot; N],
+        slots: &[CounterSlot; N],
         bit: bool,
     ) -> bool {
-        if N == 1 || self.is_sure(site, slots[0]) {
+        if N == 1 || self.is_sure(kind, slots[0]) {
             self.single(slots[0], bit)
         } else {
-            self.mix::<1, N>(site, set, slots, bit)
+            self.mix::<1, N>(kind, set, slots, bit)
         }
     }
 
@@ -151,46 +149,40 @@ impl<M: Mode> Predictor<M> {
     #[inline(always)]
     pub fn literal<const GUIDES: usize, const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         max: u32,
         inputs: [u32; N],
         value: u32,
     ) -> u32 {
-        if Self::is_thorough(site) {
-            self.halve::<GUIDES, N>(site, max, inputs, value)
+        if Self::mixes_all(kind) {
+            self.halve::<GUIDES, N>(kind, max, inputs, value)
         } else if let Some(nibbles) = &mut self.nibbles {
             // A small table can't learn the low bits of a state's or a word's number.
-            let is_wide =
-                M::SECOND && matches!(site, Site::Absolute | Site::OutputLiteral | Site::Rank);
-            let learnt = if is_wide { 4 } else { 8 };
-            nibbles.code(
-                &mut self.coder,
-                site as usize,
-                (max, learnt),
-                [inputs[0], inputs[GUIDES]],
-                value,
-            )
+            let is_wide = M::VERSION.has_short_literals()
+                && matches!(kind, Element::Absolute | Element::OutputLiteral | Element::Rank);
+            let range = (max, if is_wide { 4 } else { 8 });
+            nibbles.code(&mut self.coder, kind as usize, range, [inputs[0], inputs[GUIDES]], value)
         } else {
-            self.halve::<1, 2>(site, max, [inputs[0], inputs[GUIDES]], value)
+            self.halve::<1, 2>(kind, max, [inputs[0], inputs[GUIDES]], value)
         }
     }
 
     #[inline(never)]
     fn halve<const GUIDES: usize, const N: usize>(
         &mut self,
-        site: Site,
+        kind: Element,
         max: u32,
         inputs: [u32; N],
         value: u32,
     ) -> u32 {
         let mut low = 0;
         let mut position = bit_length(max);
-        let (mut lines, mut slots) = ([Slot::default(); N], [Slot::default(); N]);
+        let (mut lines, mut slots) = ([CounterSlot::default(); N], [CounterSlot::default(); N]);
         while position > 0 {
             // The 15 decisions about each four bits share a cache line.
             for input in GUIDES..N {
                 let context = hash([inputs[input], low | position.div_ceil(4)]);
-                lines[input] = self.slot::<GUIDES>(site, input, context);
+                lines[input] = self.slot::<GUIDES>(kind, input, context);
             }
             let mut node = 1;
             loop {
@@ -200,19 +192,16 @@ impl<M: Mode> Predictor<M> {
                 if middle <= max {
                     for input in 0..N {
                         slots[input] = if input < GUIDES {
-                            self.slot::<GUIDES>(
-                                site,
-                                input,
-                                position << 5 | place_of(inputs[input], middle, position),
-                            )
+                            let place = place_of(inputs[input], middle, position);
+                            self.slot::<GUIDES>(kind, input, context![position, place])
                         } else {
                             lines[input].beside(node)
                         };
                     }
-                    bit = if self.is_sure(site, slots[0]) {
+                    bit = if self.is_sure(kind, slots[0]) {
                         self.single(slots[0], value >= middle)
                     } else {
-                        self.mix::<GUIDES, N>(site, position, &slots, value >= middle)
+                        self.mix::<GUIDES, N>(kind, position, &slots, value >= middle)
                     };
                 }
                 low |= u32::from(bit) << position;
@@ -229,7 +218,7 @@ impl<M: Mode> Predictor<M> {
 /// Where `guide` lies, as a number below 32, from the range that is being split at `middle`:
 /// in which eighth of it, or how far outside. [`NONE`] is simply far above.
 #[inline(always)]
-fn place_of(guide: u32, middle: u32, position: u32) -> u32 {
+fn place_of(guide: u32, middle: u32, position: u32) -> BitField<5> {
     static PLACES: [u8; 129] = {
         let mut places = [0; 129];
         let mut index: usize = 0;
@@ -243,5 +232,5 @@ fn place_of(guide: u32, middle: u32, position: u32) -> u32 {
         places
     };
     let eighths = (i64::from(guide) - i64::from(middle)) << 2 >> position;
-    PLACES[(eighths.clamp(-64, 64) + 64) as usize].into()
+    BitField(PLACES[(eighths.clamp(-64, 64) + 64) as usize].into())
 }

@@ -4,7 +4,7 @@ use std::f32::consts::LN_2;
 
 use fastrand::Rng;
 
-use super::super::head::StructureHeader;
+use super::super::header::StructureHeader;
 use super::super::{InterFrameContext, context_for, decode, encode};
 use super::graphs::*;
 use super::{LEVELS, bits_of_stream, sizes};
@@ -63,17 +63,18 @@ fn a_self_loop_costs_little_beside_the_arc_whose_remainder_it_has() {
 }
 
 #[test]
-fn frames_that_inherit_win_back_most_of_what_cutting_costs() {
+fn frames_that_import_win_back_most_of_what_cutting_costs() {
     let graph = composed(&mut Rng::with_seed(3), 60_000);
     let frames = take_graphs(&mut runs::split(graph.clone(), 20_000));
     for level in LEVELS {
         let (mut earlier, mut len, workers) = (Vec::new(), 0, Workers::of(1));
         for run in frames.chunks(1) {
-            let (heritage, bequest) = context_for(&run[0], false, level, &earlier);
-            earlier.push(bequest);
-            let coded = encode(run, level, &heritage, &workers).unwrap();
+            let (inter_frame, exported) = context_for(&run[0], false, level, &earlier);
+            earlier.push(exported);
+            let coded = encode(run, level, &inter_frame, &workers).unwrap();
             assert!(
-                decode(&coded, (level, Version::V2), &heritage, &workers, false).unwrap().0 == run
+                decode(&coded, (level, Version::V2), &inter_frame, &workers, false).unwrap().0
+                    == run
             );
             len += coded.structure.len() + coded.weights.len();
         }

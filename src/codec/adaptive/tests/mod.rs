@@ -4,10 +4,10 @@ mod graphs;
 use fastrand::Rng;
 
 use super::backoff::Analysis;
-use super::head::StructureHeader;
+use super::header::StructureHeader;
 use super::{Dependencies, InterFrameContext, framing};
 use crate::codec::renumber::renumber;
-use crate::codec::{Coded, GraphCodec, Level, Version, Workers};
+use crate::codec::{Coded, GraphCodec, Level, StreamCost, Version, Workers};
 use crate::graph::{Graph, ONE, ZERO};
 use crate::segment::{runs, take_graphs};
 use crate::{Error, Progress, Result};
@@ -20,30 +20,27 @@ fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
 }
 
 /// At the default level, as only a larger frame would be.
-fn encode_as(graphs: &[Graph], hurried: bool, strands: usize, threads: usize) -> Coded {
-    let head = StructureHeader {
-        hurried,
-        strands,
-        ..framing::head_for(graphs, Level::Default, Dependencies::default())
+fn encode_as(graphs: &[Graph], low_complexity: bool, substreams: usize, threads: usize) -> Coded {
+    let header = StructureHeader {
+        low_complexity,
+        substreams,
+        ..framing::header_for(graphs, Level::Default, Dependencies::default())
     };
-    super::encode_at::<false>(graphs, head, &InterFrameContext::default(), &Workers::of(threads))
+    super::encode_at::<false>(graphs, header, &InterFrameContext::default(), &Workers::of(threads))
         .unwrap()
-}
-
-fn encode_hurried(graphs: &[Graph]) -> Coded {
-    encode_as(graphs, true, 1, 1)
 }
 
 fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Result<Vec<Graph>> {
     let coded = Coded { structure: structure.to_vec(), weights: weights.to_vec() };
-    let decoded = super::decode(
-        &coded,
-        (level, Version::V2),
-        &InterFrameContext::default(),
-        &Workers::of(threads),
-        false,
-    );
-    decoded.map(|(graphs, _)| graphs)
+    decode_with(&coded, level, &Workers::of(threads)).map(|(graphs, _)| graphs)
+}
+
+fn decode_with(
+    coded: &Coded,
+    level: Level,
+    workers: &Workers,
+) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
+    super::decode(coded, (level, Version::V2), &Default::default(), workers, true)
 }
 
 /// Checks the round trip with and without weights, and returns the two streams' sizes.
@@ -57,12 +54,18 @@ fn sizes(graphs: &[Graph], level: Level) -> (usize, usize) {
     (coded.structure.len(), coded.weights.len())
 }
 
+#[track_caller]
+fn comes_back_in_every_mode(graphs: &[Graph]) {
+    let coded = encode_as(graphs, true, 1, 1);
+    assert!(decode(&coded.structure, &coded.weights, Level::Default, 1).unwrap() == graphs);
+    for level in LEVELS {
+        sizes(graphs, level);
+    }
+}
+
 fn bits_of_stream(graph: &Graph, name: &str) -> f64 {
     let coded = encode(std::slice::from_ref(graph), Level::Default, 1);
-    let scheme = (Level::Default, Version::V2);
-    let (_, costs) =
-        super::decode(&coded, scheme, &InterFrameContext::default(), &Workers::of(1), true)
-            .unwrap();
+    let (_, costs) = decode_with(&coded, Level::Default, &Workers::of(1)).unwrap();
     let total: f64 = costs.iter().map(|cost| cost.bits).sum();
     assert!((total / 8.0 - (coded.structure.len() + coded.weights.len()) as f64).abs() < 8.0);
     costs.iter().filter(|cost| cost.name == name).map(|cost| cost.bits).sum()
@@ -95,11 +98,7 @@ fn any_frame_comes_back_at_both_levels() {
     for seed in 0..400 {
         println!("seed {seed}");
         let graphs = mixed_frame(&mut Rng::with_seed(seed));
-        let hurried = encode_hurried(&graphs);
-        assert!(decode(&hurried.structure, &hurried.weights, Level::Default, 1).unwrap() == graphs);
-        for level in LEVELS {
-            sizes(&graphs, level);
-        }
+        comes_back_in_every_mode(&graphs);
     }
 }
 
@@ -114,11 +113,7 @@ fn a_group_of_odd_floats_that_is_large_enough_for_every_part_comes_back() {
         .iter_mut()
         .flat_map(|graph| &mut graph.arcs)
         .for_each(|arc| arc.weight ^= arc.weight >> 13 & 0x3ff);
-    let hurried = encode_hurried(&graphs);
-    assert!(decode(&hurried.structure, &hurried.weights, Level::Default, 1).unwrap() == graphs);
-    for level in LEVELS {
-        sizes(&graphs, level);
-    }
+    comes_back_in_every_mode(&graphs);
 }
 
 #[test]
@@ -145,23 +140,26 @@ fn the_bytes_do_not_depend_on_threads() {
 }
 
 #[test]
-fn a_backoff_model_in_strands_comes_back_and_costs_little_more() {
+fn a_backoff_model_in_substreams_comes_back_and_costs_little_more() {
     for (seed, order, pruned) in [(0, 3, 0), (1, 4, 10)] {
         let rng = &mut Rng::with_seed(seed);
         let mut graphs = [kneser_ney(rng, 3000, order, pruned)];
         disturb(rng, &mut graphs[0], pruned.into());
         assert!(Analysis::of(&graphs[0]).is_some());
         let len = |coded: &Coded| coded.structure.len() + coded.weights.len();
-        for (hurried, strands) in [(false, 2), (true, 2), (false, 8)] {
-            let coded = encode_as(&graphs, hurried, strands, 3);
-            assert!(coded.weights == encode_as(&graphs, hurried, strands, 1).weights);
+        for (low_complexity, substreams) in [(false, 2), (true, 2), (false, 8)] {
+            let coded = encode_as(&graphs, low_complexity, substreams, 3);
+            assert!(coded.weights == encode_as(&graphs, low_complexity, substreams, 1).weights);
             for threads in [1, 3] {
                 assert!(
                     decode(&coded.structure, &coded.weights, Level::Default, threads).unwrap()
                         == graphs
                 );
             }
-            assert!(strands > 2 || 10 * len(&coded) < 11 * len(&encode_as(&graphs, hurried, 1, 1)));
+            assert!(
+                substreams > 2
+                    || 10 * len(&coded) < 11 * len(&encode_as(&graphs, low_complexity, 1, 1))
+            );
             for _ in 0..12 {
                 let mut damaged = coded.structure.clone();
                 damaged[rng.usize(..coded.structure.len())] ^= rng.u8(1..);
@@ -179,27 +177,14 @@ fn both_models_report_progress_and_heed_a_cancellation() {
         let progress = Progress::new();
         progress.expect(graph.items());
         let workers = Workers { threads: 2, ticker: progress.ticker(graph.items()) };
-        let encode = || {
-            super::encode(
-                std::slice::from_ref(&graph),
-                Level::Default,
-                &InterFrameContext::default(),
-                &workers,
-            )
-        };
+        let graphs = [graph];
+        let encode = || super::encode(&graphs, Level::Default, &Default::default(), &workers);
         let coded = encode().unwrap();
-        // The workers still holds the ticker, so this is all from inside the model.
+        // The workers still hold the ticker, so this is all from inside the model.
         assert!(progress.share_done() > 0.7, "{}", progress.share_done());
         progress.cancel();
         assert!(matches!(encode(), Err(Error::Cancelled)));
-        let decoded = super::decode(
-            &coded,
-            (Level::Default, Version::V2),
-            &InterFrameContext::default(),
-            &workers,
-            false,
-        );
-        assert!(matches!(decoded, Err(Error::Cancelled)));
+        assert!(matches!(decode_with(&coded, Level::Default, &workers), Err(Error::Cancelled)));
     }
 }
 
@@ -209,7 +194,8 @@ fn damaged_streams_fail_or_decode_within_their_budget() {
         let rng = &mut Rng::with_seed(seed);
         let level = LEVELS[seed as usize % 2];
         let graphs = mixed_frame(rng);
-        let coded = if seed % 4 == 0 { encode_hurried(&graphs) } else { encode(&graphs, level, 1) };
+        let coded =
+            if seed % 4 == 0 { encode_as(&graphs, true, 1, 1) } else { encode(&graphs, level, 1) };
         for _ in 0..20 {
             let mut streams = [coded.structure.clone(), coded.weights.clone()];
             let stream = &mut streams[usize::from(!coded.weights.is_empty() && rng.bool())];

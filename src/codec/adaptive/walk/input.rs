@@ -1,14 +1,13 @@
-//! An arc's input label: candidates first, then the menu, then a literal.
+//! An arc's input label: candidates first, then the symbol cache, then a literal.
 
-use super::super::mode::Mode;
-use super::super::predictor::{Choice, Menus, NONE, Outcomes, Predictor, context, hash, magnitude};
-use super::super::sites::{Site, Stream};
-use super::LINK;
-use super::here::{Heads, Here};
-use super::memory::Recall;
+use super::super::path::Path;
+use super::super::predictor::{
+    BitPredictor, CostKind, Element, LastValues, Mode, NONE, Outcomes, Proposal, SymbolCache,
+    context, hash, magnitude,
+};
+use super::current::{CurrentState, RefEntries};
+use super::history::{HistoryEntry, LINK, kind};
 use super::plan::Plan;
-use super::states::Path;
-use super::tape::{Entry, kind};
 
 /// Stands for the previous label in the context of a self-loop, wherever that is in its state.
 const SELF_LOOP: u32 = NONE - 1;
@@ -23,8 +22,8 @@ fn follower(path: Path, previous: u32) -> u32 {
 }
 
 pub struct InputLabels {
-    latest: Recall,
-    menus: Menus,
+    latest: LastValues,
+    cache: SymbolCache,
     outcomes: Outcomes<2>,
     /// The last two steps from a label to the next in its state or on its path, and how many in a row have risen.
     steps: [u32; 2],
@@ -32,10 +31,10 @@ pub struct InputLabels {
 }
 
 impl InputLabels {
-    pub fn new<M: Mode>(predictor: &Predictor<M>, items: usize) -> Self {
+    pub fn new<M: Mode>(predictor: &BitPredictor<M>, items: usize) -> Self {
         Self {
-            latest: Recall::new(items, if M::BEST { 18 } else { 15 }),
-            menus: Menus::new(predictor, items, 16),
+            latest: LastValues::new(items, if M::BEST { 18 } else { 15 }),
+            cache: SymbolCache::new(predictor, items, 16),
             outcomes: Outcomes::default(),
             steps: [0; 2],
             rise: 0,
@@ -47,47 +46,46 @@ impl InputLabels {
     }
 
     #[inline(always)]
-    pub fn prefetch<M: Mode>(&self, path: Path, previous: u32) {
+    pub fn prefetch(&self, path: Path, previous: u32) {
         self.latest.prefetch(follower(path, previous));
-        if M::SECOND {
-            self.menus.prefetch(follower(path, previous));
-        }
+        self.cache.prefetch(follower(path, previous));
     }
 
     /// Fetches what a state's first arc, or its self-loop, will read.
     #[inline(always)]
-    pub fn prefetch_first<M: Mode>(&self, path: Path) {
-        self.prefetch::<M>(path, NONE);
+    pub fn prefetch_first(&self, path: Path) {
+        self.prefetch(path, NONE);
         self.latest.prefetch(follower(path, SELF_LOOP));
     }
 
     #[inline(always)]
     pub fn code<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         plan: &Plan,
-        here: &Here,
-        heads: &Heads,
+        current: &CurrentState,
+        refs: &RefEntries,
         is_loop: bool,
         actual: u32,
     ) -> u32 {
-        predictor.charge(Stream::InputLabel);
+        predictor.charge(CostKind::InputLabel);
         // A state of many self-loops lists them as any other state lists its arcs.
-        let is_lone_loop = is_loop && !(M::SECOND && here.previous.kind() == kind::LOOP);
-        let previous = here.previous.ilabel;
-        let key = follower(here.node.path, if is_lone_loop { SELF_LOOP } else { previous });
-        let recalled = self.latest.get(key);
+        let is_lone_loop =
+            is_loop && !(M::VERSION.lists_self_loops() && current.previous.kind() == kind::LOOP);
+        let previous = current.previous.ilabel;
+        let key = follower(current.node.path, if is_lone_loop { SELF_LOOP } else { previous });
+        let last_seen = self.latest.get(key);
         let ilabel = if is_lone_loop {
-            let (symbol, is_usual) = (here.node.path.symbol, actual == recalled);
-            if recalled != NONE && predictor.flag(Site::UsualLoop, [0, symbol], is_usual) {
-                return recalled;
+            let (symbol, is_usual) = (current.node.path.symbol, actual == last_seen);
+            if last_seen != NONE && predictor.flag(Element::UsualLoop, [0, symbol], is_usual) {
+                return last_seen;
             }
-            choose_loop(predictor, here, heads, recalled, actual)
-                .unwrap_or_else(|| code_literal(predictor, plan, here, heads, true, actual))
+            choose_loop(predictor, current, refs, last_seen, actual)
+                .unwrap_or_else(|| code_literal(predictor, plan, current, refs, true, actual))
         } else if plan.scattered {
-            code_literal(predictor, plan, here, heads, false, actual)
+            code_literal(predictor, plan, current, refs, false, actual)
         } else {
-            self.code_listed(predictor, plan, here, heads, (is_loop, recalled), actual)
+            self.code_listed(predictor, plan, current, refs, (is_loop, last_seen), actual)
         };
         self.latest.set(key, ilabel);
         ilabel
@@ -97,63 +95,67 @@ impl InputLabels {
     #[inline(always)]
     fn code_listed<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         plan: &Plan,
-        here: &Here,
-        heads: &Heads,
-        (is_loop, recalled): (bool, u32),
+        current: &CurrentState,
+        refs: &RefEntries,
+        (is_loop, last_seen): (bool, u32),
         actual: u32,
     ) -> u32 {
-        let (path, previous) = (here.node.path, here.previous.ilabel);
-        let floor = if plan.sorted && here.degree > 0 { previous } else { 0 };
-        let offer = |head: &Entry| {
-            let suits = (head.kind() == kind::LOOP) == is_loop && head.ilabel >= floor;
-            if suits { head.ilabel } else { NONE }
+        let (path, previous) = (current.node.path, current.previous.ilabel);
+        let floor = if plan.sorted && current.degree > 0 { previous } else { 0 };
+        let offer = |other: &HistoryEntry| {
+            let suits = (other.kind() == kind::LOOP) == is_loop && other.ilabel >= floor;
+            if suits { other.ilabel } else { NONE }
         };
-        let from = if M::SECOND && here.degree == 0 { path.symbol } else { previous };
-        let is_steady = M::SECOND && self.steps[0] == self.steps[1] && self.steps[0] != 0;
+        let from = if current.degree == 0 { path.symbol } else { previous };
+        let is_steady = self.steps[0] == self.steps[1] && self.steps[0] != 0;
         let onward = if is_steady { from.wrapping_add(self.steps[0]) } else { previous };
-        let [link, echo, parent, before] = heads;
-        let candidates = [offer(link), offer(echo), recalled, onward, offer(parent), offer(before)];
+        let [link, repeat, parent, before] = refs;
+        let candidates =
+            [offer(link), offer(repeat), last_seen, onward, offer(parent), offer(before)];
         let (key, last) = (follower(path, previous), self.outcomes.all());
-        let choice = predictor.choose::<4, _, _>(Site::Input, candidates, actual, |choice| {
-            let Choice { value, votes, refused } = choice;
-            let share = self.menus.share::<M>(key, value);
-            let first = if !M::SECOND {
-                context![choice.support(), here.standing]
-            } else if !M::BEST && self.menus.has_shares {
-                context![choice.support(), here.standing.coarse(), is_steady, share]
+        let choice = predictor.choose::<4, _, _>(Element::Input, candidates, actual, |choice| {
+            let Proposal { value, votes, refused } = choice;
+            let share = self.cache.share(key, value);
+            let first = if !M::VERSION.has_label_steps() {
+                context![choice.support(), current.status]
+            } else if !M::BEST && self.cache.has_shares {
+                context![choice.support(), current.status.coarse(), is_steady, share]
             } else {
-                context![choice.support(), here.standing, is_steady]
+                context![choice.support(), current.status, is_steady]
             };
             [
-                here.doubt.over(first),
+                current.exclusion.over(first),
                 hash([value, previous, refused.min(1)]),
-                hash([votes, refused, last, context![share.0, here.previous.role()]]),
+                hash([votes, refused, last, context![share.0, current.previous.role()]]),
                 hash([value, previous, path.symbol, votes]),
                 hash([value, previous, path.last(2)]),
                 hash([value, previous, path.last(4)]),
             ]
         });
         self.outcomes.record(choice);
-        let is_rising = M::SECOND && !M::BEST && self.rise.min(here.degree) >= LONG_RISE;
+        let is_rising = !M::BEST && self.rise.min(current.degree) >= LONG_RISE;
         let refused = &candidates[..if M::BEST { 6 } else { 4 }];
         let ilabel = if let Some(choice) = choice {
             choice.value
         } else if let Some(ilabel) =
-            self.menus.offer(predictor, (Site::OnInputMenu, key), refused, actual)
+            self.cache.code(predictor, (Element::CachedInput, key), refused, actual)
         {
             ilabel
-        } else if is_rising && predictor.flag(Site::Rises, [0], actual > previous) {
-            let pace = magnitude(self.steps[0] / 2 + self.steps[1] / 2);
-            let gap =
-                predictor.number(Site::Gap, [pace], actual.wrapping_sub(previous).wrapping_sub(1));
+        } else if is_rising && predictor.flag(Element::Rises, [0], actual > previous) {
+            let mean_step = magnitude(self.steps[0] / 2 + self.steps[1] / 2);
+            let gap = predictor.number(
+                Element::Gap,
+                [mean_step],
+                actual.wrapping_sub(previous).wrapping_sub(1),
+            );
             previous.wrapping_add(gap).wrapping_add(1)
         } else {
-            code_literal(predictor, plan, here, heads, false, actual)
+            code_literal(predictor, plan, current, refs, false, actual)
         };
-        self.menus.note::<M>(key, choice.is_some(), ilabel);
-        if M::SECOND {
+        self.cache.note(key, choice.is_some(), ilabel);
+        if M::VERSION.has_label_steps() {
             self.steps = [ilabel.wrapping_sub(from), self.steps[0]];
             self.rise = if ilabel > previous { self.rise + 1 } else { 0 };
         }
@@ -163,41 +165,41 @@ impl InputLabels {
 
 #[inline(always)]
 fn choose_loop<M: Mode>(
-    predictor: &mut Predictor<M>,
-    here: &Here,
-    heads: &Heads,
-    recalled: u32,
+    predictor: &mut BitPredictor<M>,
+    current: &CurrentState,
+    refs: &RefEntries,
+    last_seen: u32,
     actual: u32,
 ) -> Option<u32> {
-    let (symbol, link) = (here.node.path.symbol, &heads[LINK]);
+    let (symbol, link) = (current.node.path.symbol, &refs[LINK]);
     let linked = if link.kind() == kind::LOOP { link.ilabel } else { NONE };
     // Kaldi numbers a self-loop's transition just before the one that enters its state.
     let candidates = [symbol.wrapping_sub(1), symbol, linked];
-    let contexts = |choice: Choice| {
-        [context![choice.support(), recalled == NONE], hash([choice.value, symbol])]
+    let contexts = |choice: Proposal| {
+        [context![choice.support(), last_seen == NONE], hash([choice.value, symbol])]
     };
     predictor
-        .choose::<3, _, _>(Site::LoopLabel, candidates, actual, contexts)
+        .choose::<3, _, _>(Element::LoopLabel, candidates, actual, contexts)
         .map(|choice| choice.value)
 }
 
 #[inline(always)]
 fn code_literal<M: Mode>(
-    predictor: &mut Predictor<M>,
+    predictor: &mut BitPredictor<M>,
     plan: &Plan,
-    here: &Here,
-    heads: &Heads,
+    current: &CurrentState,
+    refs: &RefEntries,
     is_loop: bool,
     actual: u32,
 ) -> u32 {
-    let (path, previous) = (here.node.path, here.previous.ilabel);
-    let is_first = here.degree == 0 || is_loop;
+    let (path, previous) = (current.node.path, current.previous.ilabel);
+    let is_first = current.degree == 0 || is_loop;
     let role = u32::from(is_first) + u32::from(is_loop);
     let guide = if is_loop { path.symbol } else { previous };
     let first_context = if plan.scattered {
         0
-    } else if M::SECOND && predictor.is_hurried() {
-        // The menu has had what follows this label, and the nibbles have no room for more.
+    } else if M::VERSION.has_short_literals() && predictor.is_low_complexity() {
+        // The symbol cache has had what follows this label, and the nibbles have no room for more.
         role
     } else {
         hash([if is_first { path.symbol } else { previous }, role])
@@ -209,7 +211,7 @@ fn code_literal<M: Mode>(
         hash([path.symbol, u32::from(is_loop)]),
         hash([path.last(2), u32::from(is_loop)]),
         hash([path.last(3), u32::from(is_loop)]),
-        hash([heads[LINK].ilabel, previous]),
+        hash([refs[LINK].ilabel, previous]),
     ];
-    predictor.literal::<1, _>(Site::InputLiteral, plan.max_ilabel, inputs, actual)
+    predictor.literal::<1, _>(Element::InputLiteral, plan.max_ilabel, inputs, actual)
 }

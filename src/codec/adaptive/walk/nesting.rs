@@ -4,7 +4,7 @@
 //! size of the first one's subtree. Such arcs wait on a stack, and a state that no other arc has
 //! reached claims the top one, so their numbers cost nothing.
 
-use super::super::mode::Mode;
+use super::super::predictor::Mode;
 use super::plan::Plan;
 use super::states::Node;
 use crate::graph::Graph;

@@ -1,27 +1,25 @@
-//! An arc's output label: a hunch, candidates, the menu, and then a literal.
+//! An arc's output label: a skip flag, candidates, the symbol cache, and then a literal.
 
-use super::super::mode::Mode;
 use super::super::predictor::{
-    Bits, Choice, Hunch, Menus, NONE, Outcomes, Predictor, context, hash,
+    BitField, BitPredictor, CostKind, Element, LastValues, Mode, NONE, Outcomes, Proposal,
+    SkipFlag, SymbolCache, context, hash,
 };
-use super::super::sites::{Site, Stream};
-use super::here::{Doubt, Here};
-use super::memory::Recall;
-use super::{ECHO, Ground, LINK, PARENT, PREVIOUS};
+use super::current::{CurrentState, Exclusion, WalkState};
+use super::history::{LINK, PARENT, PREVIOUS, REPEAT};
 
 pub struct OutputLabels {
-    latest: Recall,
-    menus: Menus,
+    latest: LastValues,
+    cache: SymbolCache,
     /// The last that was neither epsilon nor its input label.
     last_word: u32,
     outcomes: Outcomes<2>,
 }
 
 impl OutputLabels {
-    pub fn new<M: Mode>(predictor: &Predictor<M>, items: usize) -> Self {
+    pub fn new<M: Mode>(predictor: &BitPredictor<M>, items: usize) -> Self {
         Self {
-            latest: Recall::new(items, if M::BEST { 18 } else { 15 }),
-            menus: Menus::new(predictor, items, 15),
+            latest: LastValues::new(items, if M::BEST { 18 } else { 15 }),
+            cache: SymbolCache::new(predictor, items, 15),
             last_word: NONE,
             outcomes: Outcomes::default(),
         }
@@ -34,43 +32,48 @@ impl OutputLabels {
     #[inline(always)]
     pub fn code<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
-        ground: &Ground,
-        here: &Here,
+        predictor: &mut BitPredictor<M>,
+        coded: &WalkState,
+        current: &CurrentState,
         is_loop: bool,
         ilabel: u32,
         actual: u32,
     ) -> u32 {
-        predictor.charge(Stream::OutputLabel);
-        let (path, previous) = (here.node.path, here.previous.olabel);
+        predictor.charge(CostKind::OutputLabel);
+        let (path, previous) = (current.node.path, current.previous.olabel);
         let by_path = hash([ilabel, path.last(if M::BEST { 3 } else { 2 })]);
         self.latest.prefetch(by_path);
-        let heads = here.heads::<M>(&ground.tape);
-        let matched =
-            |cursor: usize| if here.is_matched(cursor) { heads[cursor].olabel } else { NONE };
-        let (mut hunch, mut usual) = (Hunch::Absent, 0);
+        let refs = current.refs::<M>(&coded.history);
+        let matched = |pointer: usize| {
+            if current.is_matched(pointer) { refs[pointer].olabel } else { NONE }
+        };
+        let (mut skip, mut usual) = (SkipFlag::Absent, 0);
         if is_loop {
-            hunch = predictor.hunch(Site::SilentLoop, 0, actual == 0);
-        } else if predictor.is_hurried() {
-            // The label that a cursor has, or else what the last arc without one did.
-            let was_copied = previous == here.previous.ilabel && here.degree > 0;
-            let offered = [matched(LINK), matched(ECHO)].into_iter().find(|&label| label != NONE);
+            skip = predictor.skip_flag(Element::EpsilonLoop, 0, actual == 0);
+        } else if predictor.is_low_complexity() {
+            // The label that a match pointer has, or else what the last arc without one did.
+            let was_copied = previous == current.previous.ilabel && current.degree > 0;
+            let offered = [matched(LINK), matched(REPEAT)].into_iter().find(|&label| label != NONE);
             usual = offered.unwrap_or(if was_copied { ilabel } else { 0 });
             let context =
-                context![0_u32, here.standing, here.first_matches(), usual == 0, ilabel == 0];
-            hunch = predictor.hunch(Site::UsualOutput, here.doubt.over(context), actual == usual);
+                context![0_u32, current.status, current.first_matches(), usual == 0, ilabel == 0];
+            skip = predictor.skip_flag(
+                Element::UsualOutput,
+                current.exclusion.over(context),
+                actual == usual,
+            );
         }
-        if hunch == Hunch::Held {
+        if skip == SkipFlag::Set {
             return usual;
         }
-        let doubt = Doubt::OF_OUTPUT.only_if(hunch == Hunch::Failed);
-        let recalled = self.latest.get(by_path);
+        let exclusion = Exclusion::OF_OUTPUT.only_if(skip == SkipFlag::Clear);
+        let last_seen = self.latest.get(by_path);
         let candidates = [
             matched(LINK),
-            matched(ECHO),
+            matched(REPEAT),
             0,
             ilabel,
-            recalled,
+            last_seen,
             self.last_word.saturating_add(1),
             previous,
             matched(PARENT),
@@ -78,19 +81,21 @@ impl OutputLabels {
             M::if_best(|| self.latest.get(hash([ilabel]))),
         ];
         let key = hash([ilabel]);
-        if M::SECOND {
-            self.menus.prefetch(key);
-        }
-        let (last, repeats) = (self.outcomes.all(), ilabel == here.previous.ilabel);
-        let choice = predictor.choose::<7, _, _>(Site::Output, candidates, actual, |choice| {
-            let Choice { value, votes, refused } = choice;
-            let first = context![choice.support(), here.standing.coarse(), repeats];
-            let share = self.menus.share::<M>(key, value);
-            let first = if M::SECOND && !M::BEST { context![first, share] } else { first };
+        self.cache.prefetch(key);
+        let (last, repeats) = (self.outcomes.all(), ilabel == current.previous.ilabel);
+        let choice = predictor.choose::<7, _, _>(Element::Output, candidates, actual, |choice| {
+            let Proposal { value, votes, refused } = choice;
+            let first = context![choice.support(), current.status.coarse(), repeats];
+            let share = self.cache.share(key, value);
+            let first = if M::VERSION.has_symbol_caches() && !M::BEST {
+                context![first, share]
+            } else {
+                first
+            };
             [
-                here.doubt.over(doubt.over(first)),
+                current.exclusion.over(exclusion.over(first)),
                 hash([value, ilabel, repeats.into()]),
-                hash([votes, refused, last, context![share.0, Bits::<4>(here.matches)]]),
+                hash([votes, refused, last, context![share.0, BitField::<4>(current.matches)]]),
                 hash([value, ilabel, path.symbol]),
                 hash([value, ilabel, path.last(4)]),
                 hash([value, previous, votes]),
@@ -101,23 +106,23 @@ impl OutputLabels {
         let olabel = if let Some(choice) = choice {
             choice.value
         } else if let Some(olabel) =
-            self.menus.offer(predictor, (Site::OnOutputMenu, key), refused, actual)
+            self.cache.code(predictor, (Element::CachedOutput, key), refused, actual)
         {
             olabel
         } else {
             let inputs = [
                 self.last_word,
-                recalled,
+                last_seen,
                 hash([ilabel, path.symbol]),
                 0,
                 ilabel,
                 hash([ilabel, path.last(2)]),
                 path.last(3),
             ];
-            predictor.literal::<2, _>(Site::OutputLiteral, ground.plan.max_olabel, inputs, actual)
+            predictor.literal::<2, _>(Element::OutputLiteral, coded.plan.max_olabel, inputs, actual)
         };
-        predictor.review(hunch, olabel == usual);
-        self.menus.note::<M>(key, choice.is_some(), olabel);
+        predictor.learn_skip(skip, olabel == usual);
+        self.cache.note(key, choice.is_some(), olabel);
         if M::BEST {
             self.latest.set(hash([ilabel]), olabel);
         }

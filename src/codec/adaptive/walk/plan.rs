@@ -1,9 +1,7 @@
 //! What the encoder learns from a first look at the graphs, and tells the decoder.
 
-use super::super::mode::Mode;
-use super::super::predictor::Predictor;
-use super::super::sites::Site;
-use super::symbol_of;
+use super::super::path::symbol_of;
+use super::super::predictor::{BitPredictor, Element, Mode};
 use crate::coding::range::Coder;
 use crate::graph::Graph;
 
@@ -78,7 +76,7 @@ impl Plan {
         plan
     }
 
-    pub fn code<M: Mode>(&mut self, predictor: &mut Predictor<M>) {
+    pub fn code<M: Mode>(&mut self, predictor: &mut BitPredictor<M>) {
         let flags = [
             &mut self.acceptor,
             &mut self.has_loops,
@@ -94,6 +92,6 @@ impl Plan {
         self.max_ilabel = predictor.field(self.max_ilabel);
         self.max_olabel =
             if self.acceptor { self.max_ilabel } else { predictor.field(self.max_olabel) };
-        self.overhang = predictor.number(Site::Header, [0], self.overhang);
+        self.overhang = predictor.number(Element::Header, [0], self.overhang);
     }
 }

@@ -1,62 +1,10 @@
 //! What the walk knows of the states that arcs have reached.
 
-use super::super::heritage::Legacies;
-use super::super::mode::Mode;
-use super::super::predictor::{Bits, hash};
-use super::super::prefetch::prefetch;
+use super::super::inter_frame::ImportedArcs;
+use super::super::path::{Path, arrival, symbol_of};
+use super::super::predictor::{Mode, prefetch};
+use super::history::HistoryIndex;
 use super::plan::Plan;
-use super::symbol_of;
-use super::tape::Place;
-
-/// The last four symbols on the first path to a state.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct Path {
-    pub symbol: u32,
-    /// A byte each for the three before, the latest lowest.
-    earlier: [u8; 3],
-    /// For the walk: two bits for how the state got its number, then two for how many arcs in a
-    /// row the links have held.
-    notes: u8,
-}
-
-/// How a state got its number. One that no arc has reached has 0.
-pub mod arrival {
-    pub const DEFERRED: u32 = 1;
-    pub const IN_TURN: u32 = 2;
-    pub const OUT_OF_TURN: u32 = 3;
-}
-
-impl Path {
-    /// A hash of the last `length` symbols, 1 to 4.
-    #[inline(always)]
-    pub fn last(self, length: u32) -> u32 {
-        let earlier = u32::from_le(bytemuck::cast::<_, [u32; 2]>(self)[1]);
-        hash([self.symbol, earlier & ((1 << (8 * (length - 1))) - 1), length]).rotate_left(13)
-    }
-
-    /// The path to a state that is first reached from this one.
-    #[inline(always)]
-    pub fn then(self, symbol: u32) -> Self {
-        let [second, third, _] = self.earlier;
-        Self { symbol, earlier: [(hash([self.symbol]) >> 24) as u8, second, third], notes: 0 }
-    }
-
-    #[inline(always)]
-    pub(super) fn noting(self, arrival: u32, link_run: u32) -> Self {
-        Self { notes: (arrival << 2 | link_run.min(3)) as u8, ..self }
-    }
-
-    #[inline(always)]
-    pub(super) fn link_run(self) -> u32 {
-        u32::from(self.notes & 3)
-    }
-
-    #[inline(always)]
-    pub(super) fn arrival(self) -> Bits<2> {
-        Bits(u32::from(self.notes >> 2))
-    }
-}
 
 /// What is known of a state from the arcs that have reached it.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -65,7 +13,7 @@ pub struct Node {
     /// The state's number plus one.
     pub tag: u32,
     /// The latest arc to it.
-    pub last_in: Place,
+    pub last_in: HistoryIndex,
     /// Its reference plus one: the destination of the arc that predicted the first arc to it.
     /// If that was deferred, the complement of the arc's place.
     pub link: u32,
@@ -90,9 +38,14 @@ pub struct States {
 }
 
 impl States {
-    pub fn new<M: Mode>(first_state: u32, count: usize, plan: &Plan, legacies: &Legacies) -> Self {
+    pub fn new<M: Mode>(
+        first_state: u32,
+        count: usize,
+        plan: &Plan,
+        imports: &ImportedArcs,
+    ) -> Self {
         let overhang = plan.overhang as usize;
-        let (reserved, shared) = if M::SECOND {
+        let (reserved, shared) = if M::VERSION.reserves_nodes() {
             let is_run = first_state > 0 || overhang > 0;
             (count + overhang.min(count / 2), if is_run { count / 2 } else { 0 })
         } else {
@@ -108,11 +61,11 @@ impl States {
             by_arrival: plan.by_arrival,
             frontier: first_state,
         };
-        for (last_in, legacy) in (1..).zip(legacies.iter()) {
-            if states.get(legacy.arc.next).is_none() {
-                let symbol = symbol_of(legacy.arc.ilabel, legacy.arc.olabel);
-                let path = legacy.before.then(symbol).noting(arrival::IN_TURN, 0);
-                states.discover(legacy.arc.next, Node { last_in, path, ..Node::default() });
+        for (last_in, carried) in (1..).zip(imports.iter()) {
+            if states.get(carried.arc.next).is_none() {
+                let symbol = symbol_of(carried.arc.ilabel, carried.arc.olabel);
+                let path = carried.before.then(symbol).noting(arrival::IN_TURN, 0);
+                states.discover(carried.arc.next, Node { last_in, path, ..Node::default() });
             }
         }
         states

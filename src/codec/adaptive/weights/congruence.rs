@@ -4,9 +4,7 @@
 //! the weight that it carries from state to state, which leaves the same remainder in an arc to a
 //! state and in that state's self-loop.
 
-use super::super::mode::Mode;
-use super::super::predictor::{Bits, NONE, Predictor, context, hash};
-use super::super::sites::Site;
+use super::super::predictor::{BitField, BitPredictor, Element, Mode, NONE, context, hash};
 use super::grid::{bits_of, from_ordinal, ordinal, real, round};
 
 /// OpenFst's step.
@@ -38,9 +36,9 @@ impl Congruence {
     /// the `guides`, which are ordinals too.
     pub fn code<M: Mode>(
         self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         guides: [u32; 2],
-        [standing, role, labels]: [u32; 3],
+        [status, role, labels]: [u32; 3],
         actual: u32,
     ) -> Option<u32> {
         let is_loop = self.is_of_loop;
@@ -50,8 +48,8 @@ impl Congruence {
         let holds = !M::DECODING
             && (steps_to(actual) - f64::from(index_of(actual))).abs()
                 < if is_loop { TOLERANCE / 4.0 } else { TOLERANCE };
-        let contexts = [context![standing, is_loop], labels, role];
-        if !predictor.flag(Site::Congruent, contexts, holds) {
+        let contexts = [context![status, is_loop], labels, role];
+        if !predictor.flag(Element::Congruent, contexts, holds) {
             return None;
         }
         let place_of =
@@ -59,24 +57,20 @@ impl Congruence {
         // Self-loops weigh nearly the same, so where in its step the offset lies tells the index.
         let phase = if is_loop { round(16.0 * offset * per_step) as u32 } else { NONE };
         let inputs = [place_of(guides[0]), place_of(guides[1]), hash([role, phase]), labels, role];
-        let place = predictor.literal::<2, _>(
-            Site::CongruentIndex,
-            2 * MAX_STEPS as u32,
-            inputs,
-            place_of(actual),
-        );
+        let (max, place) = (2 * MAX_STEPS as u32, place_of(actual));
+        let place = predictor.literal::<2, _>(Element::CongruentIndex, max, inputs, place);
         let point = bits_of((offset + f64::from(place as i32 - MAX_STEPS) * self.step) as f32);
-        let coarseness =
-            if is_loop { Bits::<8>::low(bits_of(self.anchor as f32) >> 23) } else { Bits(0) };
+        let coarseness = if is_loop {
+            BitField::<8>::low(bits_of(self.anchor as f32) >> 23)
+        } else {
+            BitField(0)
+        };
         let contexts = [
             context![point >> 23 & 0xff, coarseness],
             hash([point & 15, point >> 23, coarseness.0]),
         ];
-        let fix = predictor.signed(
-            Site::CongruentFix,
-            contexts,
-            actual.wrapping_sub(ordinal(point)) as i32,
-        );
+        let fix = actual.wrapping_sub(ordinal(point)) as i32;
+        let fix = predictor.signed(Element::CongruentFix, contexts, fix);
         Some(ordinal(point).wrapping_add(fix as u32))
     }
 }

@@ -5,9 +5,8 @@
 
 use std::f64::consts::LN_10;
 
-use super::super::mode::Mode;
-use super::super::predictor::{Predictor, bit_length, hash};
-use super::super::sites::Site;
+use super::super::predictor::{BitPredictor, Element, Mode, hash};
+use crate::coding::bit_length;
 use crate::coding::range::Coder;
 
 /// A grid point's number. Larger weights have larger codes, and the weight 0 has this one.
@@ -48,7 +47,7 @@ pub enum Unit {
 pub const UNITS: [Unit; 3] = [Unit::Weight, Unit::Log10, Unit::Log10Float];
 
 #[derive(Clone, Copy)]
-pub struct Grid {
+pub struct WeightGrid {
     pub spacing: Spacing,
     pub unit: Unit,
     /// Every weight is exactly a grid point.
@@ -82,7 +81,7 @@ pub fn round(value: f64) -> i32 {
     (value + 0.5f64.copysign(value)) as i32
 }
 
-impl Grid {
+impl WeightGrid {
     pub const FLOAT: Self = Self { spacing: Spacing::Float, unit: Unit::Weight, exact: true };
 
     #[inline(always)]
@@ -163,7 +162,7 @@ impl Grid {
     #[inline(always)]
     pub fn finish<M: Mode>(
         &self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         code: u32,
         base: f32,
         bits: u32,
@@ -174,11 +173,11 @@ impl Grid {
         }
         let size = bit_length((code ^ ZERO_CODE).min(code.wrapping_neg() ^ ZERO_CODE));
         let contexts = [size, hash([code, base.to_bits()]), hash([point >> 23, base.to_bits()])];
-        let miss = predictor.signed(Site::WeightFix, contexts, self.miss(bits, code, base));
+        let miss = predictor.signed(Element::WeightFix, contexts, self.miss(bits, code, base));
         from_ordinal(ordinal(point).wrapping_add(miss as u32))
     }
 
-    pub fn code<M: Mode>(self, predictor: &mut Predictor<M>) -> Self {
+    pub fn code<M: Mode>(self, predictor: &mut BitPredictor<M>) -> Self {
         let coder = &mut predictor.coder;
         let (kind, step) = match self.spacing {
             Spacing::Float => (0, 0),
@@ -240,7 +239,7 @@ mod tests {
 
     #[test]
     fn printed_decimals_are_grid_points() {
-        let grid = Grid { spacing: Spacing::Digits(6), unit: Unit::Weight, exact: true };
+        let grid = WeightGrid { spacing: Spacing::Digits(6), unit: Unit::Weight, exact: true };
         for weight in [0.0f32, 1.0, -0.1, 9.99999, 10.0, 0.000123456, 654321.0, -4.60517e12] {
             let code = grid.code_of(weight.to_bits(), 0.0);
             assert_eq!(grid.weight(code, 0.0), weight.to_bits(), "{weight}");

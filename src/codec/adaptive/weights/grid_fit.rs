@@ -1,21 +1,21 @@
 //! The encoder's search for the grid that a graph's weights lie on.
 
-use super::super::predictor::bit_length;
-use super::grid::{Grid, MAX_DIGITS, Spacing, UNITS, Unit, ZERO_CODE, ordinal, real};
+use super::grid::{MAX_DIGITS, Spacing, UNITS, Unit, WeightGrid, ZERO_CODE, ordinal, real};
+use crate::coding::bit_length;
 
 /// How many weights are drawn, and how many distinct ones each grid is judged on.
 const DRAWN: usize = 1 << 13;
 const JUDGED: usize = 96;
 
 /// The grid that saves the most on a sample of `weights`. Whether it is exact is left open.
-pub fn fit(weights: &[u32]) -> Grid {
+pub fn fit(weights: &[u32]) -> WeightGrid {
     let usable = |&&bits: &&u32| f32::from_bits(bits).is_normal();
     let stride = (weights.iter().filter(usable).count() / DRAWN) | 1;
     let mut sample: Vec<u32> = weights.iter().filter(usable).step_by(stride).copied().collect();
     sample.sort_unstable_by_key(|&bits| ordinal(bits));
     sample.dedup();
     if sample.len() < 16 {
-        return Grid::FLOAT;
+        return WeightGrid::FLOAT;
     }
     let judged: Vec<u32> = sample.iter().step_by(sample.len().div_ceil(JUDGED)).copied().collect();
 
@@ -25,9 +25,9 @@ pub fn fit(weights: &[u32]) -> Grid {
     let binary = (0..16).map(|power| 1.0 / f64::from(1 << power));
     let steps = binary.chain(common_steps(&sample)).map(|step| (Spacing::Step(step), Unit::Weight));
     // A grid has to save a bit a weight, or it is chance.
-    let mut best = (Grid::FLOAT, judged.len() as i64);
+    let mut best = (WeightGrid::FLOAT, judged.len() as i64);
     for (spacing, unit) in steps.chain(printed) {
-        let grid = Grid { spacing, unit, exact: false };
+        let grid = WeightGrid { spacing, unit, exact: false };
         let saved = judged.iter().map(|&bits| bits_saved(&grid, bits)).sum();
         if saved > best.1 {
             best = (grid, saved);
@@ -37,7 +37,7 @@ pub fn fit(weights: &[u32]) -> Grid {
 }
 
 /// Roughly: the floats that lie between grid points, less the cost of missing one.
-fn bits_saved(grid: &Grid, bits: u32) -> i64 {
+fn bits_saved(grid: &WeightGrid, bits: u32) -> i64 {
     let code = grid.code_of(bits, 0.0);
     // The grid is so fine that its points end before this weight.
     if code == 0 || code == u32::MAX {

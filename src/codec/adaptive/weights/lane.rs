@@ -1,14 +1,12 @@
 //! The model of one float an arc: the whole weight, or one part of a wider one.
 
-use super::super::mode::Mode;
-use super::super::predictor::{NONE, Outcomes, Predictor};
-use super::super::prefetch::prefetch;
-use super::super::walk::{Group, Hint, Recall, kind};
-use super::forecast::Expected;
-use super::grid::{Grid, Spacing, ZERO_CODE};
+use super::super::predictor::{BitPredictor, LastValues, Mode, NONE, Outcomes, prefetch};
+use super::super::walk::{GraphGroup, Hint, kind};
+use super::acoustic_cost::ExpectedCost;
+use super::grid::{Spacing, WeightGrid, ZERO_CODE};
 use super::grid_fit;
-use super::literal::{Literals, Style};
-use super::point::{Point, Row};
+use super::literal::{LiteralKind, Literals};
+use super::point::{Point, StateWeights};
 use super::potentials::Potentials;
 use super::self_loops::{self, Exits, SelfLoops, loop_of};
 use crate::coding::range::Coder;
@@ -18,19 +16,19 @@ use crate::graph::{Graph, WeightKind, ZERO};
 const MIN_FLOAT_ITEMS: usize = 1 << 10;
 
 pub struct Lane {
-    /// The floats by place on the tape: all of them when encoding, those so far when decoding.
+    /// The floats by place in the history: all of them when encoding, those so far when decoding.
     pub values: Vec<u32>,
     pub(super) codes: Vec<u32>,
     /// Tells this lane's contexts from the others'.
     pub(super) number: u32,
     pub(super) is_whole_weight: bool,
-    pub(super) grid: Grid,
+    pub(super) grid: WeightGrid,
     /// Whether it looks for the traces of arithmetic on floats, as there is no grid.
     pub(super) is_float: bool,
     self_loops: Option<SelfLoops>,
     pub(super) potentials: Option<Potentials>,
     pub(super) literals: Literals,
-    pub(super) by_labels: Recall,
+    pub(super) by_labels: LastValues,
     pub(super) outcomes: Outcomes<3>,
     /// The state that comes next.
     state: u32,
@@ -38,15 +36,15 @@ pub struct Lane {
 
 impl Lane {
     /// Codes the settings of lane `number` of a kind of weight. The decoder's `values` are those
-    /// of the legacies.
+    /// of the imported arcs.
     pub fn new<M: Mode>(
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         (kind, number): (WeightKind, u32),
         values: Vec<u32>,
-        group: Group,
+        group: GraphGroup,
     ) -> Self {
-        let (first_place, state) = (group.legacies.first_place(), group.shapes[0].first_state);
-        let (inherited, own) = values.split_at(first_place);
+        let (first_place, state) = (group.imports.first_place(), group.shapes[0].first_state);
+        let (imported, own) = values.split_at(first_place);
         let is_whole_weight = kind == WeightKind::Float;
         let floats = if is_whole_weight { group.graphs } else { &[] };
         let exits = Exits::fit(floats);
@@ -55,15 +53,18 @@ impl Lane {
         codes.resize(first_place, ZERO_CODE);
         grid.exact = find_points(&grid, own, floats, exits.as_ref(), &mut codes);
         let grid = grid.code(predictor);
-        let is_float =
-            M::SECOND && grid.spacing == Spacing::Float && group.items >= MIN_FLOAT_ITEMS;
+        let is_float = M::VERSION.models_float_arithmetic()
+            && grid.spacing == Spacing::Float
+            && group.items >= MIN_FLOAT_ITEMS;
         let style = match kind {
-            WeightKind::CompactLattice if M::SECOND => Style::Cost { is_float },
-            _ if is_float => Style::Float,
-            _ => Style::Plain,
+            WeightKind::CompactLattice if M::VERSION.has_alignment_model() => {
+                LiteralKind::Cost { is_float }
+            }
+            _ if is_float => LiteralKind::Float,
+            _ => LiteralKind::Plain,
         };
         let literals = Literals::new(predictor, style, codes[first_place - 1..].iter().copied());
-        for (code, &value) in codes.iter_mut().zip(inherited) {
+        for (code, &value) in codes.iter_mut().zip(imported) {
             *code = grid.code_of(value, 0.0);
         }
         let self_loops = (predictor.coder.raw(1, exits.is_some().into()) == 1)
@@ -81,17 +82,17 @@ impl Lane {
             self_loops,
             potentials,
             literals,
-            by_labels: Recall::new(group.items, 16),
+            by_labels: LastValues::new(group.items, 16),
             outcomes: Outcomes::default(),
             state,
         }
     }
 
     #[inline(always)]
-    pub fn prefetch<M: Mode>(&self, hint: &Hint) {
+    pub fn prefetch(&self, hint: &Hint) {
         prefetch(&self.codes, hint.model as usize);
         prefetch(&self.codes, hint.sibling as usize);
-        if M::SECOND && u32::from(hint.kind) == kind::LOOP {
+        if u32::from(hint.kind) == kind::LOOP {
             prefetch(&self.codes, hint.entering as usize);
         }
     }
@@ -101,10 +102,10 @@ impl Lane {
     #[inline]
     pub fn code_state<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         first_place: usize,
         hints: &[Hint],
-        expected: &[Expected],
+        expected: &[ExpectedCost],
     ) {
         if M::DECODING {
             self.values.resize(first_place + hints.len(), 0);
@@ -116,24 +117,23 @@ impl Lane {
             potentials.learn(end.neighbour, self.state, self.values[end.entering as usize]);
         }
         // What is left over of a state's constant shows best in its self-loop, so that goes first.
-        let loop_leads = M::SECOND && self.is_float;
-        let the_loop = (loop_leads || self.self_loops.is_some())
+        let the_loop = (self.is_float || self.self_loops.is_some())
             .then(|| hints.iter().position(|hint| u32::from(hint.kind) == kind::LOOP))
             .flatten();
-        let mut row = Row::new(self.state, first_place);
-        let (mut base, mut leader) = (0.0, the_loop);
+        let mut row = StateWeights::new(self.state, first_place);
+        let (mut base, mut coded_first) = (0.0, the_loop);
         if let (Some(self_loops), Some(index)) = (&mut self.self_loops, the_loop) {
             let value = &mut self.values[first_place + index];
             (*value, base) = self_loops.code(predictor, (hints[index].ilabel, *value));
-            leader = None;
+            coded_first = None;
         }
-        row.leader = leader.map(|index| first_place + index);
+        row.coded_first = coded_first.map(|index| first_place + index);
         let follows =
             |index: &usize| Some(*index) != the_loop && u32::from(hints[*index].kind) != kind::END;
         let last = (0..hints.len()).rfind(follows);
-        for index in leader.into_iter().chain((0..hints.len()).filter(follows)) {
+        for index in coded_first.into_iter().chain((0..hints.len()).filter(follows)) {
             let (place, mut hint) = (first_place + index, hints[index]);
-            if Some(index) == leader {
+            if Some(index) == coded_first {
                 // The arcs before it in its state have no weights yet.
                 let earlier = |other: u32| if (other as usize) < first_place { other } else { 0 };
                 (hint.model, hint.sibling) = (earlier(hint.model), earlier(hint.sibling));
@@ -144,9 +144,7 @@ impl Lane {
             let code = self.code_point(predictor, &mut row, point);
             self.codes[place] = code;
             self.values[place] = self.grid.finish(predictor, code, base, self.values[place]);
-            if M::SECOND
-                && let Some(potentials) = &mut self.potentials
-            {
+            if let Some(potentials) = &mut self.potentials {
                 potentials.learn(self.state, point.destination(), self.values[place]);
             }
         }
@@ -156,7 +154,7 @@ impl Lane {
 
 /// Adds the encoder's grid point of each value to `codes`, and tells whether all are exact.
 fn find_points(
-    grid: &Grid,
+    grid: &WeightGrid,
     values: &[u32],
     floats: &[Graph],
     exits: Option<&Exits>,

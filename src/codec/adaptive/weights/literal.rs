@@ -3,9 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::mode::Mode;
-use super::super::predictor::{Bits, NONE, Predictor, bit_length, context, hash};
-use super::super::sites::Site;
+use super::super::predictor::{BitField, BitPredictor, Element, Mode, NONE, context, hash};
+use crate::coding::bit_length;
 use crate::coding::range::Coder;
 
 /// Codes up to this wide are modelled whole.
@@ -16,7 +15,7 @@ const MAX_KNOWN: usize = 1 << 19;
 const LOWEST_BITS: u32 = 3;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Style {
+pub enum LiteralKind {
     Plain,
     /// The values seldom repeat, so none is kept.
     Unique,
@@ -29,7 +28,7 @@ pub enum Style {
 }
 
 pub struct Literals {
-    style: Style,
+    style: LiteralKind,
     min: u32,
     span: u32,
     low_bits: u32,
@@ -43,8 +42,8 @@ pub struct Literals {
 impl Literals {
     /// Codes the range that the values lie in, which the encoder takes from `values`.
     pub fn new<M: Mode>(
-        predictor: &mut Predictor<M>,
-        style: Style,
+        predictor: &mut BitPredictor<M>,
+        style: LiteralKind,
         values: impl Iterator<Item = u32>,
     ) -> Self {
         let (min, max) =
@@ -52,11 +51,11 @@ impl Literals {
         let min = predictor.field(min.min(max) ^ 1 << 31) ^ 1 << 31;
         let span = predictor.field(max.wrapping_sub(min));
         let width = bit_length(span);
-        // A hurried frame codes four bits at a step.
+        // Low-complexity mode codes four bits at a step.
         let high_bits = match style {
-            Style::Cost { .. } => 16,
-            Style::Float if predictor.is_hurried() => 16,
-            _ if M::SECOND && predictor.is_hurried() => 12,
+            LiteralKind::Cost { .. } => 16,
+            LiteralKind::Float if predictor.is_low_complexity() => 16,
+            _ if M::VERSION.has_short_literals() && predictor.is_low_complexity() => 12,
             _ => 13,
         };
         Self {
@@ -74,7 +73,7 @@ impl Literals {
     /// guide and the first context.
     pub fn code<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         guides: [u32; 3],
         contexts: [u32; 4],
         value: u32,
@@ -84,16 +83,16 @@ impl Literals {
         let [d, e, f, g] = contexts;
         let (max_high, inputs) = (self.span >> self.low_bits, [a, b, c, d, e, f, g]);
         let high = match self.style {
-            Style::Cost { .. } if M::SECOND => {
-                predictor.literal::<3, _>(Site::Cost, max_high, inputs, high_part(value))
+            LiteralKind::Cost { .. } => {
+                predictor.literal::<3, _>(Element::Cost, max_high, inputs, high_part(value))
             }
-            _ => predictor.literal::<3, _>(Site::WeightHigh, max_high, inputs, high_part(value)),
+            _ => predictor.literal::<3, _>(Element::WeightHigh, max_high, inputs, high_part(value)),
         };
         if self.low_bits == 0 {
             return self.min.wrapping_add(high);
         }
         let base = self.min.wrapping_add(high << self.low_bits);
-        if M::SECOND && self.style == Style::Unique {
+        if self.style == LiteralKind::Unique {
             return base.wrapping_add(predictor.coder.raw(self.low_bits, value.wrapping_sub(base)));
         }
         if self.known.len() <= high as usize {
@@ -103,25 +102,23 @@ impl Literals {
         let place = if M::DECODING { None } else { self.places.get(&value).copied() };
         let size = bit_length(list.len() as u32);
         let [d, e, f, g] = contexts.map(|context| hash([context, high]));
-        if size > 0
-            && predictor.flag(
-                Site::WeightIsKnown,
-                [if M::SECOND { hash([size, contexts[0]]) } else { size }, d, e, f, g],
-                place.is_some(),
-            )
+        let first =
+            if M::VERSION.has_known_weight_context() { hash([size, contexts[0]]) } else { size };
+        if size > 0 && predictor.flag(Element::WeightIsKnown, [first, d, e, f, g], place.is_some())
         {
             let (inputs, last) = ([list.len() as u32, d, e, f, g], list.len() as u32 - 1);
             let place =
-                predictor.literal::<1, _>(Site::WeightKnown, last, inputs, place.unwrap_or(0));
+                predictor.literal::<1, _>(Element::WeightKnown, last, inputs, place.unwrap_or(0));
             return list[place as usize];
         }
-        let is_float = matches!(self.style, Style::Float | Style::Cost { is_float: true });
-        let modelled = if M::SECOND && is_float { LOWEST_BITS.min(self.low_bits) } else { 0 };
+        let is_float =
+            matches!(self.style, LiteralKind::Float | LiteralKind::Cost { is_float: true });
+        let modelled = if is_float { LOWEST_BITS.min(self.low_bits) } else { 0 };
         let (low, mut lowest) = (value.wrapping_sub(base), 0);
         for bit in 0..modelled {
-            let context = context![base >> 23, Bits::<6>(1 << bit | lowest)];
+            let context = context![base >> 23, BitField::<6>(1 << bit | lowest)];
             lowest |=
-                u32::from(predictor.flag(Site::LowBit, [context], low >> bit & 1 == 1)) << bit;
+                u32::from(predictor.flag(Element::LowBit, [context], low >> bit & 1 == 1)) << bit;
         }
         let low =
             predictor.coder.raw(self.low_bits - modelled, low >> modelled) << modelled | lowest;

@@ -1,9 +1,9 @@
 //! The weights of the graphs that the walk codes. They follow the walk a batch behind, so the
 //! two can run on two threads.
 
+mod acoustic_cost;
 mod alignment;
 mod congruence;
-mod forecast;
 pub mod grid;
 pub mod grid_fit;
 mod lane;
@@ -15,16 +15,15 @@ mod runs;
 mod self_loops;
 mod strings;
 
-use super::budget::Budget;
-use super::mode::Mode;
-use super::predictor::Predictor;
-use super::walk::{Entry, Group, Hint, kind};
+use super::budget::ExpansionLimit;
+use super::predictor::{BitPredictor, Mode};
+use super::walk::{GraphGroup, Hint, HistoryEntry, kind};
 use crate::Result;
 use crate::graph::{WeightKind, Weights, ZERO};
 use crate::runtime::progress::Ticker;
-use forecast::Forecast;
+use acoustic_cost::AcousticCosts;
 use lane::Lane;
-use strings::Strings;
+use strings::LatticeStrings;
 
 /// How many entries ahead the weights that hints point at are fetched.
 const LOOKAHEAD: usize = 8;
@@ -33,8 +32,8 @@ pub struct WeightModel {
     kind: WeightKind,
     first_state: u32,
     lanes: Vec<Lane>,
-    strings: Strings,
-    /// The place on the tape of the next hint.
+    strings: LatticeStrings,
+    /// The place in the history of the next hint.
     place: usize,
     /// A lattice's hints wait for its strings, whose lengths tell of its costs.
     waiting: Vec<Hint>,
@@ -47,17 +46,21 @@ fn states_of(hints: &[Hint]) -> impl Iterator<Item = &[Hint]> {
 
 impl WeightModel {
     /// Codes the model's settings.
-    pub fn new<M: Mode>(predictor: &mut Predictor<M>, kind: WeightKind, group: Group) -> Self {
-        let place = group.legacies.first_place();
+    pub fn new<M: Mode>(
+        predictor: &mut BitPredictor<M>,
+        kind: WeightKind,
+        group: GraphGroup,
+    ) -> Self {
+        let place = group.imports.first_place();
         let column = |_| {
             let mut column = Vec::with_capacity(place + group.items);
             column.push(0);
-            column.extend(group.legacies.iter().map(|legacy| legacy.arc.weight));
+            column.extend(group.imports.iter().map(|carried| carried.arc.weight));
             column.resize(place, 0);
             column
         };
         let mut columns: Vec<Vec<u32>> = (0..parts::count(kind)).map(column).collect();
-        let mut strings = Strings::default();
+        let mut strings = LatticeStrings::default();
         for graph in group.graphs {
             for index in 0..graph.num_states() {
                 let arcs = graph.arcs_of(index).iter().map(|arc| arc.weight);
@@ -94,15 +97,15 @@ impl WeightModel {
     }
 
     /// Codes the weights of a batch of whole states.
-    pub fn code_batch<M: Mode>(&mut self, predictor: &mut Predictor<M>, mut hints: Vec<Hint>) {
-        if M::SECOND && self.kind == WeightKind::CompactLattice {
+    pub fn code_batch<M: Mode>(&mut self, predictor: &mut BitPredictor<M>, mut hints: Vec<Hint>) {
+        if M::VERSION.has_alignment_model() && self.kind == WeightKind::CompactLattice {
             return self.waiting.append(&mut hints);
         }
         let first_place = self.place;
         for state in states_of(&hints) {
             let upcoming = hints.get(self.place - first_place + LOOKAHEAD..).unwrap_or_default();
             for lane in &mut self.lanes {
-                upcoming.iter().take(state.len()).for_each(|hint| lane.prefetch::<M>(hint));
+                upcoming.iter().take(state.len()).for_each(|hint| lane.prefetch(hint));
                 lane.code_state(predictor, self.place, state, &[]);
             }
             self.place += state.len();
@@ -112,24 +115,30 @@ impl WeightModel {
     /// Codes what needs the whole structure.
     pub fn finish<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
-        tape: &[Entry],
-        budget: &mut Budget,
+        predictor: &mut BitPredictor<M>,
+        history: &[HistoryEntry],
+        budget: &mut ExpansionLimit,
         ticker: &Ticker,
     ) -> Result<()> {
         if self.kind == WeightKind::CompactLattice {
-            self.strings.code(predictor, tape, self.first_state, (budget, ticker))?;
+            self.strings.code(predictor, history, self.first_state, (budget, ticker))?;
         }
         if let [graph_costs, acoustic_costs] = &mut self.lanes[..] {
-            let mut forecast = Forecast::new(self.first_state, states_of(&self.waiting).count());
+            let mut acoustic_cost =
+                AcousticCosts::new(self.first_state, states_of(&self.waiting).count());
             for state in states_of(&self.waiting) {
                 let places = self.place..self.place + state.len();
                 let arcs = || {
-                    places.clone().map(|place| (tape[place].next, self.strings.get(place).len()))
+                    places.clone().map(|place| (history[place].next, self.strings.get(place).len()))
                 };
                 graph_costs.code_state(predictor, self.place, state, &[]);
-                acoustic_costs.code_state(predictor, self.place, state, forecast.expect(arcs()));
-                forecast.learn(arcs(), &acoustic_costs.values[places.clone()]);
+                acoustic_costs.code_state(
+                    predictor,
+                    self.place,
+                    state,
+                    acoustic_cost.expect(arcs()),
+                );
+                acoustic_cost.learn(arcs(), &acoustic_costs.values[places.clone()]);
                 self.place = places.end;
             }
         }

@@ -1,29 +1,29 @@
 //! Predicts the grid point of one weight in a lane: candidates, then near misses, then a literal.
 
-use super::super::mode::Mode;
-use super::super::predictor::{Bits, Choice, Hunch, NONE, Predictor, bit_length, context, hash};
-use super::super::sites::Site;
+use super::super::predictor::{
+    BitField, BitPredictor, Element, Mode, NONE, Outcomes, Proposal, SkipFlag, context, hash,
+};
 use super::super::walk::{Hint, kind};
+use super::acoustic_cost::ExpectedCost;
 use super::congruence::{Congruence, DELTA};
-use super::forecast::Expected;
 use super::grid::{Spacing, ZERO_CODE};
 use super::lane::Lane;
+use crate::coding::bit_length;
 use crate::coding::math::{exp, ln};
 
 /// Outcomes after those of the candidates.
 const NEAR: u32 = 8;
 const CONGRUENT: u32 = 11;
-const LITERAL: u32 = 15;
 
-/// The bits of a hint's likeness that tell how its model did on the arc before.
-const EARLIER_TRUST: u32 = 0b1100;
+/// The bits of a hint's similarity that tell how its model did on the arc before.
+const EARLIER_QUALITY: u32 = 0b1100;
 
 /// What the weights so far in a state say about the next.
-pub struct Row {
+pub struct StateWeights {
     state: u32,
     first_place: usize,
     /// The place of a weight that is coded before its turn.
-    pub leader: Option<usize>,
+    pub coded_first: Option<usize>,
     previous: u32,
     previous_model: u32,
     previous_sibling: u32,
@@ -32,12 +32,12 @@ pub struct Row {
     summed: usize,
 }
 
-impl Row {
+impl StateWeights {
     pub fn new(state: u32, first_place: usize) -> Self {
         Self {
             state,
             first_place,
-            leader: None,
+            coded_first: None,
             previous: NONE,
             previous_model: NONE,
             previous_sibling: NONE,
@@ -53,7 +53,7 @@ pub struct Point<'a> {
     pub place: usize,
     pub hint: &'a Hint,
     pub is_last: bool,
-    pub expected: Option<&'a Expected>,
+    pub expected: Option<&'a ExpectedCost>,
 }
 
 impl Point<'_> {
@@ -64,12 +64,12 @@ impl Point<'_> {
 }
 
 /// What the candidates for a weight were, and its contexts.
-struct Clues {
+struct WeightCandidates {
     model: u32,
     sibling: u32,
     shifted: [u32; 2],
     position: u32,
-    likeness: u32,
+    similarity: u32,
     labels: u32,
 }
 
@@ -83,31 +83,31 @@ impl Lane {
     #[inline(always)]
     pub(super) fn code_point<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
-        row: &mut Row,
+        predictor: &mut BitPredictor<M>,
+        row: &mut StateWeights,
         point: Point,
     ) -> u32 {
         let (actual, hint) = (self.codes[point.place], point.hint);
         let (model, sibling) = (self.code_at(hint.model), self.code_at(hint.sibling));
         let position = context![self.number, point.is_last, row.previous == NONE];
-        let role = Bits::<3>(hint.kind.into());
-        let likeness = context![hint.likeness, role];
-        let (mut hunch, usual) = (Hunch::Absent, if model == NONE { ZERO_CODE } else { model });
-        if predictor.is_hurried() {
+        let role = BitField::<3>(hint.kind.into());
+        let similarity = context![hint.similarity, role];
+        let (mut skip, usual) = (SkipFlag::Absent, if model == NONE { ZERO_CODE } else { model });
+        if predictor.is_low_complexity() {
             let context = context![
                 position,
-                Bits::<9>(likeness),
+                BitField::<9>(similarity),
                 usual == ZERO_CODE,
                 usual == sibling,
                 row.previous == row.previous_model,
             ];
-            hunch = predictor.hunch(Site::SameWeight, context, actual == usual);
-            if hunch == Hunch::Held {
+            skip = predictor.skip_flag(Element::SameWeight, context, actual == usual);
+            if skip == SkipFlag::Set {
                 (row.previous, row.previous_model, row.previous_sibling) = (usual, model, sibling);
                 return usual;
             }
         }
-        let doubt = hunch == Hunch::Failed;
+        let exclusion = skip == SkipFlag::Clear;
         let labels = hash([hint.ilabel, hint.olabel, self.number]);
         let shifted = [
             self.shift(model, row.previous_model, row.previous),
@@ -123,17 +123,13 @@ impl Lane {
             M::if_best(|| self.by_labels.get(labels)),
         ];
         let (last, previous) = (self.outcomes, row.previous);
-        let coarse_likeness = context![u32::from(hint.likeness) & !EARLIER_TRUST, role];
-        let choice = predictor.choose::<6, _, _>(Site::Weight, candidates, actual, |choice| {
-            let Choice { value, votes, refused } = choice;
+        let coarse_similarity = context![u32::from(hint.similarity) & !EARLIER_QUALITY, role];
+        let flags = context![self.is_float && hint.olabel == 0, exclusion];
+        let choice = predictor.choose::<6, _, _>(Element::Weight, candidates, actual, |choice| {
+            let Proposal { value, votes, refused } = choice;
             [
-                hash([
-                    choice.support(),
-                    position,
-                    coarse_likeness,
-                    context![M::SECOND && self.is_float && hint.olabel == 0, doubt],
-                ]),
-                hash([votes, position, likeness, last.latest().0]),
+                hash([choice.support(), position, coarse_similarity, flags]),
+                hash([votes, position, similarity, last.latest().0]),
                 hash([votes, refused, last.all(), position]),
                 hash([value, labels, position]),
                 hash([value, previous, position]),
@@ -143,11 +139,12 @@ impl Lane {
         let (code, outcome) = match choice {
             Some(choice) => (choice.value, choice.votes.trailing_zeros()),
             None => {
-                let clues = Clues { model, sibling, shifted, position, likeness, labels };
-                self.code_unforeseen(predictor, row, point, &clues)
+                let tried =
+                    WeightCandidates { model, sibling, shifted, position, similarity, labels };
+                self.code_escape(predictor, row, point, &tried)
             }
         };
-        predictor.review(hunch, code == usual);
+        predictor.learn_skip(skip, code == usual);
         self.outcomes.push(outcome);
         if M::BEST {
             self.by_labels.set(labels, code);
@@ -157,34 +154,33 @@ impl Lane {
     }
 
     /// Codes a point that is none of the candidates, and returns it with the outcome.
-    fn code_unforeseen<M: Mode>(
+    fn code_escape<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
-        row: &mut Row,
+        predictor: &mut BitPredictor<M>,
+        row: &mut StateWeights,
         point: Point,
-        &Clues { model, sibling, shifted, position, likeness, labels }: &Clues,
+        &WeightCandidates { model, sibling, shifted, position, similarity, labels }: &WeightCandidates,
     ) -> (u32, u32) {
         let (actual, hint) = (self.codes[point.place], point.hint);
         let (is_first, is_loop) = (row.previous == NONE, u32::from(hint.kind) == kind::LOOP);
-        let is_part = M::SECOND && !self.is_whole_weight;
+        let is_part = M::VERSION.has_lane_guesses() && !self.is_whole_weight;
         let remainder = if is_part { NONE } else { self.remainder(row, point.place) };
-        let standing = hash([position, likeness]);
-        let congruent = |predictor: &mut Predictor<M>, congruence: Congruence| {
+        let status = hash([position, similarity]);
+        let congruent = |predictor: &mut BitPredictor<M>, congruence: Congruence| {
             let guides = if point.is_last && remainder != NONE {
                 [remainder, sibling]
             } else {
                 [sibling, remainder]
             };
             let contexts = [
-                context![position, Bits::<9>(likeness), hint.olabel == 0],
+                context![position, BitField::<9>(similarity), hint.olabel == 0],
                 context![position, is_loop],
                 labels,
             ];
             let code = congruence.code(predictor, guides, contexts, actual)?;
             Some((code, CONGRUENT))
         };
-        if M::SECOND
-            && let Some(potentials) = &mut self.potentials
+        if let Some(potentials) = &mut self.potentials
             && let Some(anchor) = potentials.added(row.state, point.destination())
             && let Some(coded) = congruent(
                 predictor,
@@ -197,13 +193,12 @@ impl Lane {
             true => [NONE, row.previous, if shifted[1] == NONE { sibling } else { shifted[1] }],
             false => [if point.is_last { remainder } else { NONE }, shifted[0], shifted[1]],
         };
-        if let Some(coded) = self.code_near(predictor, guesses, row.left, standing, actual) {
+        if let Some(coded) = self.code_near(predictor, guesses, row.left, status, actual) {
             return coded;
         }
         let anchor = self.grid.value(self.code_at(hint.entering));
         // A large float is too coarse to show a step.
-        if M::SECOND
-            && is_loop
+        if is_loop
             && self.is_float
             && anchor.abs() < 64.0
             && let Some(coded) =
@@ -219,12 +214,12 @@ impl Lane {
             None => [remainder, sibling, model],
         };
         let contexts = [
-            if M::SECOND && self.is_float && is_loop { !position } else { position },
+            if self.is_float && is_loop { !position } else { position },
             labels,
             hash([row.previous, position]),
             hash([hint.olabel, position]),
         ];
-        (self.literals.code(predictor, guides, contexts, actual), LITERAL)
+        (self.literals.code(predictor, guides, contexts, actual), Outcomes::<3>::LITERAL)
     }
 
     /// `from`, moved by as much as the previous weight was from its own model. Determinising
@@ -244,19 +239,19 @@ impl Lane {
 
     /// The weight that would make the state's probabilities sum to one, as pushing leaves them.
     /// Weights of 0 are left out: they are arcs that a composition added.
-    fn remainder(&self, row: &mut Row, place: usize) -> u32 {
-        if row.leader == Some(place) {
+    fn remainder(&self, row: &mut StateWeights, place: usize) -> u32 {
+        if row.coded_first == Some(place) {
             return NONE;
         }
-        let leader = row.leader.filter(|_| row.left == 1.0);
-        let in_turn = (row.summed..place).filter(|&other| Some(other) != row.leader);
-        for code in leader.into_iter().chain(in_turn).map(|other| self.codes[other]) {
+        let coded_first = row.coded_first.filter(|_| row.left == 1.0);
+        let in_turn = (row.summed..place).filter(|&other| Some(other) != row.coded_first);
+        for code in coded_first.into_iter().chain(in_turn).map(|other| self.codes[other]) {
             if code != ZERO_CODE {
                 row.left -= exp(-self.grid.value(code));
             }
         }
         row.summed = place;
-        if row.left > 1e-6 && (place > row.first_place || row.leader.is_some()) {
+        if row.left > 1e-6 && (place > row.first_place || row.coded_first.is_some()) {
             self.grid.nearest(-ln(row.left))
         } else {
             NONE
@@ -267,7 +262,7 @@ impl Lane {
     /// the less certain, the less probability is `left`.
     fn code_near<M: Mode>(
         &self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         guesses: [u32; 3],
         left: f64,
         context: u32,
@@ -277,8 +272,8 @@ impl Lane {
             if guess == NONE || index == 2 && guess == guesses[1] {
                 continue;
             }
-            let vagueness = if index == 0 { (1.0 / left) as u32 } else { 0 };
-            let reach = 0.002 * f64::from(vagueness.clamp(1, 500));
+            let uncertainty = if index == 0 { (1.0 / left) as u32 } else { 0 };
+            let reach = 0.002 * f64::from(uncertainty.clamp(1, 500));
             let radius = self.grid.nearest(self.grid.value(guess) + reach).abs_diff(guess).max(2);
             let step = actual.wrapping_sub(guess) as i32;
             let scale = hash([index, bit_length(radius), self.number]);
@@ -288,17 +283,10 @@ impl Lane {
                 hash([index, self.outcomes.all()]),
                 guess,
             ];
-            if predictor.flag_in_set(
-                Site::WeightIsNear,
-                index,
-                contexts,
-                step.unsigned_abs() <= radius,
-            ) {
-                let step = predictor.signed(
-                    Site::WeightStep,
-                    [scale, hash([scale, context]), guess],
-                    step,
-                );
+            let is_near = step.unsigned_abs() <= radius;
+            if predictor.flag_in_set(Element::WeightIsNear, index, contexts, is_near) {
+                let contexts = [scale, hash([scale, context]), guess];
+                let step = predictor.signed(Element::WeightStep, contexts, step);
                 return Some((guess.wrapping_add(step as u32), NEAR + index));
             }
         }

@@ -1,8 +1,7 @@
 //! Pushing adds to each weight a constant of its destination, less one of its source. If the
 //! weights were on a grid before, an arc that closes a cycle is then on a known grid too.
 
-use super::super::mode::Mode;
-use super::super::predictor::Predictor;
+use super::super::predictor::{BitPredictor, Mode};
 use super::congruence::{DELTA, TOLERANCE, residue};
 use super::grid::{code_f64, real};
 use crate::coding::range::Coder;
@@ -35,7 +34,7 @@ impl Potentials {
 
     /// Codes whether the `graphs` were pushed, and their step. The decoder passes none.
     pub fn code<M: Mode>(
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         graphs: &[Graph],
         first_state: u32,
         items: usize,

@@ -5,17 +5,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::mode::Mode;
-use super::super::predictor::{NONE, Predictor};
-use super::super::sites::Site;
-use super::grid::{Grid, Spacing, Unit, bits_of, from_ordinal, ordinal, real, round};
-use super::literal::{Literals, Style};
+use super::super::predictor::{BitPredictor, Element, Mode, NONE};
+use super::grid::{Spacing, Unit, WeightGrid, bits_of, from_ordinal, ordinal, real, round};
+use super::literal::{LiteralKind, Literals};
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
 use crate::graph::{Graph, ZERO};
 
 const STEP: f64 = 1.0 / 1024.0;
-pub const GRID: Grid = Grid { spacing: Spacing::Step(STEP), unit: Unit::Weight, exact: false };
+pub const GRID: WeightGrid =
+    WeightGrid { spacing: Spacing::Step(STEP), unit: Unit::Weight, exact: false };
 
 /// The self-loop scales of Kaldi's recipes.
 const SCALES: [f64; 2] = [0.1, 1.0];
@@ -104,13 +103,17 @@ pub struct SelfLoops {
 
 impl SelfLoops {
     /// The decoder passes empty `exits` and `graphs`.
-    pub fn new<M: Mode>(predictor: &mut Predictor<M>, mut exits: Exits, graphs: &[Graph]) -> Self {
+    pub fn new<M: Mode>(
+        predictor: &mut BitPredictor<M>,
+        mut exits: Exits,
+        graphs: &[Graph],
+    ) -> Self {
         exits.scale = predictor.coder.uniform(SCALES.len() as u32, exits.scale as u32) as usize;
         let loops = graphs
             .iter()
             .flat_map(|graph| (0..graph.num_states()).filter_map(|index| loop_of(graph, index)));
         let weights =
-            Literals::new(predictor, Style::Plain, loops.map(|(_, weight)| ordinal(weight)));
+            Literals::new(predictor, LiteralKind::Plain, loops.map(|(_, weight)| ordinal(weight)));
         Self { exits, by_label: FxHashMap::default(), weights }
     }
 
@@ -118,11 +121,11 @@ impl SelfLoops {
     #[inline]
     pub fn code<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
+        predictor: &mut BitPredictor<M>,
         (label, weight): Loop,
     ) -> (u32, f32) {
         if let Some(&last) = self.by_label.get(&label)
-            && predictor.flag(Site::LoopWeight, [0], last.0 == weight)
+            && predictor.flag(Element::LoopWeight, [0], last.0 == weight)
         {
             return last;
         }
@@ -133,7 +136,7 @@ impl SelfLoops {
             if real(weight) == 0.0 { 0.0 } else { expected_exit(weight, self.exits.scale) };
         let expected = ordinal(bits_of(expected));
         let miss = ordinal(cost.to_bits()).wrapping_sub(expected) as i32;
-        let miss = predictor.signed(Site::ExitCost, [0, weight], miss);
+        let miss = predictor.signed(Element::ExitCost, [0, weight], miss);
         let known = (weight, f32::from_bits(from_ordinal(expected.wrapping_add(miss as u32))));
         self.by_label.insert(label, known);
         known

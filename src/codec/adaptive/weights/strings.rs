@@ -2,41 +2,40 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::super::budget::Budget;
-use super::super::mode::Mode;
-use super::super::predictor::Predictor;
-use super::super::walk::{Entry, kind};
+use super::super::budget::ExpansionLimit;
+use super::super::predictor::{BitPredictor, Mode};
+use super::super::walk::{HistoryEntry, kind};
 use super::alignment::Alignments;
-use super::runs::Runs;
+use super::runs::RunModel;
 use crate::Result;
 use crate::runtime::progress::Ticker;
 
-/// The strings of the tape's entries, from place 1 on.
+/// The strings of the history's entries, from place 1 on.
 #[derive(Default)]
-pub struct Strings {
+pub struct LatticeStrings {
     ids: Vec<u32>,
     ends: Vec<usize>,
 }
 
 /// A point on a path through the lattice.
 #[derive(Clone, Copy, Default)]
-pub struct Moment {
+pub struct PathPosition {
     /// Frames since the start of the utterance.
     pub time: u32,
     /// Counts the lattices of an archive, whose times are unrelated.
     pub utterance: u32,
     /// The ids of the last three runs, the latest first.
     pub ids: [u32; 3],
-    /// For the second version: the last ids that were steps, and not stays.
+    /// The last ids that were steps, and not self-loops.
     pub steps: [u32; 6],
 }
 
-enum Model {
-    First(Runs),
-    Second(Alignments),
+enum StringModel {
+    Runs(RunModel),
+    Alignments(Alignments),
 }
 
-impl Strings {
+impl LatticeStrings {
     pub fn push(&mut self, bytes: &[u8]) {
         self.ids.extend(bytes.chunks_exact(4).map(LittleEndian::read_u32));
         self.ends.push(self.ids.len());
@@ -55,23 +54,23 @@ impl Strings {
 
     pub fn code<M: Mode>(
         &mut self,
-        predictor: &mut Predictor<M>,
-        tape: &[Entry],
+        predictor: &mut BitPredictor<M>,
+        history: &[HistoryEntry],
         first_state: u32,
-        (budget, ticker): (&mut Budget, &Ticker),
+        (budget, ticker): (&mut ExpansionLimit, &Ticker),
     ) -> Result<()> {
         let max_id = predictor.field(self.ids.iter().copied().max().unwrap_or(0));
-        let mut model = match M::SECOND {
-            true => Model::Second(Alignments::new(predictor, self.ids.len(), max_id)),
-            false => Model::First(Runs::new(tape.len(), max_id)),
+        let mut model = match M::VERSION.has_alignment_model() {
+            true => StringModel::Alignments(Alignments::new(predictor, self.ids.len(), max_id)),
+            false => StringModel::Runs(RunModel::new(history.len(), max_id)),
         };
-        let states = || tape[1..].split_inclusive(|entry| !entry.is_arc());
-        let mut arrivals: Vec<Option<Moment>> = vec![None; states().count()];
+        let states = || history[1..].split_inclusive(|entry| !entry.is_arc());
+        let mut arrivals: Vec<Option<PathPosition>> = vec![None; states().count()];
         let (mut place, mut utterance, mut decoded) = (1, 0, Vec::new());
         for (index, entries) in states().enumerate() {
             let from = arrivals[index].unwrap_or_else(|| {
                 utterance += 1;
-                Moment { utterance, ..Moment::default() }
+                PathPosition { utterance, ..PathPosition::default() }
             });
             for entry in entries {
                 if entry.kind() != kind::END {
@@ -86,8 +85,10 @@ impl Strings {
                         Ok(())
                     };
                     let end = match &mut model {
-                        Model::First(runs) => runs.code(predictor, from, goal, entry, actual, put),
-                        Model::Second(alignments) => {
+                        StringModel::Runs(runs) => {
+                            runs.code(predictor, from, goal, entry, actual, put)
+                        }
+                        StringModel::Alignments(alignments) => {
                             alignments.code(predictor, from, goal, entry, actual, put)
                         }
                     }?;

@@ -1,4 +1,4 @@
-//! What the frames of one FST hand on to later ones: the arcs that lead ahead.
+//! What the frames of one FST export to later ones: the arcs that lead ahead.
 //!
 //! In a graph that is numbered breadth first, most of a frame's states were first reached frames
 //! ago. The arc that reached a state tells its self-loop, its other labels and much of its weights.
@@ -6,36 +6,36 @@
 use std::ops::RangeBounds;
 use std::sync;
 
-use super::walk::{Path, symbol_of};
+use super::path::{Path, symbol_of};
 use crate::graph::{Arc, Graph};
 
-/// How many states past its run a bequest may reach, and how many arcs it may have.
+/// How many states past its run an export may reach, and how many arcs it may have.
 const REACH: usize = 1 << 24;
-const MAX_LEGACIES: usize = 1 << 20;
+const MAX_EXPORTS: usize = 1 << 20;
 
-/// The most frames that one inherits from.
+/// The most frames that one imports from.
 pub const MAX_SOURCES: usize = 7;
 
 /// The first arc of a run to a state after it.
 #[derive(Clone, Copy)]
-pub struct Legacy {
+pub struct CarriedArc {
     pub arc: Arc,
     /// The path to its source.
     pub before: Path,
 }
 
-/// What one run hands on, in the order of its arcs.
+/// What one run exports, in the order of its arcs.
 #[derive(Default)]
-pub struct ExportedArcs(Vec<Legacy>);
+pub struct ExportedArcs(Vec<CarriedArc>);
 
-/// How a frame stands to the others, which its head tells.
+/// How a frame stands to the others, which its header tells.
 #[derive(Clone, Copy, Default)]
 pub struct Dependencies {
-    /// It inherits from so many frames in a row.
+    /// It imports from so many frames in a row.
     pub sources: usize,
     /// The latest of them is the frame before it, and not the one before that.
     pub includes_previous: bool,
-    /// A later frame may inherit from it.
+    /// A later frame may import from it.
     pub exports: bool,
 }
 
@@ -48,20 +48,20 @@ pub struct InterFrameContext {
 
 impl InterFrameContext {
     /// The arcs to a run of so many `states`, and to half as many again after it.
-    pub fn legacies(&self, first_state: u32, states: u32) -> Legacies<'_> {
+    pub fn imports(&self, first_state: u32, states: u32) -> ImportedArcs<'_> {
         let reach = states + states / 2;
-        let mut legacies = Legacies { imported: &self.imported, first_state, reach, len: 0 };
-        legacies.len = legacies.iter().count();
-        legacies
+        let mut imports = ImportedArcs { imported: &self.imported, first_state, reach, len: 0 };
+        imports.len = imports.iter().count();
+        imports
     }
 
-    /// What `run` adds to this, its heritage.
+    /// What `run` adds to this, its context.
     pub fn export(&self, run: &Graph) -> ExportedArcs {
         let states = run.num_states();
         let mut paths = vec![Path::default(); states];
         let mut reached = vec![0_u64; (states + REACH).div_ceil(64)];
         // Whether the arc is the first to a state that is after the run, and within reach.
-        let mut arrive = |paths: &mut [Path], Legacy { arc, before }| {
+        let mut arrive = |paths: &mut [Path], CarriedArc { arc, before }| {
             let index = arc.next.wrapping_sub(run.first_state) as usize;
             let Some(word) =
                 reached.get_mut(index / 64).filter(|word| **word >> (index % 64) & 1 == 0)
@@ -74,46 +74,46 @@ impl InterFrameContext {
             }
             index >= states
         };
-        for &legacy in self.imported.iter().flat_map(|bequest| &bequest.0) {
-            arrive(&mut paths, legacy);
+        for &carried in self.imported.iter().flat_map(|exported| &exported.0) {
+            arrive(&mut paths, carried);
         }
-        let mut legacies = Vec::new();
+        let mut imports = Vec::new();
         for (index, state) in (0..states).zip(run.first_state..) {
             for &arc in run.arcs_of(index).iter().filter(|arc| arc.next > state) {
-                let legacy = Legacy { arc, before: paths[index] };
-                if arrive(&mut paths, legacy) && legacies.len() < MAX_LEGACIES {
-                    legacies.push(legacy);
+                let carried = CarriedArc { arc, before: paths[index] };
+                if arrive(&mut paths, carried) && imports.len() < MAX_EXPORTS {
+                    imports.push(carried);
                 }
             }
         }
-        legacies.shrink_to_fit();
-        ExportedArcs(legacies)
+        imports.shrink_to_fit();
+        ExportedArcs(imports)
     }
 }
 
 impl ExportedArcs {
     /// How many of its arcs lead to `states`.
     pub fn count_to(&self, states: impl RangeBounds<u32>) -> usize {
-        self.0.iter().filter(|legacy| states.contains(&legacy.arc.next)).count()
+        self.0.iter().filter(|carried| states.contains(&carried.arc.next)).count()
     }
 }
 
-/// The inherited arcs that one run uses.
+/// The imported arcs that one run uses.
 #[derive(Default)]
-pub struct Legacies<'a> {
+pub struct ImportedArcs<'a> {
     imported: &'a [sync::Arc<ExportedArcs>],
     first_state: u32,
     reach: u32,
     len: usize,
 }
 
-impl Legacies<'_> {
-    pub fn iter(&self) -> impl Iterator<Item = &Legacy> {
-        let all = self.imported.iter().flat_map(|bequest| &bequest.0);
-        all.filter(|legacy| legacy.arc.next.wrapping_sub(self.first_state) < self.reach)
+impl ImportedArcs<'_> {
+    pub fn iter(&self) -> impl Iterator<Item = &CarriedArc> {
+        let all = self.imported.iter().flat_map(|exported| &exported.0);
+        all.filter(|carried| carried.arc.next.wrapping_sub(self.first_state) < self.reach)
     }
 
-    /// Where the run's own entries begin on the tape. The legacies stand from place 1 on, and
+    /// Where the run's own entries begin in the history. The imported arcs stand from place 1 on, and
     /// have an entry that ends them.
     pub fn first_place(&self) -> usize {
         1 + self.len + usize::from(self.len > 0)

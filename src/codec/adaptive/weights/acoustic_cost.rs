@@ -7,19 +7,19 @@ use super::grid::real;
 type Span = (u32, usize);
 
 /// By the paths that have reached the arc's destination, or else NaN; and by its frames.
-pub type Expected = [f64; 2];
+pub type ExpectedCost = [f64; 2];
 
-pub struct Forecast {
+pub struct AcousticCosts {
     first_state: u32,
     /// The cost of the latest path to each state; NaN if there is none yet.
     reached: Vec<f64>,
     current: usize,
     /// The sums of recent costs and of their frames.
     recent: (f64, f64),
-    row: Vec<Expected>,
+    row: Vec<ExpectedCost>,
 }
 
-impl Forecast {
+impl AcousticCosts {
     pub fn new(first_state: u32, states: usize) -> Self {
         let reached = vec![f64::NAN; states];
         Self { first_state, reached, current: 0, recent: (0.0, 1e-3), row: Vec::new() }
@@ -30,7 +30,7 @@ impl Forecast {
     }
 
     /// For each entry of the next state.
-    pub fn expect(&mut self, arcs: impl Iterator<Item = Span>) -> &[Expected] {
+    pub fn expect(&mut self, arcs: impl Iterator<Item = Span>) -> &[ExpectedCost] {
         let (so_far, rate) = (self.so_far(), self.recent.0 / self.recent.1);
         self.row.clear();
         self.row.extend(arcs.map(|(next, frames)| {

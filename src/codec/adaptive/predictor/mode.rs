@@ -3,14 +3,14 @@
 
 use std::marker::PhantomData;
 
-use super::predictor::NONE;
+use super::NONE;
+use crate::codec::Version;
 use crate::coding::range::Coder;
 
 pub trait Mode {
     type Coder: Coder + Send;
     const BEST: bool;
-    /// The second version of the model. The first is only ever decoded.
-    const SECOND: bool;
+    const VERSION: Version;
     const DECODING: bool = <Self::Coder as Coder>::DECODING;
 
     /// A prediction that only `--best` has time for.
@@ -20,10 +20,10 @@ pub trait Mode {
     }
 }
 
-pub struct With<C, const BEST: bool, const SECOND: bool>(PhantomData<C>);
+pub struct With<C, const BEST: bool, const VERSION: u8>(PhantomData<C>);
 
-impl<C: Coder + Send, const BEST: bool, const SECOND: bool> Mode for With<C, BEST, SECOND> {
+impl<C: Coder + Send, const BEST: bool, const VERSION: u8> Mode for With<C, BEST, VERSION> {
     type Coder = C;
     const BEST: bool = BEST;
-    const SECOND: bool = SECOND;
+    const VERSION: Version = Version::ALL[VERSION as usize - 1];
 }

@@ -1,18 +1,13 @@
-//! The weights of one stretch of a level, state by state.
+//! The weights of one slice of a level, state by state.
 
 use std::ops::Range;
 
-use super::super::mode::Mode;
-use super::super::predictor::{Bits, NONE, Predictor, context};
-use super::super::prefetch::prefetch;
-use super::super::sites::Site;
-use super::super::weights::grid::{Grid, Spacing, code_f64, real};
-use super::counted::Flow;
+use super::super::predictor::{BitField, BitPredictor, Element, Mode, NONE, context, prefetch};
+use super::super::weights::grid::{Spacing, WeightGrid, code_f64, real};
+use super::discount_fit;
 use super::discounts::{Discounts, Observed};
-use super::trie::Trie;
+use super::trie::{Trie, TrieProgress, TrieWeights};
 use super::uncounted::Uncounted;
-use super::weights::TrieWeights;
-use super::{Pace, discount_fit};
 use crate::Result;
 use crate::coding::math::exp;
 use crate::coding::range::Coder;
@@ -23,13 +18,13 @@ const SAMPLED_STATES: usize = 2048;
 const SAMPLED_ARCS: usize = 1 << 15;
 
 /// How a state's weights are coded.
-const BY_HEIRS: u32 = 0;
+const BY_CONTINUATIONS: u32 = 0;
 const BY_COUNTS: u32 = 1;
 const UNCOUNTED: u32 = 2;
 
-/// What all stretches of a level may read.
+/// What all slices of a level may read.
 #[derive(Clone, Copy)]
-pub struct Known<'a> {
+pub struct LevelContext<'a> {
     pub trie: &'a Trie,
     /// Empty when decoding.
     pub actual: &'a TrieWeights,
@@ -38,13 +33,13 @@ pub struct Known<'a> {
     pub probabilities: &'a [f64],
     pub backoffs: &'a [u32],
     pub level: u32,
-    /// Whether the model for states without counts serves this stretch alone.
+    /// Whether the model for states without counts serves this slice alone.
     pub is_renewed: bool,
 }
 
-/// The room that is left for a stretch's results. What nobody needs has none.
+/// The room that is left for a slice's results. What nobody needs has none.
 #[derive(Default)]
-pub struct Output<'a> {
+pub struct WeightOutput<'a> {
     pub arcs: &'a mut [u32],
     pub backoffs: &'a mut [u32],
     pub probabilities: &'a mut [f64],
@@ -52,33 +47,34 @@ pub struct Output<'a> {
 
 /// Aligned so that two, on two threads, share no cache line.
 #[repr(align(128))]
-pub struct Weigher<'a, M: Mode> {
-    pub predictor: &'a mut Predictor<M>,
-    pub known: Known<'a>,
-    pub grid: Grid,
+pub struct TrieWeightCoder<'a, M: Mode> {
+    pub predictor: &'a mut BitPredictor<M>,
+    pub known: LevelContext<'a>,
+    pub grid: WeightGrid,
     pub states: Range<u32>,
-    output: Output<'a>,
+    output: WeightOutput<'a>,
     next_arc: usize,
-    /// The current state. The decoder knows only the lower probabilities and the heirs.
+    /// The current state. The decoder knows only the lower probabilities and the continuation counts.
     pub observed: Observed,
     /// The sum of its probabilities so far.
     pub own_sum: f64,
     pub counts: Vec<u32>,
-    pub flow: Flow,
+    /// By state of the level: the counts out less the counts in, where one not yet coded is 1.
+    pub surplus: Vec<i32>,
     /// Made when first needed, since a model that counts explain has no use for it.
     pub uncounted: Option<Box<Uncounted>>,
 }
 
-impl<'a, M: Mode> Weigher<'a, M> {
+impl<'a, M: Mode> TrieWeightCoder<'a, M> {
     pub fn new(
-        predictor: &'a mut Predictor<M>,
-        known: Known<'a>,
-        grid: Grid,
+        predictor: &'a mut BitPredictor<M>,
+        known: LevelContext<'a>,
+        grid: WeightGrid,
         states: Range<u32>,
-        output: Output<'a>,
+        output: WeightOutput<'a>,
     ) -> Self {
         let next_arc = known.trie.offsets[states.start as usize] as usize;
-        let (observed, own_sum, counts, flow, uncounted) = Default::default();
+        let (observed, own_sum, counts, surplus, uncounted) = Default::default();
         Self {
             predictor,
             known,
@@ -89,22 +85,23 @@ impl<'a, M: Mode> Weigher<'a, M> {
             observed,
             own_sum,
             counts,
-            flow,
+            surplus,
             uncounted,
         }
     }
 
-    /// The encoder's weights of the stretch's arcs, and of its back-off arcs.
+    /// The encoder's weights of the slice's arcs, and of its back-off arcs.
     pub fn actual_weights(&self) -> (&'a [u32], &'a [u32]) {
         if M::DECODING {
             return Default::default();
         }
-        let (Known { trie, actual, .. }, Range { start, end }) = (self.known, self.states.clone());
+        let (LevelContext { trie, actual, .. }, Range { start, end }) =
+            (self.known, self.states.clone());
         let arcs = trie.offsets[start as usize] as usize..trie.offsets[end as usize] as usize;
         (&actual.arcs[arcs], &actual.backoffs[start as usize..end as usize])
     }
 
-    /// For a stretch that is a whole level: codes whether the grid is exact, and any discounts.
+    /// For a slice that is a whole level: codes whether the grid is exact, and any discounts.
     pub fn open_level(&mut self) -> Option<Discounts> {
         let (arcs, backoffs) = self.actual_weights();
         let is_exact = |&bits: &u32| self.grid.miss(bits, self.point(bits), 0.0) == 0;
@@ -120,15 +117,15 @@ impl<'a, M: Mode> Weigher<'a, M> {
         })
     }
 
-    pub fn code_stretch(&mut self, discounts: Option<&Discounts>, ticker: &Ticker) -> Result<()> {
-        let (tolerance, mut pace) = (self.tolerance(), Pace::new(ticker));
+    pub fn code_slice(&mut self, discounts: Option<&Discounts>, ticker: &Ticker) -> Result<()> {
+        let (tolerance, mut progress) = (self.tolerance(), TrieProgress::new(ticker));
         for state in self.states.clone() {
             self.observe(state);
             match discounts.filter(|discounts| self.code_method(state, discounts, tolerance)) {
                 Some(discounts) => self.code_counted(state, discounts),
                 None => self.code_uncounted(state),
             }
-            pace.pass_state(self.observed.arcs.len())?;
+            progress.pass_state(self.observed.arcs.len())?;
         }
         self.predictor.check()
     }
@@ -136,18 +133,21 @@ impl<'a, M: Mode> Weigher<'a, M> {
     /// Codes whether counts explain the state, and if so puts them in `self.counts`.
     #[inline(always)]
     fn code_method(&mut self, state: u32, discounts: &Discounts, tolerance: f64) -> bool {
-        let Observed { heirs, .. } = &self.observed;
-        let method = if M::DECODING || discounts.explain(&self.observed, heirs, tolerance) {
-            BY_HEIRS
+        let Observed { continuations, .. } = &self.observed;
+        let method = if M::DECODING || discounts.explain(&self.observed, continuations, tolerance) {
+            BY_CONTINUATIONS
         } else if discounts.solve(&self.observed, tolerance, &mut self.counts) {
             BY_COUNTS
         } else {
             UNCOUNTED
         };
-        let context =
-            context![self.known.level, Bits::<2>::capped(heirs.len() as u32), heirs.contains(&0)];
-        match self.predictor.number(Site::Counted, [context], method) {
-            BY_HEIRS => self.counts.clone_from(heirs),
+        let context = context![
+            self.known.level,
+            BitField::<2>::capped(continuations.len() as u32),
+            continuations.contains(&0)
+        ];
+        match self.predictor.number(Element::Counted, [context], method) {
+            BY_CONTINUATIONS => self.counts.clone_from(continuations),
             BY_COUNTS => self.code_counts(state),
             _ => return false,
         }
@@ -175,7 +175,7 @@ impl<'a, M: Mode> Weigher<'a, M> {
 
     #[inline(always)]
     fn observe(&mut self, state: u32) {
-        let Known { trie, actual, probabilities, backoffs, .. } = self.known;
+        let LevelContext { trie, actual, probabilities, backoffs, .. } = self.known;
         let chance = |weights: &[u32], index: usize| {
             if M::DECODING { 0.0 } else { exp(-real(weights[index])) }
         };
@@ -184,16 +184,13 @@ impl<'a, M: Mode> Weigher<'a, M> {
         self.observed.backoff =
             if backoff == NONE { 0.0 } else { chance(&actual.backoffs, state as usize) };
         self.observed.arcs.clear();
-        self.observed.heirs.clear();
+        self.observed.continuations.clear();
         // As a sum of no floats is.
         self.own_sum = -0.0;
         for index in range {
             let arc = trie.arcs[index];
-            prefetch(
-                probabilities,
-                trie.arcs.get(index + 8).map_or(0, |later| later.lower as usize),
-            );
-            self.observed.heirs.push(trie.heirs[index]);
+            prefetch(probabilities, trie.arcs.get(index + 8).unwrap_or(&arc).lower as usize);
+            self.observed.continuations.push(trie.continuations[index]);
             let mut lower = probabilities.get(arc.lower as usize).copied().unwrap_or(0.0);
             if (arc.lower as usize) < offered.start {
                 let mut passed = backoff;

@@ -1,8 +1,7 @@
 //! The values that have followed a context, and how often. Where a context has only a few, one
 //! cache line and two steps do the work of a literal.
 
-use super::super::prefetch::prefetch;
-use super::{Bits, Mode, Predictor, Site, bit_length, context, magnitude};
+use super::{BitField, BitPredictor, Element, Mode, bit_length, context, magnitude, prefetch};
 use crate::coding::range::Coder;
 
 const LEN: usize = 12;
@@ -11,78 +10,79 @@ const MAX_COUNT: u8 = 60;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-struct Menu {
+struct CachedSymbols {
     key: u32,
     /// A place whose count is 0 is free.
     counts: [u8; LEN],
     values: [u32; LEN],
 }
 
-pub struct Menus {
-    menus: Vec<Menu>,
+pub struct SymbolCache {
+    cache: Vec<CachedSymbols>,
     shift: u32,
     /// Whether candidates are judged by their shares. A small frame is over before that is learnt,
-    /// and a hurried one has no time.
+    /// and one in low-complexity mode has no time.
     pub has_shares: bool,
     /// Whether values are offered. Mixed literals do better, until their tables overflow.
-    has_offers: bool,
+    codes_values: bool,
 }
 
-impl Menus {
+impl SymbolCache {
     /// Menus for a group of so many `items`, at most 2^`max_bits` of them.
-    pub fn new<M: Mode>(predictor: &Predictor<M>, items: usize, max_bits: u32) -> Self {
-        let has_shares = M::SECOND && !predictor.is_hurried() && items >= 1 << 14;
-        let has_offers = M::SECOND && (predictor.is_hurried() || items >= 1 << 20);
-        let wanted = if has_shares || has_offers { bit_length(items as u32) } else { 0 };
+    pub fn new<M: Mode>(predictor: &BitPredictor<M>, items: usize, max_bits: u32) -> Self {
+        let is_used = M::VERSION.has_symbol_caches();
+        let has_shares = is_used && !predictor.is_low_complexity() && items >= 1 << 14;
+        let codes_values = is_used && (predictor.is_low_complexity() || items >= 1 << 20);
+        let wanted = if has_shares || codes_values { bit_length(items as u32) } else { 0 };
         let bits = wanted.saturating_sub(2).clamp(1, max_bits);
-        Self { menus: bytemuck::zeroed_vec(1 << bits), shift: 32 - bits, has_shares, has_offers }
+        Self { cache: bytemuck::zeroed_vec(1 << bits), shift: 32 - bits, has_shares, codes_values }
     }
 
     #[inline(always)]
     pub fn prefetch(&self, context: u32) {
-        prefetch(&self.menus, (context >> self.shift) as usize);
+        prefetch(&self.cache, (context >> self.shift) as usize);
     }
 
-    /// The menu of `context`, which must come from [`super::hash`], unless another has its place.
+    /// The line of `context`, which must come from [`super::hash`], unless another has its place.
     #[inline(always)]
-    fn of(&self, context: u32) -> Option<&Menu> {
-        Some(&self.menus[(context >> self.shift) as usize]).filter(|menu| menu.key == context)
+    fn of(&self, context: u32) -> Option<&CachedSymbols> {
+        Some(&self.cache[(context >> self.shift) as usize]).filter(|line| line.key == context)
     }
 
-    /// What the menu says of a candidate.
+    /// What the symbol cache says of a candidate.
     #[inline(always)]
-    pub fn share<M: Mode>(&self, context: u32, value: u32) -> Bits<4> {
-        let menu = (M::SECOND && self.has_shares).then(|| self.of(context)).flatten();
-        menu.map_or(Bits(0), |menu| menu.share(value))
+    pub fn share(&self, context: u32, value: u32) -> BitField<4> {
+        let line = self.has_shares.then(|| self.of(context)).flatten();
+        line.map_or(BitField(0), |line| line.share(value))
     }
 
-    /// Codes `value` if it is on the menu, given that it is none of `refused`.
+    /// Codes `value` if it is in the symbol cache, given that it is none of `refused`.
     #[inline(always)]
-    pub fn offer<M: Mode>(
+    pub fn code<M: Mode>(
         &self,
-        predictor: &mut Predictor<M>,
-        (site, context): (Site, u32),
+        predictor: &mut BitPredictor<M>,
+        (kind, context): (Element, u32),
         refused: &[u32],
         value: u32,
     ) -> Option<u32> {
-        let menu = (M::SECOND && self.has_offers).then(|| self.of(context))??;
-        menu.offer(predictor, site, refused, value)
+        let line = self.codes_values.then(|| self.of(context))??;
+        line.code(predictor, kind, refused, value)
     }
 
     /// Counts `value`. Without shares, only one that was no candidate is of any use.
     #[inline(always)]
-    pub fn note<M: Mode>(&mut self, context: u32, was_candidate: bool, value: u32) {
-        if M::SECOND && (self.has_shares || self.has_offers && !was_candidate) {
-            let menu = &mut self.menus[(context >> self.shift) as usize];
-            if menu.key != context {
-                (menu.key, menu.counts) = (context, [0; LEN]);
+    pub fn note(&mut self, context: u32, was_candidate: bool, value: u32) {
+        if self.has_shares || self.codes_values && !was_candidate {
+            let line = &mut self.cache[(context >> self.shift) as usize];
+            if line.key != context {
+                (line.key, line.counts) = (context, [0; LEN]);
             }
-            menu.note(value);
+            line.note(value);
         }
     }
 }
 
-impl Menu {
+impl CachedSymbols {
     /// A bit for each place that holds `value`, free or not.
     #[inline(always)]
     fn places_of(&self, value: u32) -> u32 {
@@ -96,17 +96,17 @@ impl Menu {
         counts.iter().map(|&count| u32::from(count)).sum()
     }
 
-    /// How much the menu has seen, and how much of that was `value`.
+    /// How much the line has seen, and how much of that was `value`.
     #[inline(always)]
-    fn share(&self, value: u32) -> Bits<4> {
+    fn share(&self, value: u32) -> BitField<4> {
         let place = self.places_of(value).trailing_zeros() as usize;
         let (count, total) =
             (self.counts.get(place).map_or(0, |&count| count.into()), Self::total(&self.counts));
         let part =
             u32::from(count > 0) + u32::from(3 * count > total) + u32::from(8 * count > 7 * total);
-        Bits(context![
+        BitField(context![
             u32::from(total > 0) + u32::from(total > 2) + u32::from(total > 8),
-            Bits::<2>(part)
+            BitField::<2>(part)
         ])
     }
 
@@ -126,10 +126,10 @@ impl Menu {
     }
 
     #[inline(never)]
-    fn offer<M: Mode>(
+    fn code<M: Mode>(
         &self,
-        predictor: &mut Predictor<M>,
-        site: Site,
+        predictor: &mut BitPredictor<M>,
+        kind: Element,
         refused: &[u32],
         value: u32,
     ) -> Option<u32> {
@@ -149,12 +149,9 @@ impl Menu {
         let number_of =
             |wanted: fn(u8) -> bool| counts.iter().filter(|&&count| wanted(count)).count() as u32;
         let (live, once) = (number_of(|count| count > 0), number_of(|count| count == 1));
-        let shape = context![magnitude(total), Bits::<4>(live), Bits::<2>::capped(once)];
-        if !predictor.flag(
-            site,
-            [shape, self.key],
-            counts.get(place).is_some_and(|&count| count > 0),
-        ) {
+        let shape = context![magnitude(total), BitField::<4>(live), BitField::<2>::capped(once)];
+        let is_cached = counts.get(place).is_some_and(|&count| count > 0);
+        if !predictor.flag(kind, [shape, self.key], is_cached) {
             return None;
         }
         let mut start = 0;

@@ -1,6 +1,6 @@
 //! What a frame's streams say before the range coders start.
 
-use super::heritage::{Dependencies, MAX_SOURCES};
+use super::inter_frame::{Dependencies, MAX_SOURCES};
 use crate::codec::Version;
 use crate::coding::varint;
 use crate::graph::MAX_FRAME_ITEMS;
@@ -9,21 +9,21 @@ use crate::{Error, Result};
 /// The most states plus arcs of a back-off model that is coded whole.
 pub const MAX_MODEL_ITEMS: usize = 1 << 30;
 
-/// A smaller frame has one strand and no kin, and saves the byte that would say so.
+/// A smaller frame has one substream and no dependencies, and saves the byte that would say so.
 pub const MIN_LARGE_SIZE: usize = 1 << 14;
 
-/// Stands before the head of a flat frame. No other begins so, since an empty one is not hurried.
+/// Stands before a flat frame's header. Otherwise it would be an empty frame of low complexity.
 const FLAT: u8 = 1;
 
 #[derive(Clone, Copy, Default)]
 pub struct StructureHeader {
     pub size: usize,
-    pub hurried: bool,
+    pub low_complexity: bool,
     /// The streams are blobs, and no model's.
     pub is_flat: bool,
     /// How many range coders each stream has, so that as many threads can share a back-off
     /// model: 1, 2, 4 or 8.
-    pub strands: usize,
+    pub substreams: usize,
     pub dependencies: Dependencies,
     /// The memory of its wide weights and of its many graphs, in arcs' worth; 0 if that is little.
     pub bulk: usize,
@@ -32,32 +32,30 @@ pub struct StructureHeader {
 impl StructureHeader {
     pub fn write(self, out: &mut Vec<u8>) {
         out.extend(self.is_flat.then_some(FLAT));
-        varint::write(out, 2 * self.size as u64 + u64::from(self.hurried));
+        varint::write(out, 2 * self.size as u64 + u64::from(self.low_complexity));
         let Dependencies { sources, includes_previous, exports } = self.dependencies;
         if self.size >= MIN_LARGE_SIZE {
-            let kin = sources as u8 | u8::from(includes_previous) << 3 | u8::from(exports) << 4;
-            out.push(kin | (self.strands.ilog2() as u8) << 5 | u8::from(self.bulk > 0) << 7);
+            let links = sources as u8 | u8::from(includes_previous) << 3 | u8::from(exports) << 4;
+            out.push(links | (self.substreams.ilog2() as u8) << 5 | u8::from(self.bulk > 0) << 7);
             if self.bulk > 0 {
                 varint::write(out, self.bulk as u64);
             }
         }
     }
 
-    /// Takes the head from the front of a structure stream.
+    /// Takes the header from the front of a structure stream.
     pub fn read(structure: &mut &[u8], version: Version) -> Result<Self> {
-        let is_flat = version == Version::V2 && structure.first() == Some(&FLAT);
+        let is_flat = version.has_frame_settings() && structure.first() == Some(&FLAT);
         *structure = &structure[usize::from(is_flat)..];
         let number = if structure.is_empty() { 0 } else { varint::read(structure)? };
         // Graphs count toward the size, so it can be above the limit on states and arcs.
-        let limit = match version {
-            Version::V1 => 2 * MAX_FRAME_ITEMS,
-            Version::V2 => MAX_MODEL_ITEMS + MAX_FRAME_ITEMS,
-        };
+        let limit = MAX_FRAME_ITEMS
+            + if version.has_frame_settings() { MAX_MODEL_ITEMS } else { MAX_FRAME_ITEMS };
         if number / 2 > limit as u64 {
             return Err(Error::corrupt("a frame has more states and arcs than any may have"));
         }
         let size = (number / 2) as usize;
-        let byte = match version == Version::V2 && size >= MIN_LARGE_SIZE {
+        let byte = match version.has_frame_settings() && size >= MIN_LARGE_SIZE {
             true => *structure.split_off_first().ok_or_else(cut_short)?,
             false => 0,
         };
@@ -68,24 +66,18 @@ impl StructureHeader {
             includes_previous: byte >> 3 & 1 == 1,
             exports: byte >> 4 & 1 == 1,
         };
-        Ok(Self {
-            size,
-            hurried: number % 2 == 1,
-            is_flat,
-            strands: 1 << (byte >> 5 & 3),
-            dependencies,
-            bulk,
-        })
+        let (low_complexity, substreams) = (number % 2 == 1, 1 << (byte >> 5 & 3));
+        Ok(Self { size, low_complexity, is_flat, substreams, dependencies, bulk })
     }
 
-    /// Undoes [`twine`].
-    pub fn untwine(self, mut stream: &[u8]) -> Result<Vec<&[u8]>> {
-        let mut strands = vec![stream; self.strands];
-        for strand in &mut strands[1..] {
-            *strand = varint::read_bytes(&mut stream)?;
+    /// Undoes [`join_substreams`].
+    pub fn split_substreams(self, mut stream: &[u8]) -> Result<Vec<&[u8]>> {
+        let mut substreams = vec![stream; self.substreams];
+        for substream in &mut substreams[1..] {
+            *substream = varint::read_bytes(&mut stream)?;
         }
-        strands[0] = stream;
-        Ok(strands)
+        substreams[0] = stream;
+        Ok(substreams)
     }
 }
 
@@ -93,13 +85,14 @@ fn cut_short() -> Error {
     Error::corrupt("a stream ends too soon")
 }
 
-/// One stream from its strands: the later ones with their lengths, and then the first.
-pub fn twine(mut strands: Vec<Vec<u8>>) -> Vec<u8> {
-    if strands.len() < 2 {
-        return strands.pop().unwrap_or_default();
+/// One stream from its substreams: the later ones with their lengths, and then the first.
+pub fn join_substreams(mut substreams: Vec<Vec<u8>>) -> Vec<u8> {
+    if substreams.len() < 2 {
+        return substreams.pop().unwrap_or_default();
     }
-    let mut stream = Vec::with_capacity(strands.iter().map(|strand| strand.len() + 5).sum());
-    strands[1..].iter().for_each(|strand| varint::write_bytes(&mut stream, strand));
-    stream.extend_from_slice(&strands[0]);
+    let mut stream =
+        Vec::with_capacity(substreams.iter().map(|substream| substream.len() + 5).sum());
+    substreams[1..].iter().for_each(|substream| varint::write_bytes(&mut stream, substream));
+    stream.extend_from_slice(&substreams[0]);
     stream
 }

@@ -1,10 +1,10 @@
 //! The names of the model's decisions, and of the streams that `info` reports.
 
-/// A place in the model that asks one kind of question. Sites share no statistics.
+/// A syntax element: one kind of decision. Elements share no statistics.
 ///
-/// The order is part of the format: a site's number salts its contexts.
+/// The order is part of the format: an element's number salts its contexts.
 #[derive(Clone, Copy)]
-pub enum Site {
+pub enum Element {
     Header,
     // The walk.
     Claim,
@@ -15,7 +15,7 @@ pub enum Site {
     Final,
     UsualLoop,
     LoopLabel,
-    SilentLoop,
+    EpsilonLoop,
     Input,
     InputLiteral,
     UsualOutput,
@@ -23,9 +23,9 @@ pub enum Site {
     OutputLiteral,
     New,
     Deferred,
-    Fresh,
-    FreshIsNear,
-    FreshStep,
+    NewNumber,
+    NewIsNear,
+    NewStep,
     Old,
     Listed,
     Rank,
@@ -50,27 +50,27 @@ pub enum Site {
     Covered,
     Column,
     Degree,
-    Heavy,
+    CommonArc,
     Skip,
     Extra,
     Target,
-    Stray,
+    TargetException,
     ArcOrder,
     Move,
     Counted,
     Count,
     Correction,
-    // Only in the second version.
-    OnInputMenu,
-    OnOutputMenu,
-    OnTargetMenu,
+    // Since version 2.
+    CachedInput,
+    CachedOutput,
+    CachedTarget,
     Rises,
     Gap,
     Congruent,
     CongruentIndex,
     CongruentFix,
     LowBit,
-    Sounds,
+    MoreIds,
     Stays,
     Step,
     StepLiteral,
@@ -81,26 +81,33 @@ pub enum Site {
     Share,
 }
 
-impl Site {
-    pub const COUNT: usize = Site::Share as usize + 1;
+impl Element {
+    pub const COUNT: usize = Element::Share as usize + 1;
 
-    /// Whether the default level mixes the site's first two contexts, or uses the first alone.
+    /// Whether the default level mixes the element's first two contexts, or uses the first alone.
     #[inline(always)]
     pub const fn mixes_by_default(self) -> bool {
-        matches!(self, Site::WeightFix | Site::Target | Site::Run | Site::RunId | Site::RunLength)
+        matches!(
+            self,
+            Element::WeightFix
+                | Element::Target
+                | Element::Run
+                | Element::RunId
+                | Element::RunLength
+        )
     }
 
-    /// Whether every level treats the site as `--best` does: an alignment has no one good context.
+    /// Whether every level treats the element as `--best` does: an alignment has no one good context.
     #[inline(always)]
-    pub const fn is_thorough(self) -> bool {
-        use Site::*;
-        matches!(self, Sounds | Stays | Step | StepLiteral | KnownDuration | Duration | Cost)
+    pub const fn mixes_all(self) -> bool {
+        use Element::*;
+        matches!(self, MoreIds | Stays | Step | StepLiteral | KnownDuration | Duration | Cost)
     }
 }
 
 /// What the bits of the structure stream are spent on.
 #[derive(Clone, Copy)]
-pub enum Stream {
+pub enum CostKind {
     Shape,
     Degree,
     Final,
@@ -111,7 +118,7 @@ pub enum Stream {
     ArcOrder,
 }
 
-impl Stream {
+impl CostKind {
     pub const NAMES: [&str; 8] =
         ["shape", "degree", "final", "ilabel", "olabel", "destination", "numbering", "arc order"];
 }

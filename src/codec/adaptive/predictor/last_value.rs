@@ -1,16 +1,15 @@
-//! What the models remember of contexts.
+//! A last-value predictor.
 
-use super::super::predictor::{NONE, bit_length};
-use super::super::prefetch::prefetch;
+use super::{NONE, bit_length, prefetch};
 
 /// The latest value seen under each context, as far as there is room.
-pub struct Recall {
+pub struct LastValues {
     /// Each context beside its value's complement, so that zeros read as [`NONE`].
     entries: Vec<[u32; 2]>,
     shift: u32,
 }
 
-impl Recall {
+impl LastValues {
     /// A table for a frame of so many `items`, with at most 2^`max_bits` entries.
     pub fn new(items: usize, max_bits: u32) -> Self {
         let bits = (bit_length(items as u32) + 1).clamp(4, max_bits);
@@ -22,7 +21,7 @@ impl Recall {
         prefetch(&self.entries, (context >> self.shift) as usize);
     }
 
-    /// `context` must come from [`hash`].
+    /// `context` must come from [`super::hash`].
     #[inline(always)]
     pub fn get(&self, context: u32) -> u32 {
         let [key, value] = self.entries[(context >> self.shift) as usize];
