@@ -91,6 +91,11 @@ impl Graph {
     pub fn arcs_of(&self, index: usize) -> &[Arc] {
         &self.arcs[self.arc_range(index)]
     }
+
+    /// Each state's number in the whole FST, and its arcs.
+    pub fn states(&self) -> impl Iterator<Item = (u32, &[Arc])> {
+        (0..self.num_states()).map(|index| (self.first_state + index as u32, self.arcs_of(index)))
+    }
 }
 
 /// Weights are compared by their bytes, not by their handles.

@@ -33,10 +33,9 @@ impl Graph {
         order
     }
 
-    /// Whether every arc of a whole FST leads to a later state.
+    /// Whether every arc leads to a later state.
     pub fn is_top_sorted(&self) -> bool {
-        (0..self.num_states())
-            .all(|state| self.arcs_of(state).iter().all(|arc| arc.next as usize > state))
+        self.states().all(|(state, arcs)| arcs.iter().all(|arc| arc.next > state))
     }
 
     /// The states in the topological order that takes the lowest one whenever there is a choice.

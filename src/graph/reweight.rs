@@ -30,22 +30,22 @@ impl Graph {
 
     /// Rounds every cost to a multiple of `delta`, and returns the furthest that one moved.
     pub fn quantize(&mut self, delta: f64) -> f64 {
-        let mut grid = Grid { delta, largest_error: 0.0 };
+        let mut quantizer = Quantizer { delta, largest_error: 0.0 };
         let kind = self.weights.kind();
         if kind == WeightKind::Float {
-            self.map_handles(|weight| grid.round_f32(f32::from_bits(weight)).to_bits());
-            return grid.largest_error;
+            self.map_handles(|weight| quantizer.round_f32(f32::from_bits(weight)).to_bits());
+            return quantizer.largest_error;
         }
         let (old, mut new) = (self.weights.clone(), Weights::new(kind));
         let mut bytes = Vec::new();
         self.map_handles(|weight| {
             bytes.clear();
             bytes.extend_from_slice(&old.get(weight));
-            grid.round_wide(kind, &mut bytes);
+            quantizer.round_wide(kind, &mut bytes);
             new.add(&bytes)
         });
         self.weights = new;
-        grid.largest_error
+        quantizer.largest_error
     }
 
     fn map_handles(&mut self, mut map: impl FnMut(u32) -> u32) {
@@ -55,12 +55,12 @@ impl Graph {
     }
 }
 
-struct Grid {
+struct Quantizer {
     delta: f64,
     largest_error: f64,
 }
 
-impl Grid {
+impl Quantizer {
     fn round_wide(&mut self, kind: WeightKind, weight: &mut [u8]) {
         if kind == WeightKind::Double {
             for cost in weight.as_chunks_mut().0 {
@@ -100,7 +100,7 @@ mod tests {
     use super::*;
 
     fn rounded(cost: f32, delta: f64) -> u32 {
-        Grid { delta, largest_error: 0.0 }.round_f32(cost).to_bits()
+        Quantizer { delta, largest_error: 0.0 }.round_f32(cost).to_bits()
     }
 
     #[test]

@@ -10,40 +10,29 @@ use rustfst::prelude::Tr;
 use super::PackedTrs;
 use super::graph::{PackedGraph, with_scratch};
 use crate::Result;
-use crate::codec::fast::Head;
-use crate::graph::Arc;
-use crate::rustfst_io::Weight;
+use crate::codec::fast::StateHeader;
+use crate::rustfst_io::{Weight, to_tr};
 
 /// About how many bytes a block takes, by which the budget gives the number of slots.
 const BLOCK_BYTES: usize = 1 << 10;
 
 type SharedTrs<W> = Shared<[Tr<W>]>;
 
-#[inline(always)]
-pub fn to_tr<W: Weight>(arc: &Arc) -> Tr<W> {
-    Tr {
-        ilabel: arc.ilabel,
-        olabel: arc.olabel,
-        weight: W::from_bits(arc.weight),
-        nextstate: arc.next,
-    }
-}
-
-struct Block<W: Weight> {
+struct CachedBlock<W: Weight> {
     first_state: u32,
     /// Each with where its arcs begin.
-    heads: Vec<(Head, usize)>,
+    headers: Vec<(StateHeader, usize)>,
     trs: SharedTrs<W>,
 }
 
-impl<W: Weight> Block<W> {
+impl<W: Weight> CachedBlock<W> {
     fn bytes(&self) -> usize {
-        size_of_val(&self.heads[..]) + size_of_val(&self.trs[..])
+        size_of_val(&self.headers[..]) + size_of_val(&self.trs[..])
     }
 }
 
 /// Large states, each with the time of its last use.
-struct Large<W: Weight> {
+struct LargeStateCache<W: Weight> {
     states: FxHashMap<u32, (SharedTrs<W>, u64)>,
     bytes: usize,
     /// Its bytes and its number.
@@ -55,11 +44,11 @@ pub struct Cache<W: Weight> {
     /// For each slot, the first state, plus 1, of the last block that was asked for. A block is
     /// decoded whole and kept only the second time, as most of a wide search never comes back.
     seen: Box<[AtomicU32]>,
-    slots: Box<[Mutex<Option<Block<W>>>]>,
+    slots: Box<[Mutex<Option<CachedBlock<W>>>]>,
     block_bytes: AtomicUsize,
     /// The next slot to be emptied when the blocks take too much.
     hand: AtomicUsize,
-    large: Mutex<Large<W>>,
+    large: Mutex<LargeStateCache<W>>,
     /// For the blocks, and as much again for the large states.
     budget: usize,
 }
@@ -76,7 +65,7 @@ impl<W: Weight> Cache<W> {
             slots: (0..slots).map(|_| Mutex::new(None)).collect(),
             block_bytes: AtomicUsize::new(0),
             hand: AtomicUsize::new(0),
-            large: Mutex::new(Large {
+            large: Mutex::new(LargeStateCache {
                 states: FxHashMap::default(),
                 bytes: 0,
                 largest: (0, 0),
@@ -86,33 +75,33 @@ impl<W: Weight> Cache<W> {
         }
     }
 
-    /// A state's head, and if they are `wanted` its arcs.
+    /// A state's header, and if they are `wanted` its arcs.
     #[inline(always)]
     pub fn get(
         &self,
         graph: &PackedGraph,
         state: u32,
         wanted: bool,
-    ) -> Result<(Head, Option<PackedTrs<W>>)> {
+    ) -> Result<(StateHeader, Option<PackedTrs<W>>)> {
         let states = graph.block_around(state)?;
         let slot =
             (states.start.wrapping_mul(0x9e37_79b1) >> (32 - self.slots.len().ilog2())) as usize;
-        let (head, trs) = if self.seen[slot].load(Relaxed) == states.start + 1 {
+        let (header, trs) = if self.seen[slot].load(Relaxed) == states.start + 1 {
             self.get_from_block(graph, slot, states, state, wanted)?
         } else {
             self.seen[slot].store(states.start + 1, Relaxed);
             with_scratch(|arcs| {
-                let (head, start) = graph.read_small(state, arcs)?;
+                let (header, start) = graph.read_small(state, arcs)?;
                 Ok::<_, crate::Error>((
-                    head,
+                    header,
                     wanted.then(|| PackedTrs::all(arcs[start..].iter().map(to_tr).collect())),
                 ))
             })?
         };
-        if wanted && head.first_chunk.is_some() {
-            return Ok((head, Some(PackedTrs::all(self.get_large(graph, state, &head)?))));
+        if wanted && header.first_chunk.is_some() {
+            return Ok((header, Some(PackedTrs::all(self.get_large(graph, state, &header)?))));
         }
-        Ok((head, trs))
+        Ok((header, trs))
     }
 
     fn get_from_block(
@@ -122,11 +111,11 @@ impl<W: Weight> Cache<W> {
         states: std::ops::Range<u32>,
         state: u32,
         wanted: bool,
-    ) -> Result<(Head, Option<PackedTrs<W>>)> {
-        let pick = |block: &Block<W>| {
-            let (head, start) = block.heads[(state - block.first_state) as usize];
-            let len = if head.first_chunk.is_some() { 0 } else { head.degree };
-            (head, wanted.then(|| PackedTrs::part(block.trs.clone(), start..start + len)))
+    ) -> Result<(StateHeader, Option<PackedTrs<W>>)> {
+        let pick = |block: &CachedBlock<W>| {
+            let (header, start) = block.headers[(state - block.first_state) as usize];
+            let len = if header.first_chunk.is_some() { 0 } else { header.degree };
+            (header, wanted.then(|| PackedTrs::part(block.trs.clone(), start..start + len)))
         };
         if let Some(block) =
             lock(&self.slots[slot]).as_ref().filter(|block| block.first_state == states.start)
@@ -134,12 +123,13 @@ impl<W: Weight> Cache<W> {
             return Ok(pick(block));
         }
         let block = with_scratch(|arcs| {
-            let mut heads = Vec::with_capacity(states.len());
-            graph
-                .read_up_to(states.end - 1, arcs, |head, range| heads.push((head, range.start)))?;
-            graph.check_arcs(arcs).map(|()| Block {
+            let mut headers = Vec::with_capacity(states.len());
+            graph.read_up_to(states.end - 1, arcs, |header, range| {
+                headers.push((header, range.start))
+            })?;
+            graph.check_arcs(arcs).map(|()| CachedBlock {
                 first_state: states.start,
-                heads,
+                headers,
                 trs: arcs.iter().map(to_tr).collect(),
             })
         })?;
@@ -153,24 +143,29 @@ impl<W: Weight> Cache<W> {
         Ok(picked)
     }
 
-    fn put(&self, slot: usize, block: Option<Block<W>>) {
+    fn put(&self, slot: usize, block: Option<CachedBlock<W>>) {
         let old = std::mem::replace(&mut *lock(&self.slots[slot]), block);
         self.block_bytes.fetch_sub(old.map_or(0, |old| old.bytes()), Relaxed);
     }
 
-    fn get_large(&self, graph: &PackedGraph, state: u32, head: &Head) -> Result<SharedTrs<W>> {
+    fn get_large(
+        &self,
+        graph: &PackedGraph,
+        state: u32,
+        header: &StateHeader,
+    ) -> Result<SharedTrs<W>> {
         if let Some(trs) = lock(&self.large).get(state) {
             return Ok(trs);
         }
         let trs: SharedTrs<W> = with_scratch(|arcs| {
-            graph.read_large(state, head, arcs).map(|()| arcs.iter().map(to_tr).collect())
+            graph.read_large(state, header, arcs).map(|()| arcs.iter().map(to_tr).collect())
         })?;
         lock(&self.large).put(state, trs.clone(), self.budget);
         Ok(trs)
     }
 }
 
-impl<W: Weight> Large<W> {
+impl<W: Weight> LargeStateCache<W> {
     fn get(&mut self, state: u32) -> Option<SharedTrs<W>> {
         self.clock += 1;
         let (trs, used) = self.states.get_mut(&state)?;

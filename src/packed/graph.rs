@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::codec::fast::{self, CHUNK_ARCS, Directory, Head, Model, Stream};
+use crate::codec::fast::{self, CHUNK_ARCS, Directory, StateHeader, StaticModel, StructureStream};
 use crate::container::{FramePlace, Pieces};
 use crate::graph::properties::I_LABEL_SORTED;
 use crate::graph::{Arc, SharedSymbols};
@@ -18,12 +18,12 @@ pub struct PackedFrame {
     structure: Range<usize>,
     pub directory: Directory,
     /// Read when the first of the frame's states is.
-    model: OnceLock<Model>,
+    model: OnceLock<StaticModel>,
 }
 
 pub struct PackedRun {
     pub frame: usize,
-    pub run: fast::Run,
+    pub run: fast::RunEntry,
 }
 
 pub struct PackedGraph {
@@ -58,9 +58,12 @@ impl PackedFrame {
     }
 
     #[inline(always)]
-    fn stream<'a>(&'a self, file: &'a [u8]) -> Stream<'a, impl Fn(Range<usize>) -> Result<()>> {
+    fn stream<'a>(
+        &'a self,
+        file: &'a [u8],
+    ) -> StructureStream<'a, impl Fn(Range<usize>) -> Result<()>> {
         let at = self.structure.start;
-        Stream {
+        StructureStream {
             bytes: &file[self.structure.clone()],
             check: move |part: Range<usize>| {
                 self.pieces.check(file, at + part.start..at + part.end)
@@ -69,13 +72,13 @@ impl PackedFrame {
     }
 
     #[cold]
-    fn read_model(&self, file: &[u8]) -> Result<&Model> {
+    fn read_model(&self, file: &[u8]) -> Result<&StaticModel> {
         let model = self.stream(file).model(&self.directory)?;
         Ok(self.model.get_or_init(|| model))
     }
 }
 
-/// Lends this thread's buffer, which is empty.
+/// Runs `work` with this thread's buffer, which is empty.
 #[inline(always)]
 pub fn with_scratch<T>(work: impl FnOnce(&mut Vec<Arc>) -> T) -> T {
     const MAX_KEPT: usize = 1 << 14;
@@ -102,10 +105,10 @@ impl PackedGraph {
     fn frame<'a>(
         &'a self,
         run: &PackedRun,
-    ) -> Result<fast::Frame<'a, impl Fn(Range<usize>) -> Result<()> + use<'a>>> {
+    ) -> Result<fast::FrameReader<'a, impl Fn(Range<usize>) -> Result<()> + use<'a>>> {
         let (file, frame) = ((*self.bytes).as_ref(), &self.frames[run.frame]);
         let model = frame.model.get().map_or_else(|| frame.read_model(file), Ok)?;
-        Ok(fast::Frame { stream: frame.stream(file), directory: &frame.directory, model })
+        Ok(fast::FrameReader { stream: frame.stream(file), directory: &frame.directory, model })
     }
 
     /// The states of the block that has `state`.
@@ -124,61 +127,61 @@ impl PackedGraph {
         &self,
         state: u32,
         arcs: &mut Vec<Arc>,
-        mut visit: impl FnMut(Head, Range<usize>),
-    ) -> Result<Head> {
+        mut visit: impl FnMut(StateHeader, Range<usize>),
+    ) -> Result<StateHeader> {
         let run = self.run_of(state)?;
         let (mut block, mut left) = self.frame(run)?.block_of(&run.run, state)?;
         loop {
             let start = arcs.len();
-            let head = block.next_state(arcs, None, i32::MAX)?;
-            visit(head, start..arcs.len());
+            let header = block.next_state(arcs, None, i32::MAX)?;
+            visit(header, start..arcs.len());
             if left == 0 {
-                return Ok(head);
+                return Ok(header);
             }
             left -= 1;
         }
     }
 
-    /// A state's head, and where its arcs begin in `arcs` if it is small.
+    /// A state's header, and where its arcs begin in `arcs` if it is small.
     #[inline(always)]
-    pub fn read_small(&self, state: u32, arcs: &mut Vec<Arc>) -> Result<(Head, usize)> {
+    pub fn read_small(&self, state: u32, arcs: &mut Vec<Arc>) -> Result<(StateHeader, usize)> {
         let mut start = 0;
-        let head = self.read_up_to(state, arcs, |_, range| start = range.start)?;
-        self.check_arcs(&arcs[start..]).map(|()| (head, start))
+        let header = self.read_up_to(state, arcs, |_, range| start = range.start)?;
+        self.check_arcs(&arcs[start..]).map(|()| (header, start))
     }
 
     /// Puts a large state's arcs in `arcs`.
-    pub fn read_large(&self, state: u32, head: &Head, arcs: &mut Vec<Arc>) -> Result<()> {
+    pub fn read_large(&self, state: u32, header: &StateHeader, arcs: &mut Vec<Arc>) -> Result<()> {
         let run = self.run_of(state)?;
-        if head.degree > run.run.arcs as usize {
+        if header.degree > run.run.arcs as usize {
             return Err(Error::corrupt("a state has more arcs than its frame"));
         }
         arcs.clear();
-        memory::reserve(arcs, head.degree)?;
-        self.frame(run)?.read_large(state, head, arcs)?;
+        memory::reserve(arcs, header.degree)?;
+        self.frame(run)?.read_large(state, header, arcs)?;
         self.check_arcs(arcs)
     }
 
     /// Puts the arcs of `state` that have this input label in `arcs`.
     pub fn read_matches(&self, state: u32, label: u32, arcs: &mut Vec<Arc>) -> Result<()> {
-        let (head, start) = self.read_small(state, arcs)?;
+        let (header, start) = self.read_small(state, arcs)?;
         arcs.drain(..start);
-        if head.first_chunk.is_some() && self.properties & I_LABEL_SORTED == 0 {
-            self.read_large(state, &head, arcs)?;
-        } else if head.first_chunk.is_some() {
+        if header.first_chunk.is_some() && self.properties & I_LABEL_SORTED == 0 {
+            self.read_large(state, &header, arcs)?;
+        } else if header.first_chunk.is_some() {
             let (frame, chunks) =
-                (self.frame(self.run_of(state)?)?, head.degree.div_ceil(CHUNK_ARCS));
+                (self.frame(self.run_of(state)?)?, header.degree.div_ceil(CHUNK_ARCS));
             // The last chunk that begins with a lower label, or else the first.
             let (mut low, mut high) = (0, chunks);
             while high - low > 1 {
                 let middle = low.midpoint(high);
-                frame.read_chunk(state, &head, middle, i32::MIN, arcs)?;
+                frame.read_chunk(state, &header, middle, i32::MIN, arcs)?;
                 let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
                 (low, high) = if is_lower { (middle, high) } else { (low, middle) };
                 arcs.clear();
             }
             for chunk in low..chunks {
-                frame.read_chunk(state, &head, chunk, label as i32, arcs)?;
+                frame.read_chunk(state, &header, chunk, label as i32, arcs)?;
                 if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
                     break;
                 }

@@ -17,7 +17,7 @@ use rustfst::{Label, SymbolTable};
 pub use traits::{PackedStates, PackedTrs};
 
 use crate::options::DecompressOptions;
-use crate::rustfst_io::{Weight, symbols};
+use crate::rustfst_io::{Weight, symbols, to_tr};
 use crate::{Error, Result};
 use cache::Cache;
 use graph::PackedGraph;
@@ -126,7 +126,7 @@ impl<W: Weight> PackedFst<W> {
         self.check()?;
         graph::with_scratch(|arcs| {
             self.shared.graph.read_matches(state, label, arcs)?;
-            Ok(arcs.iter().map(cache::to_tr).collect())
+            Ok(arcs.iter().map(to_tr).collect())
         })
     }
 

@@ -10,6 +10,7 @@ use crate::container::{CodecId, Flags, Index};
 use crate::formats::openfst;
 use crate::graph::{SharedSymbols, WeightKind};
 use crate::pipeline::Picker;
+use crate::rustfst_io::check_arc_type;
 use crate::segment::{Header, Segment};
 use crate::{Error, Result};
 
@@ -36,8 +37,9 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
         let runs = &frame.directory.runs;
         let mut outline =
             side::decode(frame.side(file, place)?, Version::V2, &[], Depth::Names, u64::MAX)?;
-        let counts =
-            |run: &fast::Run| [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()];
+        let counts = |run: &fast::RunEntry| {
+            [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()]
+        };
         outline.complete(&runs.iter().map(counts).collect::<Vec<_>>())?;
         let (mut runs, known) = (runs.iter(), found.runs.len());
         for segment in outline.segments {
@@ -73,7 +75,7 @@ struct Found {
 }
 
 impl Found {
-    fn add(&mut self, segment: Segment, run: Option<&fast::Run>) -> Result<()> {
+    fn add(&mut self, segment: Segment, run: Option<&fast::RunEntry>) -> Result<()> {
         if let Some(what) = segment.unmodelled().filter(|_| !self.is_whole) {
             return Err(Error::Unsupported(format!(
                 "{what} is not modelled, so it can't be used in place; decompress it"
@@ -116,12 +118,7 @@ impl Found {
 
     fn into_graph(self, bytes: Bytes, arc_type: &str) -> Result<PackedGraph> {
         let header = self.header.ok_or_else(|| unsupported("the file holds no FST"))?;
-        if header.arc_type != arc_type.as_bytes() {
-            let own = header.arc_type.escape_ascii();
-            return Err(Error::Unsupported(format!(
-                "the FST has {own} arcs, where {arc_type} arcs were asked for"
-            )));
-        }
+        check_arc_type(&header.arc_type, arc_type)?;
         let runs = || self.runs.iter().map(|packed| &packed.run);
         let start = runs().next().and_then(|run| run.start);
         if !self.is_whole

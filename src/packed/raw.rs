@@ -22,27 +22,27 @@ pub struct RawArc {
     pub nextstate: i32,
 }
 
-/// These pass the cache by.
+/// These bypass the cache.
 impl<W: Weight> PackedFst<W> {
     /// Puts a state's arcs in `arcs`, and returns its final weight: infinity if it has none.
     pub fn read_state(&self, state: StateId, arcs: &mut Vec<RawArc>) -> Result<f32> {
         let graph = &self.shared.graph;
         arcs.clear();
         with_scratch(|own| {
-            let (head, mut start) = graph.read_small(state, own)?;
-            if head.first_chunk.is_some() {
-                graph.read_large(state, &head, own)?;
+            let (header, mut start) = graph.read_small(state, own)?;
+            if header.first_chunk.is_some() {
+                graph.read_large(state, &header, own)?;
                 start = 0;
             }
             arcs.extend_from_slice(bytemuck::cast_slice(&own[start..]));
-            Ok(f32::from_bits(head.final_weight))
+            Ok(f32::from_bits(header.final_weight))
         })
     }
 
     /// A state's final weight and how many arcs it has, for which a large one's are not decoded.
     pub fn read_head(&self, state: StateId) -> Result<(f32, usize)> {
-        let (head, _) = with_scratch(|arcs| self.shared.graph.read_small(state, arcs))?;
-        Ok((f32::from_bits(head.final_weight), head.degree))
+        let (header, _) = with_scratch(|arcs| self.shared.graph.read_small(state, arcs))?;
+        Ok((f32::from_bits(header.final_weight), header.degree))
     }
 
     /// Puts in `arcs` what [`PackedFst::arcs_with_input`] gives.
@@ -71,8 +71,12 @@ impl<W: Weight> PackedFst<W> {
         let graph = &self.shared.graph;
         arcs.clear();
         with_scratch(|own| {
-            graph.read_up_to(graph.block_around(state)?.end - 1, own, |head, _| {
-                visit(f32::from_bits(head.final_weight), head.degree, head.first_chunk.is_some())
+            graph.read_up_to(graph.block_around(state)?.end - 1, own, |header, _| {
+                visit(
+                    f32::from_bits(header.final_weight),
+                    header.degree,
+                    header.first_chunk.is_some(),
+                )
             })?;
             graph.check_arcs(own).map(|()| arcs.extend_from_slice(bytemuck::cast_slice(own)))
         })

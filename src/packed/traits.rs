@@ -11,10 +11,10 @@ use rustfst::fst_traits::{
 use rustfst::{EPS_LABEL, StateId, SymbolTable, Tr, Trs, TrsVec};
 
 use super::PackedFst;
-use crate::codec::fast::Head;
+use crate::codec::fast::StateHeader;
 use crate::codec::fast::properties::HAS_NEGATIVE_LABELS;
 use crate::graph::ZERO;
-use crate::rustfst_io::Weight;
+use crate::rustfst_io::{LABEL_ORDER, Weight};
 use crate::{Error, Result};
 
 /// The arcs of one state of a [`PackedFst`]. They stay valid whatever becomes of the cache.
@@ -63,20 +63,20 @@ impl<W: Weight> Trs<W> for PackedTrs<W> {
     }
 }
 
-fn final_weight<W: Weight>(head: &Head) -> Option<W> {
-    (head.final_weight != ZERO).then(|| W::from_bits(head.final_weight))
+fn final_weight<W: Weight>(header: &StateHeader) -> Option<W> {
+    (header.final_weight != ZERO).then(|| W::from_bits(header.final_weight))
 }
 
 impl<W: Weight> PackedFst<W> {
-    fn head(&self, state: StateId) -> Result<Head> {
+    fn header(&self, state: StateId) -> Result<StateHeader> {
         self.check()?;
         Ok(self.shared.cache.get(&self.shared.graph, state, false)?.0)
     }
 
     fn state(&self, state: StateId) -> Result<(Option<W>, PackedTrs<W>)> {
         self.check()?;
-        let (head, trs) = self.shared.cache.get(&self.shared.graph, state, true)?;
-        Ok((final_weight(&head), trs.unwrap_or_default()))
+        let (header, trs) = self.shared.cache.get(&self.shared.graph, state, true)?;
+        Ok((final_weight(&header), trs.unwrap_or_default()))
     }
 
     /// For methods that can't fail: keeps the error for those that can.
@@ -97,15 +97,15 @@ impl<W: Weight> CoreFst<W> for PackedFst<W> {
     }
 
     fn final_weight(&self, state: StateId) -> anyhow::Result<Option<W>> {
-        Ok(final_weight(&self.head(state)?))
+        Ok(final_weight(&self.header(state)?))
     }
 
     unsafe fn final_weight_unchecked(&self, state: StateId) -> Option<W> {
-        self.or_fault(self.head(state).map(|head| final_weight(&head)))
+        self.or_fault(self.header(state).map(|header| final_weight(&header)))
     }
 
     fn num_trs(&self, state: StateId) -> anyhow::Result<usize> {
-        Ok(self.head(state)?.degree)
+        Ok(self.header(state)?.degree)
     }
 
     unsafe fn num_trs_unchecked(&self, state: StateId) -> usize {
@@ -123,12 +123,8 @@ impl<W: Weight> CoreFst<W> for PackedFst<W> {
 
     fn properties(&self) -> FstProperties {
         let bits = self.shared.graph.properties;
-        let order = FstProperties::I_LABEL_SORTED
-            | FstProperties::NOT_I_LABEL_SORTED
-            | FstProperties::O_LABEL_SORTED
-            | FstProperties::NOT_O_LABEL_SORTED;
-        // rustfst's labels are unsigned.
-        let unknown = if bits & HAS_NEGATIVE_LABELS == 0 { FstProperties::empty() } else { order };
+        let unknown =
+            if bits & HAS_NEGATIVE_LABELS == 0 { FstProperties::empty() } else { LABEL_ORDER };
         FstProperties::from_bits_truncate(bits) - unknown
     }
 

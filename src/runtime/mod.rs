@@ -2,6 +2,5 @@
 
 pub mod memory;
 pub mod output_limit;
-pub mod parts;
 pub mod progress;
 pub mod threads;

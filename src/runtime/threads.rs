@@ -1,4 +1,4 @@
-//! How many threads there are, and two jobs side by side.
+//! How many threads there are, and how jobs are shared among them.
 
 use std::num::NonZero;
 use std::panic::resume_unwind;
@@ -40,20 +40,65 @@ pub fn both<A, B: Send>(
     })
 }
 
+/// The jobs that no thread has taken yet.
+pub struct JobQueue<Jobs>(Mutex<Jobs>);
+
+impl<Jobs: DoubleEndedIterator> JobQueue<Jobs> {
+    pub fn take_first(&self) -> Option<Jobs::Item> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).next()
+    }
+
+    pub fn take_last(&self) -> Option<Jobs::Item> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).next_back()
+    }
+}
+
+/// Runs `here` on this thread, and `elsewhere` on each other that there are jobs for. Jobs that
+/// are left when `here` returns are dropped.
+pub fn share<Jobs: DoubleEndedIterator + ExactSizeIterator + Send, A, B: Send>(
+    threads: usize,
+    jobs: Jobs,
+    here: impl FnOnce(&JobQueue<Jobs>) -> A,
+    elsewhere: impl Fn(&JobQueue<Jobs>) -> B + Sync,
+) -> (A, Vec<B>) {
+    let (threads, queue) = (threads.min(jobs.len()), JobQueue(Mutex::new(jobs)));
+    thread::scope(|scope| {
+        let others: Vec<_> =
+            (1..threads).map(|_| Running::start(scope, || elsewhere(&queue))).collect();
+        let own = here(&queue);
+        while queue.take_first().is_some() {}
+        (own, others.into_iter().map(Running::finish).collect())
+    })
+}
+
 /// Runs `work` on each job, on up to so many `threads`, and returns the results in order.
 pub fn each<Job: Send, Done: Send>(
     threads: usize,
-    mut jobs: Vec<Job>,
+    jobs: Vec<Job>,
     work: &(impl Fn(Job) -> Done + Sync),
 ) -> Vec<Done> {
-    if threads < 2 || jobs.len() < 2 {
-        return jobs.into_iter().map(work).collect();
-    }
-    let later = jobs.split_off(jobs.len() / 2);
-    let (mut done, later) =
-        both(true, || each(threads / 2, jobs, work), || each(threads.div_ceil(2), later, work));
-    done.extend(later);
-    done
+    each_with(threads, jobs, || (), |job, ()| work(job)).0
+}
+
+/// Like [`each`], with a value for each thread, which `work` may change. Those are returned too.
+pub fn each_with<Job: Send, Own: Send, Done: Send>(
+    threads: usize,
+    jobs: Vec<Job>,
+    own: impl Fn() -> Own + Sync,
+    work: impl Fn(Job, &mut Own) -> Done + Sync,
+) -> (Vec<Done>, Vec<Own>) {
+    let run = |queue: &JobQueue<_>| {
+        let (mut own, mut done) = (own(), Vec::<(usize, _)>::new());
+        while let Some((index, job)) = queue.take_first() {
+            done.push((index, work(job, &mut own)));
+        }
+        (done, own)
+    };
+    let (first, others) = share(threads, jobs.into_iter().enumerate(), run, run);
+    let (done, owns): (Vec<_>, _) = others.into_iter().chain([first]).unzip();
+    let mut done: Vec<_> = done.into_iter().flatten().collect();
+    done.sort_unstable_by_key(|&(index, _)| index);
+    (done.into_iter().map(|(_, done)| done).collect(), owns)
 }
 
 /// Gives `consume` all that `produce` sends. If `parallel` it runs beside it, never far behind.

@@ -56,6 +56,25 @@ macro_rules! float_weight {
 float_weight!(TropicalWeight, "standard");
 float_weight!(LogWeight, "log");
 
+/// rustfst's labels are unsigned, so with negative ones it has another order than OpenFst.
+pub(crate) const LABEL_ORDER: FstProperties = FstProperties::I_LABEL_SORTED
+    .union(FstProperties::NOT_I_LABEL_SORTED)
+    .union(FstProperties::O_LABEL_SORTED)
+    .union(FstProperties::NOT_O_LABEL_SORTED);
+
+#[inline(always)]
+pub(crate) fn to_tr<W: Weight>(arc: &Arc) -> Tr<W> {
+    Tr::new(arc.ilabel, arc.olabel, W::from_bits(arc.weight), arc.next)
+}
+
+pub(crate) fn check_arc_type(found: &[u8], wanted: &str) -> Result<()> {
+    if found == wanted.as_bytes() {
+        return Ok(());
+    }
+    let found = found.escape_ascii();
+    Err(Error::Unsupported(format!("the FST has {found} arcs, where {wanted} arcs were asked for")))
+}
+
 pub(crate) fn import<W: Weight>(source: &impl ExpandedFst<W>) -> Result<Fst> {
     let states = source.num_states();
     if states > MAX_STATES {
@@ -87,13 +106,7 @@ pub(crate) fn import<W: Weight>(source: &impl ExpandedFst<W>) -> Result<Fst> {
 
 pub(crate) fn export<W: Weight>(fst: &Fst, with_symbols: bool) -> Result<VectorFst<W>> {
     let graph = &fst.graph;
-    if fst.header.arc_type != W::ARC_TYPE.as_bytes() {
-        return Err(Error::Unsupported(format!(
-            "the FST has {} arcs, where {} arcs were asked for",
-            fst.header.arc_type.escape_ascii(),
-            W::ARC_TYPE
-        )));
-    }
+    check_arc_type(&fst.header.arc_type, W::ARC_TYPE)?;
     let mut target = build(graph).map_err(refused)?;
     if with_symbols && let Some(table) = &fst.isymbols {
         target.set_input_symbols(symbols::export(table, "input")?);
@@ -114,19 +127,14 @@ fn build<W: Weight>(graph: &Graph) -> anyhow::Result<VectorFst<W>> {
         let arcs = graph.arcs_of(state as usize);
         fst.reserve_trs(state, arcs.len())?;
         for arc in arcs {
-            fst.add_tr(state, Tr::new(arc.ilabel, arc.olabel, W::from_bits(arc.weight), arc.next))?;
+            fst.add_tr(state, to_tr(arc))?;
         }
         if final_weight != ZERO {
             fst.set_final(state, W::from_bits(final_weight))?;
         }
     }
-    // rustfst's labels are unsigned, so only it can say whether they are sorted.
-    let order = FstProperties::I_LABEL_SORTED
-        | FstProperties::NOT_I_LABEL_SORTED
-        | FstProperties::O_LABEL_SORTED
-        | FstProperties::NOT_O_LABEL_SORTED;
-    fst.set_properties(FstProperties::from_bits_truncate(properties::compute(graph)) - order);
-    fst.compute_and_update_properties(order)?;
+    fst.set_properties(FstProperties::from_bits_truncate(properties::compute(graph)) - LABEL_ORDER);
+    fst.compute_and_update_properties(LABEL_ORDER)?;
     Ok(fst)
 }
 

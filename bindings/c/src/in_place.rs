@@ -59,7 +59,7 @@ pub fn at(fst: Option<&Fst>, state: i32) -> Result<(&Packed, u32)> {
     Ok((packed, state as u32))
 }
 
-/// C gets the tables as OpenFst's bytes, so rustfst need not hold them, and it passes the cache by.
+/// C gets the tables as OpenFst's bytes, so rustfst need not hold them, and it bypasses the cache.
 unsafe fn options(key: *const c_char) -> DecompressOptions<'static> {
     unsafe { with_key(key) }.skip_symbols(true).memory(0)
 }

@@ -7,7 +7,7 @@
 #include <fstream>
 #include <iostream>
 
-#include "loans.h"
+#include "pinned_arcs.h"
 #include "matcher.h"
 #include "packed_impl.h"
 
@@ -50,16 +50,16 @@ class PackedFst final : public fst::ImplToExpandedFst<PackedImpl<A>> {
 
     void InitArcIterator(StateId number, fst::ArcIteratorData<Arc> *data) const override {
         const State state = Shared().Get(number);
-        Loan &loan = Loans::OfThisThread().Next();
+        PinnedArcs &pinned = PinnedArcsPool::OfThisThread().Next();
         if (state.is_large) {
-            loan.large = Shared().GetLarge(number);
+            pinned.large = Shared().GetLarge(number);
         } else {
-            loan.copy.assign(state.arcs, state.arcs + state.num_arcs);
+            pinned.copy.assign(state.arcs, state.arcs + state.num_arcs);
         }
         data->base = nullptr;
-        data->arcs = Impl::AsArcs(state.is_large ? loan.large->arcs.data : loan.copy.data());
-        data->narcs = state.is_large ? loan.large->arcs.size : loan.copy.size();
-        data->ref_count = &loan.users;
+        data->arcs = Impl::AsArcs(state.is_large ? pinned.large->arcs.data : pinned.copy.data());
+        data->narcs = state.is_large ? pinned.large->arcs.size : pinned.copy.size();
+        data->ref_count = &pinned.users;
     }
 
     fst::MatcherBase<Arc> *InitMatcher(fst::MatchType side) const override {

@@ -3,13 +3,13 @@
 use crate::{Error, Result};
 
 #[derive(Default)]
-pub struct BitWriter {
+pub struct BitPacker {
     bytes: Vec<u8>,
     pending: u64,
     pending_len: u32,
 }
 
-impl BitWriter {
+impl BitPacker {
     /// `value` has no more than `len` bits, and that is at most 32.
     #[inline(always)]
     pub fn put(&mut self, value: u32, len: u32) {
@@ -34,7 +34,7 @@ impl BitWriter {
 
     /// Appends the first `len` bits of `other`, from bit `start`.
     pub fn append(&mut self, other: &[u8], start: u64, mut len: u64) {
-        let mut reader = BitReader::at(other, start);
+        let mut reader = BitUnpacker::at(other, start);
         while len > 0 {
             let step = len.min(32) as u32;
             self.put(reader.get(step), step);
@@ -50,12 +50,12 @@ impl BitWriter {
 
 /// Past the end of its bytes, it reads zeros.
 #[derive(Clone, Copy)]
-pub struct BitReader<'a> {
+pub struct BitUnpacker<'a> {
     bytes: &'a [u8],
     pub position: u64,
 }
 
-impl<'a> BitReader<'a> {
+impl<'a> BitUnpacker<'a> {
     #[inline(always)]
     pub fn at(bytes: &'a [u8], position: u64) -> Self {
         Self { bytes, position }
@@ -104,9 +104,4 @@ pub fn fold(difference: u32) -> u32 {
 #[inline(always)]
 pub fn unfold(value: u32) -> u32 {
     value >> 1 ^ (value & 1).wrapping_neg()
-}
-
-#[inline(always)]
-pub fn bit_length(value: u32) -> u32 {
-    u32::BITS - value.leading_zeros()
 }

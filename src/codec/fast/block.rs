@@ -3,9 +3,9 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::bits::{BitReader, unfold};
+use super::bits::{BitUnpacker, unfold};
 use super::dictionary::entry;
-use super::model::Model;
+use super::model::StaticModel;
 use super::registers::{Bases, Registers};
 use super::tans::{INNER_ARC, LAST_ARC, STATE, STATE_BITS};
 use super::tokens::*;
@@ -16,7 +16,7 @@ const NO_ARC: Arc = Arc { ilabel: 0, olabel: 0, weight: ONE, next: 0 };
 
 /// What a block holds of a state, beside the arcs of a small one.
 #[derive(Clone, Copy, Debug)]
-pub struct Head {
+pub struct StateHeader {
     pub final_weight: u32,
     pub degree: usize,
     /// Of a large state: its first chunk, counted from the frame's first.
@@ -25,7 +25,7 @@ pub struct Head {
 
 /// A state that has been decoded: where its arcs are, and its final weight.
 #[derive(Clone, Copy, Default)]
-struct Past {
+struct DecodedState {
     start: u32,
     end: u32,
     final_weight: u32,
@@ -33,13 +33,13 @@ struct Past {
 
 /// The stream of a block's tokens and numbers.
 #[derive(Clone, Copy)]
-struct Symbols<'a> {
-    model: &'a Model,
-    bits: BitReader<'a>,
+struct SymbolReader<'a> {
+    model: &'a StaticModel,
+    bits: BitUnpacker<'a>,
     state: u32,
 }
 
-impl Symbols<'_> {
+impl SymbolReader<'_> {
     /// With its class above it.
     #[inline(always)]
     fn token(&mut self, class: u32, place: usize) -> u32 {
@@ -57,31 +57,32 @@ impl Symbols<'_> {
     }
 }
 
-pub struct Block<'a> {
-    symbols: Symbols<'a>,
+pub struct BlockDecoder<'a> {
+    symbols: SymbolReader<'a>,
     end: u64,
     registers: Registers,
     /// That of the last state's token.
     class: u32,
-    past: [Past; MAX_BLOCK_STATES],
+    history: [DecodedState; MAX_BLOCK_STATES],
     count: usize,
 }
 
-impl<'a> Block<'a> {
+impl<'a> BlockDecoder<'a> {
     /// The block in these `bits` of `bytes`.
     #[inline(always)]
     pub fn new(
-        model: &'a Model,
+        model: &'a StaticModel,
         bytes: &'a [u8],
         bits: Range<u64>,
         first_state: u32,
         mut bases: Bases,
     ) -> Self {
-        let mut symbols = Symbols { model, bits: BitReader::at(bytes, bits.start), state: 0 };
+        let mut symbols =
+            SymbolReader { model, bits: BitUnpacker::at(bytes, bits.start), state: 0 };
         symbols.state = symbols.bits.get(STATE_BITS);
         bases.frontier = bases.frontier.wrapping_add(unfold(symbols.number(slot::FRONTIER, 0)));
         let registers = Registers::new(first_state, bases);
-        Self { symbols, end: bits.end, registers, class: 0, past: Default::default(), count: 0 }
+        Self { symbols, end: bits.end, registers, class: 0, history: Default::default(), count: 0 }
     }
 
     /// Appends the next state's arcs to `arcs`, where those of the block's earlier states must
@@ -92,11 +93,11 @@ impl<'a> Block<'a> {
         arcs: &mut Vec<Arc>,
         whole: Option<usize>,
         highest: i32,
-    ) -> Result<Head> {
+    ) -> Result<StateHeader> {
         let (mut symbols, count) = (self.symbols, self.count % MAX_BLOCK_STATES);
         let (model, registers) = (symbols.model, &mut self.registers);
         let token = symbols.token(self.class, STATE);
-        let StateToken { degree, like, ending } = StateToken::unpack(token);
+        let StateToken { degree, like, finality } = StateToken::unpack(token);
         self.class = token >> TOKEN_BITS;
         registers.state = registers.first_state.wrapping_add(count as u32);
 
@@ -104,7 +105,7 @@ impl<'a> Block<'a> {
             let index = symbols.number(slot::TEMPLATE, 0) as usize;
             let &final_weight = model.templates.finals.get(index).ok_or_else(invalid)?;
             registers.resembled = index as u32;
-            Past {
+            DecodedState {
                 start: model.templates.offsets[index],
                 end: model.templates.offsets[index + 1],
                 final_weight,
@@ -116,30 +117,33 @@ impl<'a> Block<'a> {
                 like.max(1)
             };
             registers.resembled = registers.state.wrapping_sub(back);
-            self.past[..count].get(count.wrapping_sub(back as usize)).copied().unwrap_or_default()
+            self.history[..count]
+                .get(count.wrapping_sub(back as usize))
+                .copied()
+                .unwrap_or_default()
         };
-        let final_weight = match ending {
-            ending::RANK => entry(&model.dictionary.weights, symbols.number(slot::FINAL_RANK, 0)),
-            ending::NEAR_PIVOT.. => {
+        let final_weight = match finality {
+            finality::RANK => entry(&model.dictionary.weights, symbols.number(slot::FINAL_RANK, 0)),
+            finality::NEAR_PIVOT.. => {
                 model.dictionary.pivot.wrapping_add(unfold(symbols.number(slot::FINAL_NEAR, 0)))
             }
-            _ => [ZERO, ONE, registers.last_final, resembled.final_weight][ending as usize % 4],
+            _ => [ZERO, ONE, registers.last_final, resembled.final_weight][finality as usize % 4],
         };
         registers.last_final =
             if final_weight == ZERO { registers.last_final } else { final_weight };
-        let mut head = Head { final_weight, degree: degree as usize, first_chunk: None };
+        let mut header = StateHeader { final_weight, degree: degree as usize, first_chunk: None };
         match degree {
-            degree::AS_REFERENCE => head.degree = (resembled.end - resembled.start) as usize,
+            degree::AS_REFERENCE => header.degree = (resembled.end - resembled.start) as usize,
             degree::LITERAL => {
-                head.degree = symbols.number(slot::DEGREE, 0).saturating_add(13) as usize
+                header.degree = symbols.number(slot::DEGREE, 0).saturating_add(13) as usize
             }
             degree::LARGE => {
-                head.degree = symbols.number(slot::LARGE_DEGREE, 0) as usize;
-                head.first_chunk = Some(symbols.number(slot::FIRST_CHUNK, 0) as usize);
+                header.degree = symbols.number(slot::LARGE_DEGREE, 0) as usize;
+                header.first_chunk = Some(symbols.number(slot::FIRST_CHUNK, 0) as usize);
             }
             _ => {}
         }
-        let own = if head.first_chunk.is_some() { 0 } else { head.degree };
+        let own = if header.first_chunk.is_some() { 0 } else { header.degree };
         if own > MAX_SMALL_ARCS {
             return Err(invalid());
         }
@@ -169,22 +173,23 @@ impl<'a> Block<'a> {
             }
             cursor += usize::from(token.step != step::STAY);
         }
-        self.past[count] = Past { start: start as u32, end: arcs.len() as u32, final_weight };
+        self.history[count] =
+            DecodedState { start: start as u32, end: arcs.len() as u32, final_weight };
         (self.symbols, self.count) = (symbols, count + 1);
-        if symbols.bits.position > self.end { Err(invalid()) } else { Ok(head) }
+        if symbols.bits.position > self.end { Err(invalid()) } else { Ok(header) }
     }
 }
 
 #[inline(always)]
 fn decode_arc(
-    symbols: &mut Symbols,
+    symbols: &mut SymbolReader,
     registers: &mut Registers,
     (token, size): (ArcToken, usize),
     reference: &Arc,
 ) -> Arc {
     let dictionary = &symbols.model.dictionary;
     let (mut next, mut target) = (registers.next_bases(reference)[token.next as usize], &NO_ARC);
-    if token.next >= next::LEAP {
+    if token.next >= next::JUMP {
         let number = symbols.number(slot::NEXT + token.next, size);
         if token.next == next::TARGET {
             target = dictionary.targets.get(number as usize).unwrap_or(&NO_ARC);
@@ -201,7 +206,7 @@ fn decode_arc(
     let follower = |index: u32| {
         entry(
             &dictionary.followers,
-            (dictionary.usual(registers.previous_input).followers / 32).wrapping_add(index),
+            (dictionary.defaults(registers.previous_input).followers / 32).wrapping_add(index),
         )
     };
     let ilabel = match token.input {
@@ -220,15 +225,15 @@ fn decode_arc(
         }
     };
     // Most arcs don't need the entry, which is seldom in the processor's cache.
-    let is_usual = (token.next == next::USUAL)
-        | (token.output == output::USUAL)
-        | (token.weight == weight::USUAL);
-    let usual = dictionary.usual(select_unpredictable(is_usual, ilabel, 0));
-    if token.next == next::USUAL {
-        next = usual.next;
+    let uses_defaults = (token.next == next::DEFAULT)
+        | (token.output == output::DEFAULT)
+        | (token.weight == weight::DEFAULT);
+    let defaults = dictionary.defaults(select_unpredictable(uses_defaults, ilabel, 0));
+    if token.next == next::DEFAULT {
+        next = defaults.next;
     }
 
-    let mut olabel = registers.outputs(reference, target, ilabel, usual)[token.output as usize];
+    let mut olabel = registers.outputs(reference, target, ilabel, defaults)[token.output as usize];
     if token.output >= output::NEAR_LAST {
         let number = symbols.number(slot::OUTPUT + token.output, size);
         olabel = if token.output == output::LITERAL {
@@ -238,7 +243,7 @@ fn decode_arc(
         };
     }
 
-    let bases = registers.weight_bases(reference, target, usual);
+    let bases = registers.weight_bases(reference, target, defaults);
     let weight = match token.weight {
         ..weight::RANK => bases[token.weight as usize % 8],
         weight::RANK => {
@@ -257,7 +262,7 @@ fn decode_arc(
         }
     };
     let arc = Arc { ilabel, olabel, weight, next };
-    registers.pass(&arc, reference, token.next);
+    registers.update(&arc, reference, token.next);
     arc
 }
 

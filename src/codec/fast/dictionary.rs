@@ -1,18 +1,18 @@
 //! The values that are common in a frame, which its arcs name by rank or by their label.
 
-use super::bits::{BitReader, BitWriter, fold, unfold};
+use super::bits::{BitPacker, BitUnpacker, fold, unfold};
 use super::values::{read_column, read_number, write_column, write_number};
 use crate::graph::Arc;
 use crate::{Error, Result};
 
-/// The most entries in each list, and the labels that may have usual values.
+/// The most entries in each list, and the labels that may have defaults.
 pub const MAX_ENTRIES: usize = 1 << 20;
 pub const MAX_FOLLOWERS: usize = 31;
 
 /// What arcs with one input label mostly have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct Usual {
+pub struct LabelDefaults {
     pub olabel: u32,
     pub weight: u32,
     pub next: u32,
@@ -21,13 +21,13 @@ pub struct Usual {
 }
 
 #[derive(Debug, Default)]
-pub struct Dictionary {
+pub struct ValueDictionary {
     /// Each of these three has the commonest first.
     pub labels: Vec<u32>,
     pub weights: Vec<u32>,
     pub targets: Vec<Arc>,
     /// By input label.
-    pub usuals: Vec<Usual>,
+    pub label_defaults: Vec<LabelDefaults>,
     pub followers: Vec<u32>,
     /// A weight in the middle of those that are not listed.
     pub pivot: u32,
@@ -44,10 +44,10 @@ pub fn entry<T: Copy + Default>(list: &[T], index: u32) -> T {
     list.get(index as usize).copied().unwrap_or_default()
 }
 
-impl Dictionary {
+impl ValueDictionary {
     #[inline(always)]
-    pub fn usual(&self, label: u32) -> &Usual {
-        self.usuals.get(label as usize).unwrap_or(&Usual {
+    pub fn defaults(&self, label: u32) -> &LabelDefaults {
+        self.label_defaults.get(label as usize).unwrap_or(&LabelDefaults {
             olabel: 0,
             weight: 0,
             next: 0,
@@ -57,14 +57,16 @@ impl Dictionary {
 
     #[inline(always)]
     pub fn followers_of(&self, label: u32) -> &[u32] {
-        let packed = self.usual(label).followers as usize;
+        let packed = self.defaults(label).followers as usize;
         &self.followers[packed / 32..][..packed % 32]
     }
 
-    pub fn write(&self, out: &mut BitWriter) {
+    pub fn write(&self, out: &mut BitPacker) {
         out.put(self.pivot, 32);
-        let known: Vec<(u32, &Usual)> =
-            (0..).zip(&self.usuals).filter(|(_, usual)| **usual != Usual::default()).collect();
+        let known: Vec<(u32, &LabelDefaults)> = (0..)
+            .zip(&self.label_defaults)
+            .filter(|(_, defaults)| **defaults != LabelDefaults::default())
+            .collect();
         for len in [self.labels.len(), self.weights.len(), self.targets.len(), known.len()] {
             write_number(out, len);
         }
@@ -76,17 +78,17 @@ impl Dictionary {
         write_outputs(out, self.targets.iter().map(|arc| (arc.ilabel, arc.olabel)));
         self.write_weights(out, &places, self.targets.iter().map(|arc| arc.weight));
         write_steps(out, known.iter().map(|&(label, _)| label));
-        write_outputs(out, known.iter().map(|&(label, usual)| (label, usual.olabel)));
-        self.write_weights(out, &places, known.iter().map(|(_, usual)| usual.weight));
-        write_steps(out, known.iter().map(|(_, usual)| usual.next));
-        write_column(out, known.iter().map(|(_, usual)| usual.followers % 32));
+        write_outputs(out, known.iter().map(|&(label, defaults)| (label, defaults.olabel)));
+        self.write_weights(out, &places, known.iter().map(|(_, defaults)| defaults.weight));
+        write_steps(out, known.iter().map(|(_, defaults)| defaults.next));
+        write_column(out, known.iter().map(|(_, defaults)| defaults.followers % 32));
         write_column(out, self.followers.iter().copied());
     }
 
     /// For each 0 for One, 1 if it follows as it is, or else its rank plus 2.
     fn write_weights(
         &self,
-        out: &mut BitWriter,
+        out: &mut BitPacker,
         places: &rustc_hash::FxHashMap<u32, u32>,
         weights: impl Iterator<Item = u32>,
     ) {
@@ -102,7 +104,7 @@ impl Dictionary {
         );
     }
 
-    fn read_weights(&self, input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
+    fn read_weights(&self, input: &mut BitUnpacker, len: usize) -> Result<Vec<u32>> {
         let kinds = read_column(input, len)?;
         let mut literals =
             read_column(input, kinds.iter().filter(|&&kind| kind == 1).count())?.into_iter();
@@ -115,7 +117,7 @@ impl Dictionary {
     }
 
     /// `items` are the frame's states plus arcs.
-    pub fn read(input: &mut BitReader, items: usize) -> Result<Self> {
+    pub fn read(input: &mut BitUnpacker, items: usize) -> Result<Self> {
         let (most, mut all) =
             (max_entries(items), Self { pivot: input.get(32), ..Self::default() });
         let mut len = || read_number(input, most);
@@ -142,12 +144,16 @@ impl Dictionary {
         {
             return Err(Error::corrupt("a frame's table of labels is too long"));
         }
-        all.usuals = bytemuck::zeroed_vec(highest as usize);
+        all.label_defaults = bytemuck::zeroed_vec(highest as usize);
         let mut start = 0;
         for at in 0..known {
             let followers = 32 * start + counts[at];
-            all.usuals[labels[at] as usize] =
-                Usual { olabel: olabels[at], weight: weights[at], next: nexts[at], followers };
+            all.label_defaults[labels[at] as usize] = LabelDefaults {
+                olabel: olabels[at],
+                weight: weights[at],
+                next: nexts[at],
+                followers,
+            };
             start += counts[at];
         }
         all.followers = read_column(input, followers as usize)?;
@@ -156,7 +162,7 @@ impl Dictionary {
 }
 
 /// Each number by its distance from the one before.
-fn write_steps(out: &mut BitWriter, values: impl Iterator<Item = u32> + Clone) {
+fn write_steps(out: &mut BitPacker, values: impl Iterator<Item = u32> + Clone) {
     let previous = [0].into_iter().chain(values.clone());
     write_column(
         out,
@@ -164,7 +170,7 @@ fn write_steps(out: &mut BitWriter, values: impl Iterator<Item = u32> + Clone) {
     );
 }
 
-fn read_steps(input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
+fn read_steps(input: &mut BitUnpacker, len: usize) -> Result<Vec<u32>> {
     let (mut values, mut previous) = (read_column(input, len)?, 0_u32);
     for value in &mut values {
         previous = previous.wrapping_add(unfold(*value));
@@ -174,14 +180,14 @@ fn read_steps(input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
 }
 
 /// For each 0 for epsilon, 1 for its input, or 2; then those of the last kind, as steps.
-fn write_outputs(out: &mut BitWriter, labels: impl Iterator<Item = (u32, u32)> + Clone) {
+fn write_outputs(out: &mut BitPacker, labels: impl Iterator<Item = (u32, u32)> + Clone) {
     let kind =
         |(input, output): (u32, u32)| if output == 0 { 0 } else { 1 + u32::from(output != input) };
     write_column(out, labels.clone().map(kind));
     write_steps(out, labels.filter(|&pair| kind(pair) == 2).map(|(_, output)| output));
 }
 
-fn read_outputs(input: &mut BitReader, inputs: &[u32]) -> Result<Vec<u32>> {
+fn read_outputs(input: &mut BitUnpacker, inputs: &[u32]) -> Result<Vec<u32>> {
     let kinds = read_column(input, inputs.len())?;
     let mut others =
         read_steps(input, kinds.iter().filter(|&&kind| kind >= 2).count())?.into_iter();

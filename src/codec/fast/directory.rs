@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitPacker, BitUnpacker};
 use super::index;
 use super::tokens::{MAX_BLOCK_STATES, MAX_SMALL_ARCS};
 use super::values::{read_column, read_number, write_column, write_number};
@@ -15,7 +15,7 @@ pub const LENGTHS_LEN: usize = 30;
 
 /// One graph of a frame.
 #[derive(Clone, Debug)]
-pub struct Run {
+pub struct RunEntry {
     pub kind: WeightKind,
     pub first_state: u32,
     pub start: Option<u32>,
@@ -33,7 +33,7 @@ pub struct Directory {
     /// Even weights of one float are in the weight stream.
     pub weights_apart: bool,
     pub templates: usize,
-    pub runs: Vec<Run>,
+    pub runs: Vec<RunEntry>,
     /// The chunks of large states, which come after all other blocks.
     pub chunks: Range<usize>,
     /// Where these are in the structure stream. The blocks follow the index.
@@ -83,12 +83,12 @@ impl Directory {
 
     /// The whole structure stream.
     pub fn write(&self, model: &[u8], index: &[u8], blocks: &[u8]) -> Vec<u8> {
-        let mut bits = BitWriter::default();
+        let mut bits = BitPacker::default();
         bits.put(self.block_shift | u32::from(self.weights_apart) << 3, 4);
         for number in [self.templates, self.chunks.len(), self.runs.len()] {
             write_number(&mut bits, number);
         }
-        let fields: [fn(&Run) -> u32; 6] = [
+        let fields: [fn(&RunEntry) -> u32; 6] = [
             |run| kind_number(run.kind),
             |run| run.first_state,
             |run| run.start.map_or(0, |start| start + 1),
@@ -116,7 +116,7 @@ impl Directory {
     pub fn read(structure: &[u8]) -> Result<Self> {
         let invalid = || Error::corrupt("a frame's directory is invalid");
         let (items, own, model) = lengths(structure)?;
-        let bits = &mut BitReader::at(structure.get(own).ok_or_else(invalid)?, 0);
+        let bits = &mut BitUnpacker::at(structure.get(own).ok_or_else(invalid)?, 0);
         let (block_shift, weights_apart) = (bits.get(3), bits.get(1) == 1);
         // Every graph but an empty one takes some of the index, and there are no more of those than
         // a frame has room for.
@@ -132,18 +132,18 @@ impl Directory {
         let (mut blocks, mut left, mut properties) =
             (directory.blocks_for(templates), items as u64, 0);
         let row = |at: usize| std::array::from_fn(|column| columns[column][at]);
-        for [kind, first_state, start, states, arcs, notes, changes] in (0..count).map(row) {
+        for [kind, first_state, start, states, arcs, flags, changes] in (0..count).map(row) {
             left = left.checked_sub(u64::from(states) + u64::from(arcs) + 1).ok_or_else(invalid)?;
             let kind = kind_of(kind)
                 .filter(|_| u64::from(first_state) + u64::from(states) <= MAX_STATES as u64);
             properties ^= changes;
-            directory.runs.push(Run {
+            directory.runs.push(RunEntry {
                 kind: kind.ok_or_else(invalid)?,
                 first_state,
                 start: start.checked_sub(1),
                 states,
                 arcs,
-                properties: u64::from(properties) << 16 | u64::from(notes) << 48,
+                properties: u64::from(properties) << 16 | u64::from(flags) << 48,
                 first_block: blocks,
             });
             blocks += directory.blocks_for(states as usize);

@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 
-use super::block::{Block, Head, invalid};
-use super::directory::{self, Directory, LENGTHS_LEN, Run};
+use super::block::{BlockDecoder, StateHeader, invalid};
+use super::directory::{self, Directory, LENGTHS_LEN, RunEntry};
 use super::index;
-use super::model::{MAX_TEMPLATE_ITEMS, Model};
+use super::model::{MAX_TEMPLATE_ITEMS, StaticModel};
 use super::tokens::CHUNK_ARCS;
 use crate::graph::{Arc, Graph, WeightKind};
 use crate::{Error, Result};
 
 /// A structure stream. Each range of it is put to `check` before it is believed.
 #[derive(Clone, Copy)]
-pub struct Stream<'a, Check> {
+pub struct StructureStream<'a, Check> {
     pub bytes: &'a [u8],
     pub check: Check,
 }
 
-impl<'a, Check: Fn(Range<usize>) -> Result<()>> Stream<'a, Check> {
+impl<'a, Check: Fn(Range<usize>) -> Result<()>> StructureStream<'a, Check> {
     #[inline(always)]
     fn get(&self, range: Range<usize>) -> Result<&'a [u8]> {
         let bytes = self.bytes.get(range.clone()).ok_or_else(invalid)?;
@@ -33,11 +33,11 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Stream<'a, Check> {
         self.get(directory).and_then(|_| Directory::read(self.bytes))
     }
 
-    pub fn model(&self, directory: &Directory) -> Result<Model> {
-        let mut model = Model::read(self.get(directory.model.clone())?, directory.items())?;
+    pub fn model(&self, directory: &Directory) -> Result<StaticModel> {
+        let mut model = StaticModel::read(self.get(directory.model.clone())?, directory.items())?;
         let states = directory.templates.min(MAX_TEMPLATE_ITEMS) as u32;
         let arcs = MAX_TEMPLATE_ITEMS as u32 - states;
-        let run = Run {
+        let run = RunEntry {
             kind: WeightKind::Float,
             first_state: 0,
             start: None,
@@ -47,35 +47,39 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Stream<'a, Check> {
             first_block: 0,
         };
         let mut templates = Graph::new(WeightKind::Float);
-        let stream = Stream { bytes: self.bytes, check: &self.check };
+        let stream = StructureStream { bytes: self.bytes, check: &self.check };
         let blocks = 0..(states as usize).div_ceil(1 << directory.block_shift);
-        Frame { stream, directory, model: &model }.read_blocks(&run, blocks, &mut templates)?;
+        FrameReader { stream, directory, model: &model }.read_blocks(
+            &run,
+            blocks,
+            &mut templates,
+        )?;
         model.templates = templates;
         Ok(model)
     }
 }
 
-pub struct Frame<'a, Check> {
-    pub stream: Stream<'a, Check>,
+pub struct FrameReader<'a, Check> {
+    pub stream: StructureStream<'a, Check>,
     pub directory: &'a Directory,
-    pub model: &'a Model,
+    pub model: &'a StaticModel,
 }
 
-impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
+impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
     #[inline(always)]
-    fn block(&self, number: usize, first_state: u32) -> Result<Block<'a>> {
+    fn block(&self, number: usize, first_state: u32) -> Result<BlockDecoder<'a>> {
         let (records, blocks) = (self.directory.index.start, self.directory.index.end);
         let record = index::record(number);
         let (bits, bases) =
             index::locate(self.stream.get(records + record.start..records + record.end)?, number);
         let at = |bytes: u64| usize::try_from(bytes + blocks as u64).unwrap_or(usize::MAX);
         self.stream.get(at(bits.start / 8)..at(bits.end.div_ceil(8)))?;
-        Ok(Block::new(self.model, &self.stream.bytes[blocks..], bits, first_state, bases))
+        Ok(BlockDecoder::new(self.model, &self.stream.bytes[blocks..], bits, first_state, bases))
     }
 
     /// The block that has one of a run's states, and how many states come before that in it.
     #[inline(always)]
-    pub fn block_of(&self, run: &Run, state: u32) -> Result<(Block<'a>, usize)> {
+    pub fn block_of(&self, run: &RunEntry, state: u32) -> Result<(BlockDecoder<'a>, usize)> {
         let (index, shift) = (state - run.first_state, self.directory.block_shift);
         let before = index % (1 << shift);
         Ok((
@@ -88,45 +92,50 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> Frame<'a, Check> {
     pub fn read_chunk(
         &self,
         state: u32,
-        head: &Head,
+        header: &StateHeader,
         chunk: usize,
         highest: i32,
         arcs: &mut Vec<Arc>,
     ) -> Result<()> {
         let chunks = &self.directory.chunks;
-        let number = head
+        let number = header
             .first_chunk
             .map(|first| first.saturating_add(chunk))
             .filter(|&number| number < chunks.len());
         let mut block = self.block(chunks.start + number.ok_or_else(invalid)?, state)?;
-        let own = block.next_state(arcs, Some(head.degree), highest)?;
+        let own = block.next_state(arcs, Some(header.degree), highest)?;
         let is_right = own.first_chunk.is_none()
-            && own.degree == CHUNK_ARCS.min(head.degree - chunk * CHUNK_ARCS);
+            && own.degree == CHUNK_ARCS.min(header.degree - chunk * CHUNK_ARCS);
         if is_right { Ok(()) } else { Err(invalid()) }
     }
 
     /// Appends all arcs of a large state.
-    pub fn read_large(&self, state: u32, head: &Head, arcs: &mut Vec<Arc>) -> Result<()> {
-        (0..head.degree.div_ceil(CHUNK_ARCS))
-            .try_for_each(|chunk| self.read_chunk(state, head, chunk, i32::MAX, arcs))
+    pub fn read_large(&self, state: u32, header: &StateHeader, arcs: &mut Vec<Arc>) -> Result<()> {
+        (0..header.degree.div_ceil(CHUNK_ARCS))
+            .try_for_each(|chunk| self.read_chunk(state, header, chunk, i32::MAX, arcs))
     }
 
     /// Appends some of a run's blocks to `graph`, which may not get more arcs than the run has.
-    pub fn read_blocks(&self, run: &Run, blocks: Range<usize>, graph: &mut Graph) -> Result<()> {
+    pub fn read_blocks(
+        &self,
+        run: &RunEntry,
+        blocks: Range<usize>,
+        graph: &mut Graph,
+    ) -> Result<()> {
         let (shift, end) = (self.directory.block_shift, run.first_state + run.states);
         for number in blocks {
             let first = run.first_state + (number << shift) as u32;
             let mut block = self.block(run.first_block + number, first)?;
             for state in (first..end).take(1 << shift) {
-                let head = block.next_state(&mut graph.arcs, None, i32::MAX)?;
-                let more = if head.first_chunk.is_some() { head.degree } else { 0 };
+                let header = block.next_state(&mut graph.arcs, None, i32::MAX)?;
+                let more = if header.first_chunk.is_some() { header.degree } else { 0 };
                 if graph.arcs.len().saturating_add(more) > run.arcs as usize {
                     return Err(Error::corrupt("a frame has more arcs than it says"));
                 }
                 if more > 0 {
-                    self.read_large(state, &head, &mut graph.arcs)?;
+                    self.read_large(state, &header, &mut graph.arcs)?;
                 }
-                graph.end_state(head.final_weight);
+                graph.end_state(header.final_weight);
             }
         }
         Ok(())

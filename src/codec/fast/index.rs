@@ -2,35 +2,38 @@
 
 use std::ops::Range;
 
-use super::bits::BitWriter;
+use super::bits::BitPacker;
 use super::registers::Bases;
 
 pub const GROUP_BLOCKS: usize = 32;
 
 /// Its offset in bytes, its two bases, and the log of its unit; then 12 bits for each block's
 /// length in that unit of bits.
-const HEAD_LEN: usize = 13;
-const RECORD_LEN: usize = HEAD_LEN + GROUP_BLOCKS * 3 / 2;
+const HEADER_LEN: usize = 13;
+const RECORD_LEN: usize = HEADER_LEN + GROUP_BLOCKS * 3 / 2;
 const MAX_UNITS: u64 = (1 << 12) - 1;
 
 /// The last record has only the lengths that it needs.
 pub fn len(blocks: usize) -> usize {
     let rest = blocks % GROUP_BLOCKS;
-    blocks / GROUP_BLOCKS * RECORD_LEN + if rest == 0 { 0 } else { HEAD_LEN + 3 * rest.div_ceil(2) }
+    blocks / GROUP_BLOCKS * RECORD_LEN
+        + if rest == 0 { 0 } else { HEADER_LEN + 3 * rest.div_ceil(2) }
 }
 
 /// The bytes of the index that [`locate`] needs.
 #[inline(always)]
 pub fn record(block: usize) -> Range<usize> {
     let start = block / GROUP_BLOCKS * RECORD_LEN;
-    start..start + HEAD_LEN + 3 * (block % GROUP_BLOCKS / 2 + 1)
+    start..start + HEADER_LEN + 3 * (block % GROUP_BLOCKS / 2 + 1)
 }
 
 /// Where a block's bits are among those of all blocks, and its group's bases.
 #[inline(always)]
 pub fn locate(record: &[u8], block: usize) -> (Range<u64>, Bases) {
-    let (head, lens) = record.split_at(HEAD_LEN);
-    let word = |at: usize| u32::from_le_bytes([head[at], head[at + 1], head[at + 2], head[at + 3]]);
+    let (header, lens) = record.split_at(HEADER_LEN);
+    let word = |at: usize| {
+        u32::from_le_bytes([header[at], header[at + 1], header[at + 2], header[at + 3]])
+    };
     let (mut before, mut last) = (0, [0; 2]);
     for &[low, middle, high] in lens.as_chunks().0 {
         before += last[0] + last[1];
@@ -41,12 +44,12 @@ pub fn locate(record: &[u8], block: usize) -> (Range<u64>, Bases) {
     }
     let (before, len) =
         if block.is_multiple_of(2) { (before, last[0]) } else { (before + last[0], last[1]) };
-    let bits = |units: u32| 8 * u64::from(word(0)) + (u64::from(units) << (head[12] % 32));
+    let bits = |units: u32| 8 * u64::from(word(0)) + (u64::from(units) << (header[12] % 32));
     (bits(before)..bits(before + len), Bases { frontier: word(4), last_output: word(8) })
 }
 
 /// A group's blocks, which stand end to end in `bits` and end at `ends`.
-pub struct Group {
+pub struct BlockGroup {
     pub bits: Vec<u8>,
     pub ends: Vec<u64>,
     pub bases: Bases,
@@ -59,7 +62,7 @@ pub struct IndexWriter {
 }
 
 impl IndexWriter {
-    pub fn add_group(&mut self, Group { bits, ends, bases }: Group) {
+    pub fn add_group(&mut self, BlockGroup { bits, ends, bases }: BlockGroup) {
         let spans =
             || [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| (start, end - start));
         let longest = spans().map(|(_, len)| len).max().unwrap_or(0);
@@ -77,7 +80,7 @@ impl IndexWriter {
         if shift == 0 {
             return self.blocks.extend(bits);
         }
-        let mut padded = BitWriter::default();
+        let mut padded = BitPacker::default();
         for (start, len) in spans() {
             padded.append(&bits, start, len);
             padded.pad_to(padded.len().next_multiple_of(1 << shift));

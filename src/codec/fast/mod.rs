@@ -8,7 +8,6 @@ mod directory;
 mod encoder;
 mod frame;
 mod index;
-mod loose;
 mod model;
 pub mod properties;
 mod registers;
@@ -17,13 +16,14 @@ mod tans;
 mod tests;
 mod tokens;
 mod values;
+mod weight_stream;
 mod whole;
 
-pub use block::Head;
-pub use directory::{Directory, Run};
+pub use block::StateHeader;
+pub use directory::{Directory, RunEntry};
 pub use encoder::encode;
-pub use frame::{Frame, Stream};
-pub use model::Model;
+pub use frame::{FrameReader, StructureStream};
+pub use model::StaticModel;
 pub use tokens::CHUNK_ARCS;
 
 use super::{StreamCost, Workers};
@@ -40,18 +40,7 @@ pub fn items(structure: &[u8]) -> usize {
 
 /// Undoes [`encode`]. An arc may name any state: only the caller knows the whole FST.
 pub fn decode(structure: &[u8], weights: &[u8], workers: &Workers) -> Result<Vec<Graph>> {
-    let stream = Stream { bytes: structure, check: |_| Ok(()) };
-    let directory = stream.directory()?;
-    if directory.runs.is_empty() {
-        return Ok(Vec::new());
-    }
-    let frame = Frame { stream, directory: &directory, model: &stream.model(&directory)? };
-    let graphs = directory.runs.iter().map(|run| whole::read_run(&frame, run, workers));
-    let mut graphs = graphs.collect::<Result<Vec<_>>>()?;
-    let is_loose =
-        |graph: &&mut Graph| loose::is_loose(graph.weights.kind(), directory.weights_apart);
-    loose::decode(weights, graphs.iter_mut().filter(is_loose).collect())?;
-    Ok(graphs)
+    measure(structure, weights, workers).map(|(graphs, _)| graphs)
 }
 
 /// Decodes like [`decode`], and also tells what each part of the frame takes.
@@ -60,8 +49,9 @@ pub fn measure(
     weights: &[u8],
     workers: &Workers,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    let Directory { model, index, .. } =
-        Stream { bytes: structure, check: |_| Ok(()) }.directory()?;
+    let stream = StructureStream { bytes: structure, check: |_| Ok(()) };
+    let directory = &stream.directory()?;
+    let Directory { model, index, runs, weights_apart, .. } = directory;
     let parts = [
         ("shape", model.start),
         ("tables", model.len()),
@@ -69,9 +59,16 @@ pub fn measure(
         ("blocks", structure.len() - index.end),
         ("weight", weights.len()),
     ];
-    let costs = parts
-        .into_iter()
-        .filter(|&(_, len)| len > 0)
-        .map(|(name, len)| StreamCost { name, bits: 8.0 * len as f64 });
-    Ok((decode(structure, weights, workers)?, costs.collect()))
+    let costs = parts.into_iter().filter(|&(_, len)| len > 0);
+    let costs = costs.map(|(name, len)| StreamCost { name, bits: 8.0 * len as f64 }).collect();
+    if runs.is_empty() {
+        return Ok((Vec::new(), costs));
+    }
+    let frame = FrameReader { stream, directory, model: &stream.model(directory)? };
+    let graphs = runs.iter().map(|run| whole::read_run(&frame, run, workers));
+    let mut graphs = graphs.collect::<Result<Vec<_>>>()?;
+    let is_out_of_band =
+        |graph: &&mut Graph| weight_stream::is_out_of_band(graph.weights.kind(), *weights_apart);
+    weight_stream::decode(weights, graphs.iter_mut().filter(is_out_of_band).collect())?;
+    Ok((graphs, costs))
 }

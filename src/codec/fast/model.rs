@@ -1,10 +1,10 @@
 //! All that a frame's blocks are decoded with.
 
-use super::bits::BitReader;
-use super::dictionary::Dictionary;
-use super::tans::{Decoding, Frequencies};
+use super::bits::BitUnpacker;
+use super::dictionary::ValueDictionary;
+use super::tans::{DecodingTables, Frequencies};
 use super::tokens::{SIZES, slot};
-use super::values::{Code, Table};
+use super::values::{Code, CodeTable};
 use crate::Result;
 use crate::graph::{Graph, WeightKind};
 
@@ -12,12 +12,12 @@ use crate::graph::{Graph, WeightKind};
 pub const MAX_TEMPLATE_ITEMS: usize = 1 << 19;
 
 #[derive(Debug)]
-pub struct Model {
-    pub tokens: Decoding,
-    codes: Vec<Table>,
+pub struct StaticModel {
+    pub tokens: DecodingTables,
+    codes: Vec<CodeTable>,
     /// For each size of state and each slot, an index into `codes`.
     choices: [[u16; 32]; SIZES],
-    pub dictionary: Dictionary,
+    pub dictionary: ValueDictionary,
     /// States that others resemble. They are the frame's first blocks, and are filled in last.
     pub templates: Graph,
 }
@@ -27,11 +27,11 @@ pub fn sizes_of(slot: usize) -> usize {
     if slot < slot::SKIP as usize { 1 } else { SIZES }
 }
 
-impl Model {
+impl StaticModel {
     /// `items` are the frame's states plus arcs.
     pub fn read(bytes: &[u8], items: usize) -> Result<Self> {
-        let input = &mut BitReader::at(bytes, 0);
-        let tokens = Decoding::new(Frequencies::read(input)?);
+        let input = &mut BitUnpacker::at(bytes, 0);
+        let tokens = DecodingTables::new(Frequencies::read(input)?);
         let (mut codes, mut choices) = (vec![Code::new(&[0; _]).table()], [[0; 32]; SIZES]);
         for slot in 0..slot::COUNT {
             let is_used = input.get(1) == 1;
@@ -42,13 +42,13 @@ impl Model {
                 choice[slot] = codes.len() as u16 - 1;
             }
         }
-        let dictionary = Dictionary::read(input, items)?;
+        let dictionary = ValueDictionary::read(input, items)?;
         input.check()?;
         Ok(Self { tokens, codes, choices, dictionary, templates: Graph::new(WeightKind::Float) })
     }
 
     #[inline(always)]
-    pub fn number(&self, slot: u32, size: usize, input: &mut BitReader) -> u32 {
+    pub fn number(&self, slot: u32, size: usize, input: &mut BitUnpacker) -> u32 {
         self.codes[usize::from(self.choices[size % SIZES][slot as usize % 32])].get(input)
     }
 }

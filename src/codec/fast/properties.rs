@@ -4,8 +4,8 @@
 
 use rustfst::fst_properties::FstProperties as Bits;
 
-use crate::graph::properties::{compute, is_minus_zero};
-use crate::graph::{Graph, ONE, ZERO};
+use crate::graph::Graph;
+use crate::graph::properties::{compute, local};
 use crate::segment::runs;
 
 /// Beside OpenFst's bits: a label is negative, so that what is sorted for OpenFst may not be for rustfst.
@@ -28,51 +28,13 @@ const OF_ALL: [(Bits, Bits); 10] = [
 pub fn of_run(run: &Graph) -> u64 {
     let is_negative =
         run.arcs.iter().fold(0, |labels, arc| labels | arc.ilabel | arc.olabel) >> 31 == 1;
-    let note = if is_negative { HAS_NEGATIVE_LABELS } else { 0 };
-    note | if runs::is_whole(run) { compute(run) } else { local(run) }
-}
-
-fn local(run: &Graph) -> u64 {
-    let is_weighted = |weight| weight != ONE && weight != ZERO && !is_minus_zero(run, weight);
-    let any = |test: fn(&crate::graph::Arc) -> bool| run.arcs.iter().any(test);
-    let states = || {
-        (run.first_state..)
-            .zip(0..run.num_states())
-            .map(|(state, index)| (state, run.arcs_of(index)))
-    };
-    let [inputs, outputs] = [false, true].map(|is_output| {
-        let label =
-            |arc: &crate::graph::Arc| if is_output { arc.olabel } else { arc.ilabel } as i32;
-        let mut labels = Vec::new();
-        let mut repeats = |arcs: &[_]| {
-            labels.clear();
-            labels.extend(arcs.iter().map(label));
-            labels.sort_unstable();
-            labels.windows(2).any(|two| two[0] == two[1])
-        };
-        (
-            states().any(|(_, arcs)| repeats(arcs)),
-            states().any(|(_, arcs)| !arcs.is_sorted_by_key(label)),
-        )
-    });
-    let fails = [
-        any(|arc| arc.ilabel != arc.olabel),
-        inputs.0,
-        outputs.0,
-        any(|arc| arc.ilabel | arc.olabel == 0),
-        any(|arc| arc.ilabel == 0),
-        any(|arc| arc.olabel == 0),
-        inputs.1,
-        outputs.1,
-        run.arcs.iter().map(|arc| arc.weight).chain(run.finals.iter().copied()).any(is_weighted),
-        states().any(|(state, arcs)| arcs.iter().any(|arc| arc.next <= state)),
-    ];
+    let flag = if is_negative { HAS_NEGATIVE_LABELS } else { 0 };
+    if runs::is_whole(run) {
+        return flag | compute(run);
+    }
     let has_loop = run.start.is_some()
-        && states().any(|(state, arcs)| arcs.iter().any(|arc| arc.next == state));
-    let cyclic = if has_loop { Bits::CYCLIC.bits() } else { 0 };
-    OF_ALL.iter().zip(fails).fold(cyclic, |bits, ((holds, opposite), fails)| {
-        bits | if fails { opposite } else { holds }.bits()
-    })
+        && run.states().any(|(state, arcs)| arcs.iter().any(|arc| arc.next == state));
+    flag | local(run) | if has_loop { Bits::CYCLIC.bits() } else { 0 }
 }
 
 /// Those of an FST, from those of its runs.

@@ -1,7 +1,7 @@
 //! What a block remembers as its arcs go by, and the values that a token's modes stand for. The
 //! encoder and the decoder both look here, so they can't drift apart.
 
-use super::dictionary::Usual;
+use super::dictionary::LabelDefaults;
 use super::tokens::{MAX_BLOCK_STATES, next};
 use crate::graph::{Arc, ONE, ZERO};
 
@@ -100,25 +100,36 @@ impl Registers {
     }
 
     #[inline(always)]
-    pub fn outputs(&self, reference: &Arc, target: &Arc, input: u32, usual: &Usual) -> [u32; 8] {
+    pub fn outputs(
+        &self,
+        reference: &Arc,
+        target: &Arc,
+        input: u32,
+        defaults: &LabelDefaults,
+    ) -> [u32; 8] {
         let last = self.bases.last_output;
-        [0, input, reference.olabel, usual.olabel, target.olabel, last.wrapping_add(1), last, 0]
+        [0, input, reference.olabel, defaults.olabel, target.olabel, last.wrapping_add(1), last, 0]
     }
 
     #[inline(always)]
-    pub fn weight_bases(&self, reference: &Arc, target: &Arc, usual: &Usual) -> [u32; 8] {
+    pub fn weight_bases(
+        &self,
+        reference: &Arc,
+        target: &Arc,
+        defaults: &LabelDefaults,
+    ) -> [u32; 8] {
         let shifted = f32::from_bits(reference.weight) + self.weight_shift;
         // A NaN's bits differ between platforms.
         let shifted = if shifted.is_nan() { ONE } else { shifted.to_bits() };
         let [previous, earlier] = self.weights;
-        [ONE, reference.weight, previous, earlier, usual.weight, target.weight, shifted, ZERO]
+        [ONE, reference.weight, previous, earlier, defaults.weight, target.weight, shifted, ZERO]
     }
 
     #[inline(always)]
-    pub fn pass(&mut self, arc: &Arc, reference: &Arc, next_mode: u32) {
+    pub fn update(&mut self, arc: &Arc, reference: &Arc, next_mode: u32) {
         use std::hint::select_unpredictable as select;
         let Bases { frontier, last_output } = self.bases;
-        let is_new = (arc.next == frontier.wrapping_add(1)) | (next_mode == next::LEAP);
+        let is_new = (arc.next == frontier.wrapping_add(1)) | (next_mode == next::JUMP);
         let is_word = (arc.olabel != 0) & (arc.olabel != arc.ilabel);
         self.bases = Bases {
             frontier: select(is_new, arc.next, frontier),

@@ -3,7 +3,7 @@
 //! Each token has a *class*. An arc's table is chosen by the class of the token before it and by
 //! whether it is its state's last, and a state's by the class of the previous state's token.
 
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitPacker, BitUnpacker};
 use super::tokens::{ESCAPE, TOKEN_BITS};
 use super::values::{read_column, read_number, write_column, write_number};
 use crate::{Error, Result};
@@ -30,7 +30,7 @@ pub struct Frequencies {
 }
 
 impl Frequencies {
-    pub fn write(&self, out: &mut BitWriter) {
+    pub fn write(&self, out: &mut BitPacker) {
         write_number(out, self.alphabet.len() - 1);
         self.alphabet[1..].iter().for_each(|&token| out.put(token, TOKEN_BITS + CLASSES.ilog2()));
         write_number(out, self.tables.len());
@@ -43,7 +43,7 @@ impl Frequencies {
         write_column(out, self.tables.iter().flatten().map(|&(_, share)| share - 1));
     }
 
-    pub fn read(input: &mut BitReader) -> Result<Self> {
+    pub fn read(input: &mut BitUnpacker) -> Result<Self> {
         let invalid = || Error::corrupt("a table of tokens is invalid");
         let mut alphabet = vec![ESCAPE];
         for _ in 0..read_number(input, 1 << TOKEN_BITS)? {
@@ -84,14 +84,14 @@ fn spread(table: &[(u32, u32)]) -> [u16; SLOTS] {
 
 /// Each slot's token, its class, and above those the state before more bits are read.
 #[derive(Debug)]
-pub struct Decoding {
+pub struct DecodingTables {
     tables: Box<[[u32; SLOTS]; CLASSES * PLACES]>,
     pub alphabet: Vec<u32>,
 }
 
 const STATE_SHIFT: u32 = TOKEN_BITS + CLASSES.ilog2();
 
-impl Decoding {
+impl DecodingTables {
     pub fn new(Frequencies { alphabet, tables: frequencies }: Frequencies) -> Self {
         let mut tables: Box<[[u32; SLOTS]; CLASSES * PLACES]> = bytemuck::zeroed_box();
         for (table, mut entries) in
@@ -108,7 +108,7 @@ impl Decoding {
 
     /// The next token with its class above it. A table that no frame should use gives token 0.
     #[inline(always)]
-    pub fn get(&self, class: u32, place: usize, state: &mut u32, input: &mut BitReader) -> u32 {
+    pub fn get(&self, class: u32, place: usize, state: &mut u32, input: &mut BitUnpacker) -> u32 {
         let entry = self.tables[class as usize % CLASSES * PLACES + place][*state as usize % SLOTS];
         let high = entry >> STATE_SHIFT;
         let len = STATE_BITS - (high | 1).ilog2();
@@ -118,13 +118,13 @@ impl Decoding {
 }
 
 /// One table, for the encoder.
-pub struct Encoding {
+pub struct EncodingTable {
     /// By rank: where its slots begin in `slots`, and how many they are.
     spans: Vec<[u16; 2]>,
     slots: [u16; SLOTS],
 }
 
-impl Encoding {
+impl EncodingTable {
     pub fn new(table: &[(u32, u32)]) -> Self {
         let mut spans = vec![[0; 2]; table.last().map_or(0, |&(rank, _)| rank as usize + 1)];
         let (mut ends, mut start, mut slots) = (Vec::new(), 0, [0; SLOTS]);

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitPacker, BitUnpacker};
 use super::values::{read_column, write_column};
 use super::*;
 use crate::graph::{Arc, ONE, WeightKind, ZERO};
@@ -69,7 +69,7 @@ fn any_frame_comes_back_whatever_the_threads() {
             "seed {seed}"
         );
         if weights_apart {
-            let bare: Vec<_> = graphs.iter().map(loose::without_weights).collect();
+            let bare: Vec<_> = graphs.iter().map(weight_stream::without_weights).collect();
             assert!(decode(&coded.structure, &[], &Workers::of(1)).unwrap() == bare, "seed {seed}");
         }
     }
@@ -103,9 +103,9 @@ fn columns_of_any_spread_come_back_near_their_entropy() {
     for bits in 0..=32 {
         let values: Vec<u32> =
             (0..2000).map(|_| (u64::from(rng.u32(..)) >> (32 - bits)) as u32).collect();
-        let mut out = BitWriter::default();
+        let mut out = BitPacker::default();
         write_column(&mut out, values.iter().copied());
         assert!(out.len() <= 2000 * bits + 600, "{} for {bits}", out.len());
-        assert_eq!(read_column(&mut BitReader::at(&out.finish(), 0), 2000).unwrap(), values);
+        assert_eq!(read_column(&mut BitUnpacker::at(&out.finish(), 0), 2000).unwrap(), values);
     }
 }

@@ -26,14 +26,14 @@ pub mod next {
     pub const PREVIOUS: u32 = 6;
     /// The last two, continued.
     pub const STRIDE: u32 = 7;
-    pub const USUAL: u32 = 8;
+    pub const DEFAULT: u32 = 8;
     /// Near the frontier, which moves there.
-    pub const LEAP: u32 = 9;
+    pub const JUMP: u32 = 9;
     pub const NEAR_FRONTIER: u32 = 10;
     pub const NEAR_STATE: u32 = 11;
     pub const NEAR_PREVIOUS: u32 = 12;
     pub const NEAR_REFERENCE: u32 = 13;
-    /// By its rank among the popular destinations, each of which has a usual arc.
+    /// By its rank among the popular destinations, each of which has a default arc.
     pub const TARGET: u32 = 14;
     pub const LITERAL: u32 = 15;
 }
@@ -62,7 +62,7 @@ pub mod output {
     pub const EPSILON: u32 = 0;
     pub const INPUT: u32 = 1;
     pub const REFERENCE: u32 = 2;
-    pub const USUAL: u32 = 3;
+    pub const DEFAULT: u32 = 3;
     pub const TARGET: u32 = 4;
     /// One above the last that was neither epsilon nor its input.
     pub const COUNTING: u32 = 5;
@@ -75,7 +75,7 @@ pub mod weight {
     pub const REFERENCE: u32 = 1;
     pub const PREVIOUS: u32 = 2;
     pub const EARLIER: u32 = 3;
-    pub const USUAL: u32 = 4;
+    pub const DEFAULT: u32 = 4;
     pub const TARGET: u32 = 5;
     /// The reference's, moved by as much as the previous arc's was from its reference's.
     pub const SHIFTED: u32 = 6;
@@ -106,7 +106,7 @@ pub mod like {
     pub const TEMPLATE: u32 = 5;
 }
 
-pub mod ending {
+pub mod finality {
     pub const NOT_FINAL: u32 = 0;
     pub const ONE: u32 = 1;
     /// The weight of the block's last final state.
@@ -152,19 +152,19 @@ impl ArcToken {
 pub struct StateToken {
     pub degree: u32,
     pub like: u32,
-    pub ending: u32,
+    pub finality: u32,
 }
 
 impl StateToken {
     /// Its lowest bits are no arc's.
     #[inline(always)]
     pub fn pack(self) -> u32 {
-        15 | self.degree << 4 | self.like << 8 | self.ending << 12
+        15 | self.degree << 4 | self.like << 8 | self.finality << 12
     }
 
     #[inline(always)]
     pub fn unpack(token: u32) -> Self {
-        Self { degree: token >> 4 & 15, like: token >> 8 & 7, ending: token >> 12 & 7 }
+        Self { degree: token >> 4 & 15, like: token >> 8 & 7, finality: token >> 12 & 7 }
     }
 }
 
@@ -183,7 +183,7 @@ pub mod slot {
     pub const FINAL_NEAR: u32 = 8;
     pub const SKIP: u32 = 9;
     /// Those of arcs' fields are these plus the mode.
-    pub const NEXT: u32 = 10 - next::LEAP;
+    pub const NEXT: u32 = 10 - next::JUMP;
     pub const INPUT: u32 = 17 - input::LATER_FOLLOWER;
     pub const OUTPUT: u32 = 23 - output::NEAR_LAST;
     pub const WEIGHT: u32 = 25 - weight::RANK;

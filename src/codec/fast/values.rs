@@ -1,6 +1,7 @@
 //! Static codes for 32-bit numbers: a Huffman code for the number's *bucket*, then its place in that.
 
-use super::bits::{BitReader, BitWriter, bit_length};
+use super::bits::{BitPacker, BitUnpacker};
+use crate::coding::bit_length;
 use crate::{Error, Result};
 
 /// The numbers below 4 have one each, and each larger power of two has two.
@@ -75,7 +76,7 @@ impl Code {
         Self { range, lens, words }
     }
 
-    pub fn write(&self, out: &mut BitWriter) {
+    pub fn write(&self, out: &mut BitPacker) {
         let [first, last] = self.range;
         out.put((first | last << 6) as u32, 12);
         self.lens[first..=last]
@@ -84,7 +85,7 @@ impl Code {
             .for_each(|&len| out.put(len.into(), 4));
     }
 
-    pub fn read(input: &mut BitReader) -> Result<Self> {
+    pub fn read(input: &mut BitUnpacker) -> Result<Self> {
         let (range, mut lens) = ([input.get(6) as usize, input.get(6) as usize], [0; BUCKETS]);
         if range[0] != range[1] {
             (range[0]..=range[1]).for_each(|bucket| lens[bucket] = input.get(4) as u8);
@@ -99,13 +100,13 @@ impl Code {
     }
 
     #[inline(always)]
-    pub fn put(&self, value: u32, out: &mut BitWriter) {
+    pub fn put(&self, value: u32, out: &mut BitPacker) {
         let bucket = bucket(value) % BUCKETS;
         out.put(self.words[bucket].into(), self.lens[bucket].into());
         out.put(value - base(bucket as u32), extra_bits(bucket as u32));
     }
 
-    pub fn table(&self) -> Table {
+    pub fn table(&self) -> CodeTable {
         let mut entries = [0; 1 << MAX_LEN];
         for bucket in self.range[0]..=self.range[1] {
             let len = u32::from(self.lens[bucket]);
@@ -117,13 +118,13 @@ impl Code {
                     .for_each(|e| *e = entry as u16);
             }
         }
-        Table(entries)
+        CodeTable(entries)
     }
 }
 
 /// By the next 8 bits: the number's whole length, its bucket's length, and its bucket.
 #[derive(Clone, Debug)]
-pub struct Table([u16; 1 << MAX_LEN]);
+pub struct CodeTable([u16; 1 << MAX_LEN]);
 
 static BASES: [u32; BUCKETS] = {
     let (mut bases, mut bucket) = ([0; BUCKETS], 0);
@@ -134,9 +135,9 @@ static BASES: [u32; BUCKETS] = {
     bases
 };
 
-impl Table {
+impl CodeTable {
     #[inline(always)]
-    pub fn get(&self, input: &mut BitReader) -> u32 {
+    pub fn get(&self, input: &mut BitUnpacker) -> u32 {
         let bits = input.peek();
         let entry = self.0[usize::from(bits as u8)];
         input.position += u64::from(entry & 63);
@@ -146,7 +147,7 @@ impl Table {
 }
 
 /// Writes a list of numbers whose length the reader knows, with a code of its own.
-pub fn write_column(out: &mut BitWriter, values: impl Iterator<Item = u32> + Clone) {
+pub fn write_column(out: &mut BitPacker, values: impl Iterator<Item = u32> + Clone) {
     let mut histogram = [0; BUCKETS];
     values.clone().for_each(|value| histogram[bucket(value)] += 1);
     if histogram != [0; BUCKETS] {
@@ -156,7 +157,7 @@ pub fn write_column(out: &mut BitWriter, values: impl Iterator<Item = u32> + Clo
     }
 }
 
-pub fn read_column(input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
+pub fn read_column(input: &mut BitUnpacker, len: usize) -> Result<Vec<u32>> {
     if len == 0 {
         return Ok(Vec::new());
     }
@@ -166,14 +167,14 @@ pub fn read_column(input: &mut BitReader, len: usize) -> Result<Vec<u32>> {
 }
 
 /// Writes one number: its bucket in 6 bits, then its place in that.
-pub fn write_number(out: &mut BitWriter, value: usize) {
+pub fn write_number(out: &mut BitPacker, value: usize) {
     let bucket = bucket(value as u32) as u32;
     out.put(bucket, 6);
     out.put(value as u32 - base(bucket), extra_bits(bucket));
 }
 
 /// It is corrupt if above `most`.
-pub fn read_number(input: &mut BitReader, most: usize) -> Result<usize> {
+pub fn read_number(input: &mut BitUnpacker, most: usize) -> Result<usize> {
     let bucket = input.get(6);
     let value = (base(bucket) + input.get(extra_bits(bucket))) as usize;
     if value > most {

@@ -4,19 +4,19 @@ use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::directory::Run;
-use super::frame::Frame;
+use super::directory::RunEntry;
+use super::frame::FrameReader;
 use crate::codec::Workers;
 use crate::graph::Graph;
 use crate::runtime::memory;
-use crate::runtime::parts::{self, Parts};
+use crate::runtime::threads::{self, JobQueue};
 use crate::{Error, Result};
 
 const PART_BLOCKS: usize = 1 << 10;
 
 pub fn read_run(
-    frame: &Frame<impl Fn(Range<usize>) -> Result<()> + Sync>,
-    run: &Run,
+    frame: &FrameReader<impl Fn(Range<usize>) -> Result<()> + Sync>,
+    run: &RunEntry,
     workers: &Workers,
 ) -> Result<Graph> {
     let blocks = (run.states as usize).div_ceil(1 << frame.directory.block_shift);
@@ -30,7 +30,7 @@ pub fn read_run(
         }
         workers.ticker.tick(graph.items() - items_before)
     };
-    let lead = |parts: &Parts| {
+    let from_front = |parts: &JobQueue<Range<usize>>| {
         let mut graph =
             Graph { first_state: run.first_state, start: run.start, ..Graph::new(run.kind) };
         memory::reserve(&mut graph.arcs, run.arcs as usize)?;
@@ -39,17 +39,18 @@ pub fn read_run(
         while let Some(part) = parts.take_first() {
             read_part(part, &mut graph)?;
         }
-        Ok(graph)
+        Ok::<_, Error>(graph)
     };
-    let help = |parts: &Parts| {
+    let from_back = |parts: &JobQueue<Range<usize>>| {
         let read = |part| {
             let mut graph = Graph::new(run.kind);
             read_part(part, &mut graph).map(|()| (part, graph))
         };
         std::iter::from_fn(|| parts.take_last()).map(read).collect::<Result<Vec<_>>>()
     };
-    let (mut graph, rest) =
-        parts::share((workers.threads, blocks.div_ceil(PART_BLOCKS)), lead, help)?;
+    let parts = 0..blocks.div_ceil(PART_BLOCKS);
+    let (graph, rest) = threads::share(workers.threads, parts, from_front, from_back);
+    let (mut graph, rest) = (graph?, rest.into_iter().collect::<Result<Vec<_>>>()?);
     let mut rest: Vec<_> = rest.into_iter().flatten().collect();
     rest.sort_unstable_by_key(|&(part, _)| part);
     for (_, part) in rest {

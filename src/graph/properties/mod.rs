@@ -62,10 +62,8 @@ pub fn after_fstcompress(graph: &Graph) -> u64 {
     if graph.num_states() == 0 {
         return compute(graph);
     }
-    let is_weighted = |weight| is_weighted(graph, weight);
-    let mut weights = graph.arcs.iter().map(|arc| arc.weight).chain(graph.finals.iter().copied());
     let top_sorted = graph.is_top_sorted();
-    pair(WEIGHTED, weights.any(is_weighted))
+    pair(WEIGHTED, is_any_weighted(graph))
         | pair(TOP_SORTED, top_sorted)
         | if top_sorted { pair(CYCLIC | INITIAL_CYCLIC, false) } else { 0 }
         | if graph.arcs.is_empty() { pair(WEIGHTED_CYCLES, false) } else { 0 }
@@ -74,45 +72,46 @@ pub fn after_fstcompress(graph: &Graph) -> u64 {
 /// Every pair of bits for a whole FST, as OpenFst finds them.
 pub fn compute(graph: &Graph) -> u64 {
     let components = Components::of(graph);
-    let states = || (0..graph.num_states()).map(|state| (state as u32, graph.arcs_of(state)));
-    let any_arc = |test: fn(&Arc) -> bool| graph.arcs.iter().any(test);
-    let is_weighted = |weight| is_weighted(graph, weight);
-
     // OpenFst and rustfst search from the start. Without one, they find no cycle and no dead state.
     let searched = graph.start.is_some();
     let (mut cyclic, mut initial_cyclic, mut weighted_cycles) = (false, false, false);
-    let mut top_sorted = true;
-    for (state, arcs) in states() {
-        for arc in arcs {
-            top_sorted &= arc.next > state;
-            if searched && components.are_joined(state, arc.next) {
-                cyclic = true;
-                initial_cyclic |= graph.start == Some(arc.next);
-                weighted_cycles = weighted_cycles || is_weighted(arc.weight);
-            }
+    for (state, arcs) in graph.states().filter(|_| searched) {
+        for arc in arcs.iter().filter(|arc| components.are_joined(state, arc.next)) {
+            cyclic = true;
+            initial_cyclic |= graph.start == Some(arc.next);
+            weighted_cycles = weighted_cycles || is_weighted(graph, arc.weight);
         }
     }
-    let weights = graph.arcs.iter().map(|arc| arc.weight).chain(graph.finals.iter().copied());
     let is_string = graph.start.unwrap_or(0) == 0
-        && states().all(|(state, arcs)| match graph.finals[state as usize] {
+        && graph.states().all(|(state, arcs)| match graph.finals[state as usize] {
             ZERO => matches!(arcs, [arc] if arc.next == state + 1),
             _ => arcs.is_empty() && state as usize + 1 == graph.num_states(),
         });
-
-    label_properties(graph, |arc| arc.ilabel, I_LABEL_SORTED, I_DETERMINISTIC)
-        | label_properties(graph, |arc| arc.olabel, O_LABEL_SORTED, O_DETERMINISTIC)
-        | pair(ACCEPTOR, !any_arc(|arc| arc.ilabel != arc.olabel))
-        | pair(EPSILONS, any_arc(|arc| arc.ilabel | arc.olabel == 0))
-        | pair(I_EPSILONS, any_arc(|arc| arc.ilabel == 0))
-        | pair(O_EPSILONS, any_arc(|arc| arc.olabel == 0))
-        | pair(WEIGHTED, weights.into_iter().any(is_weighted))
+    local(graph)
         | pair(CYCLIC, cyclic)
         | pair(INITIAL_CYCLIC, initial_cyclic)
-        | pair(TOP_SORTED, top_sorted)
         | pair(ACCESSIBLE, components.all_accessible || !searched)
         | pair(COACCESSIBLE, components.all_coaccessible || !searched)
         | pair(STRING, is_string)
         | pair(WEIGHTED_CYCLES, weighted_cycles)
+}
+
+/// The pairs that each state decides for itself, and that a run of states therefore knows.
+pub fn local(run: &Graph) -> u64 {
+    let any_arc = |test: fn(&Arc) -> bool| run.arcs.iter().any(test);
+    label_properties(run, |arc| arc.ilabel, I_LABEL_SORTED, I_DETERMINISTIC)
+        | label_properties(run, |arc| arc.olabel, O_LABEL_SORTED, O_DETERMINISTIC)
+        | pair(ACCEPTOR, !any_arc(|arc| arc.ilabel != arc.olabel))
+        | pair(EPSILONS, any_arc(|arc| arc.ilabel | arc.olabel == 0))
+        | pair(I_EPSILONS, any_arc(|arc| arc.ilabel == 0))
+        | pair(O_EPSILONS, any_arc(|arc| arc.olabel == 0))
+        | pair(WEIGHTED, is_any_weighted(run))
+        | pair(TOP_SORTED, run.is_top_sorted())
+}
+
+fn is_any_weighted(graph: &Graph) -> bool {
+    let mut weights = graph.arcs.iter().map(|arc| arc.weight).chain(graph.finals.iter().copied());
+    weights.any(|weight| is_weighted(graph, weight))
 }
 
 fn is_weighted(graph: &Graph, weight: u32) -> bool {

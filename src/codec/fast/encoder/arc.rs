@@ -1,18 +1,19 @@
 //! Chooses how each field of an arc is found: the first mode that gives it outright, or else the
 //! one whose number is likely to take the fewest bits.
 
-use super::super::bits::{bit_length, fold};
+use super::super::bits::fold;
 use super::super::registers::Registers;
 use super::super::tokens::*;
-use super::script::Symbol;
-use super::survey::Survey;
+use super::ranks::ValueRanks;
+use super::symbols::Symbol;
+use crate::coding::bit_length;
 use crate::graph::{Arc, ONE};
 
 /// After so many arcs without a new state, the frontier is looked for elsewhere.
-const PATIENCE: u32 = 48;
+const MAX_IDLE_ARCS: u32 = 48;
 
 #[derive(Clone, Copy)]
-pub struct Situation {
+pub struct ArcContext {
     pub size: usize,
     /// The reference has this arc's label, so that its other fields are the first to be tried.
     pub is_like: bool,
@@ -22,13 +23,13 @@ pub struct Situation {
 
 /// A mode with its number, and about how many bits that takes.
 #[derive(Clone, Copy)]
-struct Choice {
+struct ModeChoice {
     bits: i32,
     mode: u32,
     number: u32,
 }
 
-impl Choice {
+impl ModeChoice {
     /// `extra` is what the mode costs beside the number's length.
     #[inline(always)]
     fn new(mode: u32, number: u32, extra: i32) -> Self {
@@ -56,19 +57,19 @@ fn first<const N: usize>(modes: [u32; N], values: &[u32], value: u32) -> Option<
 }
 
 pub struct ArcParser<'a> {
-    survey: &'a Survey,
+    ranks: &'a ValueRanks,
     /// The arcs since the frontier last moved.
     idle: u32,
 }
 
 impl<'a> ArcParser<'a> {
-    pub fn new(survey: &'a Survey) -> Self {
-        Self { survey, idle: PATIENCE }
+    pub fn new(ranks: &'a ValueRanks) -> Self {
+        Self { ranks, idle: MAX_IDLE_ARCS }
     }
 
     /// Whether the frontier has moved of late, and so is worth telling a block.
     pub fn has_frontier(&self) -> bool {
-        self.idle < 8 * PATIENCE
+        self.idle < 8 * MAX_IDLE_ARCS
     }
 
     /// Appends the arc's numbers, and returns its token without the step.
@@ -79,19 +80,19 @@ impl<'a> ArcParser<'a> {
         registers: &mut Registers,
         arc: &Arc,
         reference: &Arc,
-        situation: Situation,
+        context: ArcContext,
     ) -> ArcToken {
-        let mut take = |slots: u32, Choice { mode, number, .. }| {
-            symbols.push(Symbol::number(slots + mode, situation.size, number));
+        let mut take = |slots: u32, ModeChoice { mode, number, .. }| {
+            symbols.push(Symbol::number(slots + mode, context.size, number));
             mode
         };
-        let (dictionary, is_like) = (&self.survey.dictionary, situation.is_like);
-        let usual = dictionary.usual(arc.ilabel);
+        let (dictionary, is_like) = (&self.ranks.dictionary, context.is_like);
+        let defaults = dictionary.defaults(arc.ilabel);
         let mut target = Arc::default();
 
         use next::{FOLLOWING, NEW, PARALLEL, SELF, STRIDE};
         let mut nexts = registers.next_bases(reference);
-        let unknown_next = std::mem::replace(&mut nexts[next::USUAL as usize], usual.next);
+        let unknown_next = std::mem::replace(&mut nexts[next::DEFAULT as usize], defaults.next);
         let next = match is_like {
             true => first(
                 [
@@ -103,7 +104,7 @@ impl<'a> ArcParser<'a> {
                     next::PREVIOUS,
                     next::SHIFTED,
                     STRIDE,
-                    next::USUAL,
+                    next::DEFAULT,
                 ],
                 &nexts,
                 arc.next,
@@ -114,7 +115,7 @@ impl<'a> ArcParser<'a> {
                     FOLLOWING,
                     NEW,
                     next::PREVIOUS,
-                    next::USUAL,
+                    next::DEFAULT,
                     STRIDE,
                     next::REFERENCE,
                     PARALLEL,
@@ -125,8 +126,8 @@ impl<'a> ArcParser<'a> {
             ),
         };
         let is_counting = arc.next.wrapping_sub(registers.nexts[0]) == 1
-            && self.idle >= PATIENCE
-            && !super::survey::is_near(arc.next, registers.state);
+            && self.idle >= MAX_IDLE_ARCS
+            && !super::ranks::is_near(arc.next, registers.state);
         let next = next.filter(|&mode| mode == NEW || !is_counting).unwrap_or_else(|| {
             let choice = self.next_by_number(&nexts, arc, is_like, is_counting);
             if choice.mode == next::TARGET {
@@ -134,14 +135,14 @@ impl<'a> ArcParser<'a> {
             }
             take(slot::NEXT, choice)
         });
-        self.idle = if arc.next == nexts[NEW as usize] || next == next::LEAP {
+        self.idle = if arc.next == nexts[NEW as usize] || next == next::JUMP {
             0
         } else {
             self.idle.saturating_add(1)
         };
 
         use input::{BELOW_INTO, COUNTING, FOLLOWER, INTO};
-        let known_next = if next == next::USUAL { unknown_next } else { arc.next };
+        let known_next = if next == next::DEFAULT { unknown_next } else { arc.next };
         let mut inputs = registers.inputs(reference, &target, known_next);
         let followers = dictionary.followers_of(registers.previous_input);
         inputs[FOLLOWER as usize] = followers.first().copied().unwrap_or(0);
@@ -158,10 +159,10 @@ impl<'a> ArcParser<'a> {
         let input =
             if is_like { Some(input::REFERENCE) } else { first(modes, &inputs, arc.ilabel) };
         let input = input.unwrap_or_else(|| {
-            take(slot::INPUT, self.input_by_number(&inputs, followers, arc.ilabel, situation))
+            take(slot::INPUT, self.input_by_number(&inputs, followers, arc.ilabel, context))
         });
 
-        let outputs = registers.outputs(reference, &target, arc.ilabel, usual);
+        let outputs = registers.outputs(reference, &target, arc.ilabel, defaults);
         let output = match is_like && arc.olabel == reference.olabel {
             true => Some(output::REFERENCE),
             false => first(
@@ -169,7 +170,7 @@ impl<'a> ArcParser<'a> {
                     output::EPSILON,
                     output::INPUT,
                     output::TARGET,
-                    output::USUAL,
+                    output::DEFAULT,
                     output::COUNTING,
                     output::REFERENCE,
                 ],
@@ -178,13 +179,17 @@ impl<'a> ArcParser<'a> {
             ),
         };
         let output = output.unwrap_or_else(|| {
-            let near =
-                Choice::near(output::NEAR_LAST, arc.olabel, outputs[output::NEAR_LAST as usize], 2);
-            take(slot::OUTPUT, Choice::new(output::LITERAL, arc.olabel, 0).or(near))
+            let near = ModeChoice::near(
+                output::NEAR_LAST,
+                arc.olabel,
+                outputs[output::NEAR_LAST as usize],
+                2,
+            );
+            take(slot::OUTPUT, ModeChoice::new(output::LITERAL, arc.olabel, 0).or(near))
         });
 
         use weight::{EARLIER, SHIFTED, ZERO};
-        let weights = registers.weight_bases(reference, &target, usual);
+        let weights = registers.weight_bases(reference, &target, defaults);
         let weight = match is_like && arc.weight == reference.weight {
             true => Some(weight::REFERENCE),
             false => first(
@@ -192,7 +197,7 @@ impl<'a> ArcParser<'a> {
                     weight::ONE,
                     weight::TARGET,
                     weight::PREVIOUS,
-                    weight::USUAL,
+                    weight::DEFAULT,
                     weight::REFERENCE,
                     EARLIER,
                     SHIFTED,
@@ -205,7 +210,7 @@ impl<'a> ArcParser<'a> {
         let weight = weight
             .unwrap_or_else(|| take(slot::WEIGHT, self.weight_by_number(&weights, arc.weight)));
 
-        registers.pass(arc, reference, next);
+        registers.update(arc, reference, next);
         ArcToken { input, next, weight, output, step: step::TAKE }
     }
 
@@ -216,28 +221,28 @@ impl<'a> ArcParser<'a> {
         arc: &Arc,
         is_like: bool,
         is_counting: bool,
-    ) -> Choice {
-        let near = |mode: u32, extra| Choice::near(mode, arc.next, bases[mode as usize], extra);
+    ) -> ModeChoice {
+        let near = |mode: u32, extra| ModeChoice::near(mode, arc.next, bases[mode as usize], extra);
         if is_counting || arc.next.wrapping_sub(bases[next::NEW as usize]) < 64 {
-            return near(next::LEAP, 0);
+            return near(next::JUMP, 0);
         }
-        let choice = Choice::new(next::LITERAL, arc.next, 1)
+        let choice = ModeChoice::new(next::LITERAL, arc.next, 1)
             .or(near(next::NEAR_PREVIOUS, 2))
             .or(near(next::NEAR_STATE, 2))
             .or(near(next::NEAR_FRONTIER, 2))
             .or(near(next::NEAR_REFERENCE, 3));
         let Some(&rank) = Some(arc.next)
             .filter(|_| choice.bits > 6)
-            .and_then(|next| self.survey.target_ranks.get(&next))
+            .and_then(|next| self.ranks.target_ranks.get(&next))
         else {
             return choice;
         };
-        let target = &self.survey.dictionary.targets[rank as usize];
+        let target = &self.ranks.dictionary.targets[rank as usize];
         let is_word = arc.olabel != 0 && arc.olabel != arc.ilabel;
         let saved = 8 * i32::from(target.ilabel == arc.ilabel && arc.ilabel != 0)
             + 8 * i32::from(target.olabel == arc.olabel && is_word)
             + 8 * i32::from(target.weight == arc.weight && arc.weight != ONE);
-        choice.or(Choice::new(next::TARGET, rank, 2 - if is_like { 0 } else { saved }))
+        choice.or(ModeChoice::new(next::TARGET, rank, 2 - if is_like { 0 } else { saved }))
     }
 
     #[inline(always)]
@@ -246,35 +251,42 @@ impl<'a> ArcParser<'a> {
         bases: &[u32; 8],
         followers: &[u32],
         label: u32,
-        situation: Situation,
-    ) -> Choice {
-        let mut choice = match self.survey.label_ranks.get(label as usize) {
-            Some(&rank @ 1..) => Choice::new(input::RANK, rank - 1, 2),
-            _ => Choice::new(input::LITERAL, label, 2),
+        context: ArcContext,
+    ) -> ModeChoice {
+        let mut choice = match self.ranks.label_ranks.get(label as usize) {
+            Some(&rank @ 1..) => ModeChoice::new(input::RANK, rank - 1, 2),
+            _ => ModeChoice::new(input::LITERAL, label, 2),
         };
-        if situation.is_rising {
-            choice = choice.or(Choice::new(
+        if context.is_rising {
+            choice = choice.or(ModeChoice::new(
                 input::GAP,
                 label.wrapping_sub(bases[input::PREVIOUS as usize]),
                 0,
             ));
         }
         if let Some(index) = followers.iter().position(|&follower| follower == label) {
-            choice = choice.or(Choice::new(input::LATER_FOLLOWER, index as u32 - 1, 2));
+            choice = choice.or(ModeChoice::new(input::LATER_FOLLOWER, index as u32 - 1, 2));
         }
         choice
-            .or(Choice::near(input::NEAR_INTO, label, bases[input::INTO as usize], 5))
-            .or(Choice::near(input::NEAR_REFERENCE, label, bases[input::REFERENCE as usize], 5))
+            .or(ModeChoice::near(input::NEAR_INTO, label, bases[input::INTO as usize], 5))
+            .or(ModeChoice::near(input::NEAR_REFERENCE, label, bases[input::REFERENCE as usize], 5))
     }
 
     #[inline(always)]
-    fn weight_by_number(&self, bases: &[u32; 8], weight: u32) -> Choice {
-        let near = Choice::near(weight::NEAR_SHIFTED, weight, bases[weight::SHIFTED as usize], 5)
-            .or(Choice::near(weight::NEAR_PREVIOUS, weight, bases[weight::PREVIOUS as usize], 4));
-        let (pivot, sign) = (self.survey.dictionary.pivot, weight & 1 << 31);
-        match self.survey.weight_ranks.get(&weight) {
-            Some(&rank) => Choice::new(weight::RANK, rank, 1),
-            None => Choice::near(weight::NEAR_PIVOT + (sign >> 31), weight, pivot ^ sign, 1),
+    fn weight_by_number(&self, bases: &[u32; 8], weight: u32) -> ModeChoice {
+        let near =
+            ModeChoice::near(weight::NEAR_SHIFTED, weight, bases[weight::SHIFTED as usize], 5).or(
+                ModeChoice::near(
+                    weight::NEAR_PREVIOUS,
+                    weight,
+                    bases[weight::PREVIOUS as usize],
+                    4,
+                ),
+            );
+        let (pivot, sign) = (self.ranks.dictionary.pivot, weight & 1 << 31);
+        match self.ranks.weight_ranks.get(&weight) {
+            Some(&rank) => ModeChoice::new(weight::RANK, rank, 1),
+            None => ModeChoice::near(weight::NEAR_PIVOT + (sign >> 31), weight, pivot ^ sign, 1),
         }
         .or(near)
     }

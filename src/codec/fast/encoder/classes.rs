@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::super::tans::{CLASSES, Frequencies, PLACES, SLOTS};
 use super::super::tokens::{ESCAPE, TOKEN_BITS};
 use super::super::values::log2;
-use super::script::Statistics;
+use super::symbols::Statistics;
 
 /// Rarer tokens than so many are always escaped, and count as one in what they are followed by.
 const COMMON_TOKENS: usize = 384;

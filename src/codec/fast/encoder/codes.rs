@@ -2,20 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::bits::BitWriter;
-use super::super::dictionary::Dictionary;
-use super::super::index::{GROUP_BLOCKS, Group};
+use super::super::bits::BitPacker;
+use super::super::dictionary::ValueDictionary;
+use super::super::index::{BlockGroup, GROUP_BLOCKS};
 use super::super::model::sizes_of;
-use super::super::tans::{Encoding, Frequencies, PLACES, STATE_BITS};
+use super::super::tans::{EncodingTable, Frequencies, PLACES, STATE_BITS};
 use super::super::tokens::{SIZES, TOKEN_BITS, slot};
 use super::super::values::{BUCKETS, Code, Histogram, bucket, cost};
 use super::classes;
-use super::script::{Context, Script, Statistics, Symbol, gather_tokens};
+use super::symbols::{ParsedBlocks, Statistics, Symbol, TokenContext, gather_tokens};
 
 pub struct Codes {
     frequencies: Frequencies,
     ranks: FxHashMap<u32, u32>,
-    tables: Vec<Encoding>,
+    tables: Vec<EncodingTable>,
     codes: Vec<Code>,
     /// For each slot and size, an index into `codes`. A slot that is not used has none.
     choices: Vec<Option<usize>>,
@@ -24,7 +24,7 @@ pub struct Codes {
 impl Codes {
     pub fn fit(statistics: Statistics) -> Self {
         let (frequencies, ranks) = classes::fit(&statistics);
-        let tables = frequencies.tables.iter().map(|table| Encoding::new(table)).collect();
+        let tables = frequencies.tables.iter().map(|table| EncodingTable::new(table)).collect();
         let mut all = Self { frequencies, ranks, tables, codes: Vec::new(), choices: Vec::new() };
         let mut escapes = [0; BUCKETS];
         for pair in statistics.pairs() {
@@ -63,8 +63,8 @@ impl Codes {
         (self.frequencies.alphabet[rank as usize] >> TOKEN_BITS) * PLACES as u32
     }
 
-    pub fn write_model(&self, dictionary: &Dictionary) -> Vec<u8> {
-        let mut out = BitWriter::default();
+    pub fn write_model(&self, dictionary: &ValueDictionary) -> Vec<u8> {
+        let mut out = BitPacker::default();
         self.frequencies.write(&mut out);
         for (slot, choices) in self.choices.chunks(SIZES).enumerate() {
             out.put(choices[0].is_some().into(), 1);
@@ -80,27 +80,27 @@ impl Codes {
         out.finish()
     }
 
-    pub fn write_groups(&self, script: &Script) -> Vec<Group> {
-        let (mut blocks, mut scratch) = (script.blocks(), Vec::new());
+    pub fn write_groups(&self, parsed: &ParsedBlocks) -> Vec<BlockGroup> {
+        let (mut blocks, mut scratch) = (parsed.blocks(), Vec::new());
         let group = |&bases| {
-            let (mut out, mut ends) = (BitWriter::default(), Vec::with_capacity(GROUP_BLOCKS));
+            let (mut out, mut ends) = (BitPacker::default(), Vec::with_capacity(GROUP_BLOCKS));
             for block in blocks.by_ref().take(GROUP_BLOCKS) {
                 self.write_block(block, gather_tokens(block, &mut scratch), &mut out);
                 ends.push(out.len());
             }
-            Group { bits: out.finish(), ends, bases }
+            BlockGroup { bits: out.finish(), ends, bases }
         };
-        script.bases.iter().map(group).collect()
+        parsed.bases.iter().map(group).collect()
     }
 
     /// Each of `tokens` becomes its table and its rank, and then, from the last to the first so
     /// that they decode in order, its bits and its rank.
-    fn write_block(&self, block: &[Symbol], tokens: &mut [Symbol], out: &mut BitWriter) {
+    fn write_block(&self, block: &[Symbol], tokens: &mut [Symbol], out: &mut BitPacker) {
         const IS_ESCAPED: u32 = 1 << 31;
-        let (mut context, mut state) = (Context::new(0), 0);
+        let (mut context, mut state) = (TokenContext::new(0), 0);
         for Symbol { kind, value } in tokens.iter_mut() {
             *value = self.ranks[value];
-            *kind += context.pass(*kind, self.first_table(*value));
+            *kind += context.update(*kind, self.first_table(*value));
         }
         for Symbol { kind, value: rank } in tokens.iter_mut().rev() {
             let table = &self.tables[*kind as usize];

@@ -11,13 +11,13 @@ const MIN_BLOCK_STATES: u64 = 8;
 
 /// A state, or a chunk of one.
 #[derive(Clone, Copy)]
-pub struct State<'a> {
+pub struct StateView<'a> {
     pub number: u32,
     pub arcs: &'a [Arc],
     pub final_weight: u32,
 }
 
-impl<'a> State<'a> {
+impl<'a> StateView<'a> {
     #[inline(always)]
     pub fn of(graph: &'a Graph, index: usize) -> Self {
         let number = graph.first_state + index as u32;
@@ -25,29 +25,29 @@ impl<'a> State<'a> {
     }
 }
 
-pub enum Content<'a> {
+pub enum BlockContent<'a> {
     /// From the state at index `first` on. `choices` are the graph's states' templates.
     States { graph: &'a Graph, choices: &'a [u32], first: usize },
     /// With the degree of the whole state.
-    Chunk(State<'a>, usize),
+    Chunk(StateView<'a>, usize),
 }
 
-struct Large<'a> {
-    state: State<'a>,
+struct LargeState<'a> {
+    state: StateView<'a>,
     block: usize,
     first_chunk: usize,
 }
 
-pub struct Layout<'a> {
+pub struct BlockLayout<'a> {
     pub block_shift: u32,
     /// Each with its first block and its states' templates.
     graphs: Vec<(usize, &'a Graph, &'a [u32])>,
-    large: Vec<Large<'a>>,
+    large: Vec<LargeState<'a>>,
     state_blocks: usize,
     pub chunks: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> BlockLayout<'a> {
     pub fn new(graphs: &[&'a Graph], templates: &'a Templates, block_shift: u32) -> Self {
         let mut all =
             Self { block_shift, graphs: Vec::new(), large: Vec::new(), state_blocks: 0, chunks: 0 };
@@ -60,8 +60,8 @@ impl<'a> Layout<'a> {
         self.graphs.push((self.state_blocks, graph, choices));
         for (index, degree) in degrees(graph).enumerate().filter(|&(_, n)| n > MAX_SMALL_ARCS) {
             let block = self.state_blocks + (index >> self.block_shift);
-            self.large.push(Large {
-                state: State::of(graph, index),
+            self.large.push(LargeState {
+                state: StateView::of(graph, index),
                 block,
                 first_chunk: self.chunks,
             });
@@ -80,18 +80,18 @@ impl<'a> Layout<'a> {
         self.large.get(index).map_or(self.chunks, |large| large.first_chunk)
     }
 
-    pub fn content(&self, block: usize) -> Content<'a> {
+    pub fn content(&self, block: usize) -> BlockContent<'a> {
         let Some(chunk) = block.checked_sub(self.state_blocks) else {
             let index = self.graphs.partition_point(|&(first, ..)| first <= block) - 1;
             let (first_block, graph, choices) = self.graphs[index];
             let first = (block - first_block) << self.block_shift;
-            return Content::States { graph, choices, first };
+            return BlockContent::States { graph, choices, first };
         };
         let index = self.large.partition_point(|large| large.first_chunk <= chunk) - 1;
-        let Large { state, first_chunk, .. } = self.large[index];
+        let LargeState { state, first_chunk, .. } = self.large[index];
         let rest = &state.arcs[(chunk - first_chunk) * CHUNK_ARCS..];
         let arcs = &rest[..rest.len().min(CHUNK_ARCS)];
-        Content::Chunk(State { arcs, final_weight: ZERO, ..state }, state.arcs.len())
+        BlockContent::Chunk(StateView { arcs, final_weight: ZERO, ..state }, state.arcs.len())
     }
 }
 

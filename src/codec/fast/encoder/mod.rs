@@ -1,31 +1,30 @@
-//! The encoder. It surveys a frame, turns each block into tokens and numbers, fits codes to those,
-//! and writes them. Its choices are no part of the format.
+//! The encoder. It ranks a frame's common values, turns each block into tokens and numbers, fits
+//! codes to those, and writes them. Its choices are no part of the format.
 
 mod arc;
 mod classes;
 mod codes;
+mod heavy_hitters;
 mod layout;
 mod parse;
-mod script;
-mod survey;
-mod tally;
+mod ranks;
+mod symbols;
 mod templates;
 
 use std::borrow::Cow;
 
-use super::directory::{Directory, Run};
+use super::directory::{Directory, RunEntry};
 use super::index::{GROUP_BLOCKS, IndexWriter};
-use super::{loose, properties};
+use super::{properties, weight_stream};
 use crate::Result;
 use crate::codec::{Coded, Workers};
 use crate::graph::Graph;
-use crate::runtime::parts;
-use crate::runtime::threads::both;
+use crate::runtime::threads::{both, each, each_with};
 use codes::Codes;
-use layout::Layout;
+use layout::BlockLayout;
 use parse::Parser;
-use script::Statistics;
-use survey::Survey;
+use ranks::ValueRanks;
+use symbols::Statistics;
 use templates::Templates;
 
 /// How many blocks a thread takes at a time. Each such part has to find the frontier anew.
@@ -36,13 +35,14 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Resul
     if graphs.is_empty() {
         return Ok(Coded::default());
     }
-    let is_loose = |graph: &Graph| loose::is_loose(graph.weights.kind(), weights_apart);
+    let is_out_of_band =
+        |graph: &Graph| weight_stream::is_out_of_band(graph.weights.kind(), weights_apart);
     let (blocks, (all_properties, weights)) = both(
         workers.threads > 1,
         || {
             let in_blocks = |graph| {
-                if is_loose(graph) {
-                    Cow::Owned(loose::without_weights(graph))
+                if is_out_of_band(graph) {
+                    Cow::Owned(weight_stream::without_weights(graph))
                 } else {
                     Cow::Borrowed(graph)
                 }
@@ -55,12 +55,12 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Resul
             let of_run = |graph| if weights_apart { 0 } else { properties::of_run(graph) };
             (
                 graphs.iter().map(of_run).collect::<Vec<_>>(),
-                loose::encode(graphs.iter().filter(|graph| is_loose(graph))),
+                weight_stream::encode(graphs.iter().filter(|graph| is_out_of_band(graph))),
             )
         },
     );
     let (directory, [model, index, blocks]) = blocks?;
-    let run = |(graph, properties): (&Graph, u64)| Run {
+    let run = |(graph, properties): (&Graph, u64)| RunEntry {
         kind: graph.weights.kind(),
         first_state: graph.first_state,
         start: graph.start,
@@ -79,19 +79,21 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Resul
 /// The directory without its runs; and the model, the index and the blocks.
 fn encode_blocks(graphs: &[&Graph], workers: &Workers) -> Result<(Directory, [Vec<u8>; 3])> {
     let block_shift = layout::block_shift(graphs);
-    let (survey, templates) =
-        both(workers.threads > 1, || Survey::of(graphs), || Templates::of(graphs, block_shift));
-    let layout = Layout::new(graphs, &templates, block_shift);
-    let shares = (workers.threads, layout.blocks().div_ceil(PART_BLOCKS));
-    let (scripts, statistics) = parts::map(shares, Statistics::new, |part, statistics| {
-        let blocks = part * PART_BLOCKS..layout.blocks().min((part + 1) * PART_BLOCKS);
-        let (script, items) = Parser::parse((&survey, &templates.graph), &layout, blocks);
-        statistics.add(&script);
-        workers.ticker.tick(items).map(|()| script)
-    })?;
+    let (ranks, templates) =
+        both(workers.threads > 1, || ValueRanks::of(graphs), || Templates::of(graphs, block_shift));
+    let layout = BlockLayout::new(graphs, &templates, block_shift);
+    let parts = (0..layout.blocks()).step_by(PART_BLOCKS).collect();
+    let (parts, statistics) =
+        each_with(workers.threads, parts, Statistics::new, |first, counts| {
+            let blocks = first..layout.blocks().min(first + PART_BLOCKS);
+            let (parsed, items) = Parser::parse((&ranks, &templates.graph), &layout, blocks);
+            counts.add(&parsed);
+            workers.ticker.tick(items).map(|()| parsed)
+        });
+    let parts = parts.into_iter().collect::<Result<_>>()?;
     let codes =
         Codes::fit(statistics.into_iter().reduce(Statistics::join).unwrap_or_else(Statistics::new));
-    let (parts, _) = parts::map(shares, || (), |part, ()| Ok(codes.write_groups(&scripts[part])))?;
+    let parts = each(workers.threads, parts, &|parsed| codes.write_groups(&parsed));
     let mut written = IndexWriter::default();
     parts.into_iter().flatten().for_each(|group| written.add_group(group));
     let directory = Directory {
@@ -100,5 +102,5 @@ fn encode_blocks(graphs: &[&Graph], workers: &Workers) -> Result<(Directory, [Ve
         chunks: 0..layout.chunks,
         ..Directory::default()
     };
-    Ok((directory, [codes.write_model(&survey.dictionary), written.index, written.blocks]))
+    Ok((directory, [codes.write_model(&ranks.dictionary), written.index, written.blocks]))
 }

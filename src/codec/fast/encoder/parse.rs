@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
-use super::super::bits::{bit_length, fold};
+use super::super::bits::fold;
 use super::super::index::GROUP_BLOCKS;
 use super::super::registers::{Bases, Registers};
 use super::super::tans::{INNER_ARC, LAST_ARC, STATE};
 use super::super::tokens::*;
-use super::arc::{ArcParser, Situation};
-use super::layout::{Content, Layout, State};
-use super::script::{Script, Symbol};
-use super::survey::{Survey, is_near};
+use super::arc::{ArcContext, ArcParser};
+use super::layout::{BlockContent, BlockLayout, StateView};
+use super::ranks::{ValueRanks, is_near};
+use super::symbols::{ParsedBlocks, Symbol};
 use super::templates::NONE;
+use crate::coding::bit_length;
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
 /// How many of the block's states before it a state is compared with.
@@ -21,9 +22,9 @@ const SEARCHED_ARCS: usize = 12;
 
 pub struct Parser<'a> {
     arcs: ArcParser<'a>,
-    survey: &'a Survey,
+    ranks: &'a ValueRanks,
     templates: &'a Graph,
-    script: Script,
+    parsed: ParsedBlocks,
     /// As the last block left them.
     bases: Bases,
     /// Those of the large states so far.
@@ -31,37 +32,47 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    /// The script of some `blocks`, which begin a group, and how many states plus arcs they have.
+    /// The symbols of some `blocks`, which begin a group, and how many states plus arcs they have.
     pub fn parse(
-        (survey, templates): (&'a Survey, &'a Graph),
-        layout: &Layout<'a>,
+        (ranks, templates): (&'a ValueRanks, &'a Graph),
+        layout: &BlockLayout<'a>,
         blocks: Range<usize>,
-    ) -> (Script, usize) {
-        let (arcs, chunks) = (ArcParser::new(survey), layout.chunks_before(blocks.start));
-        let script = Script { symbols: Vec::with_capacity(blocks.len() * 96), ..Script::default() };
-        let mut parser = Self { arcs, survey, templates, script, bases: Bases::default(), chunks };
-        let (mut past, mut items) = (Vec::new(), 0);
+    ) -> (ParsedBlocks, usize) {
+        let (arcs, chunks) = (ArcParser::new(ranks), layout.chunks_before(blocks.start));
+        let parsed = ParsedBlocks {
+            symbols: Vec::with_capacity(blocks.len() * 96),
+            ..ParsedBlocks::default()
+        };
+        let mut parser = Self { arcs, ranks, templates, parsed, bases: Bases::default(), chunks };
+        let (mut history, mut items) = (Vec::new(), 0);
         for block in blocks.clone() {
             match layout.content(block) {
-                Content::States { graph, choices, first } => {
+                BlockContent::States { graph, choices, first } => {
                     let first_state = graph.first_state + first as u32;
                     if first == 0 || block == blocks.start {
                         parser.bases.frontier = first_state;
                     }
                     let mut registers = parser.open_block(first_state);
-                    past.clear();
+                    history.clear();
                     for index in (first..graph.num_states()).take(1 << layout.block_shift) {
-                        let state = State::of(graph, index);
+                        let state = StateView::of(graph, index);
                         let template = choices.get(index).copied().unwrap_or(NONE);
-                        parser.add_state(&mut registers, state, &past, template, None);
+                        parser.add_state(&mut registers, state, &history, template, None);
                         let is_large = state.arcs.len() > MAX_SMALL_ARCS;
-                        past.push(if is_large { State { arcs: &[], ..state } } else { state });
-                        items +=
-                            if choices.is_empty() { 0 } else { 1 + past[index - first].arcs.len() };
+                        history.push(if is_large {
+                            StateView { arcs: &[], ..state }
+                        } else {
+                            state
+                        });
+                        items += if choices.is_empty() {
+                            0
+                        } else {
+                            1 + history[index - first].arcs.len()
+                        };
                     }
                     parser.close_block(&registers);
                 }
-                Content::Chunk(chunk, whole) => {
+                BlockContent::Chunk(chunk, whole) => {
                     let mut registers = parser.open_block(chunk.number);
                     parser.add_state(&mut registers, chunk, &[], NONE, Some(whole));
                     parser.close_block(&registers);
@@ -69,58 +80,62 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        (parser.script, items)
+        (parser.parsed, items)
     }
 
     fn open_block(&mut self, first_state: u32) -> Registers {
-        if self.script.ends.len().is_multiple_of(GROUP_BLOCKS) {
-            self.script.bases.push(self.bases);
+        if self.parsed.ends.len().is_multiple_of(GROUP_BLOCKS) {
+            self.parsed.bases.push(self.bases);
         }
-        let group = self.script.bases[self.script.ends.len() / GROUP_BLOCKS];
+        let group = self.parsed.bases[self.parsed.ends.len() / GROUP_BLOCKS];
         let frontier = if self.arcs.has_frontier() { self.bases.frontier } else { group.frontier };
         self.number(slot::FRONTIER, fold(frontier.wrapping_sub(group.frontier)));
         Registers::new(first_state, Bases { frontier, ..group })
     }
 
     fn close_block(&mut self, registers: &Registers) {
-        let group = self.script.bases[self.script.ends.len() / GROUP_BLOCKS];
+        let group = self.parsed.bases[self.parsed.ends.len() / GROUP_BLOCKS];
         let Bases { frontier, last_output } = registers.bases;
         let last_output =
             if last_output == group.last_output { self.bases.last_output } else { last_output };
         self.bases = Bases { frontier, last_output };
-        self.script.ends.push(self.script.symbols.len());
+        self.parsed.ends.push(self.parsed.symbols.len());
     }
 
     fn number(&mut self, slot: u32, value: u32) {
-        self.script.symbols.push(Symbol::number(slot, 0, value));
+        self.parsed.symbols.push(Symbol::number(slot, 0, value));
     }
 
     /// The state that `state` resembles most, and its mode.
     fn choose_reference(
         &self,
-        state: State,
-        past: &[State<'a>],
+        state: StateView,
+        history: &[StateView<'a>],
         template: u32,
-    ) -> (State<'a>, u32) {
-        let nothing = State { number: state.number.wrapping_sub(1), arcs: &[], final_weight: ONE };
-        let mut best =
-            (past.last().copied().unwrap_or(nothing), like::NONE, 2 + 2 * state.arcs.len() as i32);
+    ) -> (StateView<'a>, u32) {
+        let nothing =
+            StateView { number: state.number.wrapping_sub(1), arcs: &[], final_weight: ONE };
+        let mut best = (
+            history.last().copied().unwrap_or(nothing),
+            like::NONE,
+            2 + 2 * state.arcs.len() as i32,
+        );
         if state.arcs.is_empty() || state.arcs.len() > MAX_SMALL_ARCS {
             return (best.0, best.1);
         }
-        let mut consider = |other: State<'a>, mode, cost| {
+        let mut consider = |other: StateView<'a>, mode, cost| {
             let gain = likeness(state, other) - cost;
             if gain > best.2 {
                 best = (other, mode, gain);
             }
         };
         let compared = if state.arcs.len() >= 4 { MAX_BLOCK_STATES } else { COMPARED_STATES };
-        for (back, &other) in (1..).zip(past.iter().rev().take(compared)) {
+        for (back, &other) in (1..).zip(history.iter().rev().take(compared)) {
             consider(other, like::FURTHER.min(back), bit_length(back) as i32);
         }
         if template != NONE {
             let index = template as usize;
-            let other = State {
+            let other = StateView {
                 number: template,
                 arcs: self.templates.arcs_of(index),
                 final_weight: self.templates.finals[index],
@@ -134,21 +149,21 @@ impl<'a> Parser<'a> {
     fn add_state(
         &mut self,
         registers: &mut Registers,
-        state: State<'a>,
-        past: &[State<'a>],
+        state: StateView<'a>,
+        history: &[StateView<'a>],
         template: u32,
         whole: Option<usize>,
     ) {
-        let (reference, like) = self.choose_reference(state, past, template);
+        let (reference, like) = self.choose_reference(state, history, template);
         (registers.state, registers.resembled) = (state.number, reference.number);
-        let token_at = self.script.symbols.len();
-        self.script.symbols.push(Symbol { kind: Symbol::TOKEN + STATE as u32, value: 0 });
+        let token_at = self.parsed.symbols.len();
+        self.parsed.symbols.push(Symbol { kind: Symbol::TOKEN + STATE as u32, value: 0 });
         match like {
             like::TEMPLATE => self.number(slot::TEMPLATE, reference.number),
             like::FURTHER => self.number(slot::FURTHER, state.number - reference.number - 4),
             _ => {}
         }
-        let ending = self.add_ending(
+        let finality = self.add_finality(
             registers,
             state.final_weight,
             (like != like::NONE).then_some(reference.final_weight),
@@ -167,14 +182,14 @@ impl<'a> Parser<'a> {
                 degree::LITERAL
             }
         };
-        self.script.symbols[token_at].value = StateToken { degree, like, ending }.pack();
+        self.parsed.symbols[token_at].value = StateToken { degree, like, finality }.pack();
         if degree != degree::LARGE {
             let size = size_of_state(whole.unwrap_or(state.arcs.len()));
             self.add_arcs(registers, state.arcs, reference.arcs, (size, like != like::NONE));
         }
     }
 
-    fn add_ending(
+    fn add_finality(
         &mut self,
         registers: &mut Registers,
         weight: u32,
@@ -185,25 +200,25 @@ impl<'a> Parser<'a> {
             registers.last_final = last;
         }
         let known = [
-            (reference, ending::REFERENCE),
-            (Some(ZERO), ending::NOT_FINAL),
-            (Some(ONE), ending::ONE),
-            (Some(last), ending::PREVIOUS),
+            (reference, finality::REFERENCE),
+            (Some(ZERO), finality::NOT_FINAL),
+            (Some(ONE), finality::ONE),
+            (Some(last), finality::PREVIOUS),
         ];
         if let Some(&(_, mode)) = known.iter().find(|(value, _)| *value == Some(weight)) {
             return mode;
         }
-        match self.survey.weight_ranks.get(&weight) {
+        match self.ranks.weight_ranks.get(&weight) {
             Some(&rank) => {
                 self.number(slot::FINAL_RANK, rank);
-                ending::RANK
+                finality::RANK
             }
             None => {
                 self.number(
                     slot::FINAL_NEAR,
-                    fold(weight.wrapping_sub(self.survey.dictionary.pivot)),
+                    fold(weight.wrapping_sub(self.ranks.dictionary.pivot)),
                 );
-                ending::NEAR_PIVOT
+                finality::NEAR_PIVOT
             }
         }
     }
@@ -219,7 +234,7 @@ impl<'a> Parser<'a> {
         let (is_even, is_sorted) =
             (arcs.len() == references.len(), arcs.is_sorted_by_key(|arc| arc.ilabel));
         let references = if references.is_empty() { &nothing } else { references };
-        let (last, mut cursor, symbols) = (references.len() - 1, 0, &mut self.script.symbols);
+        let (last, mut cursor, symbols) = (references.len() - 1, 0, &mut self.parsed.symbols);
         for (index, arc) in arcs.iter().enumerate() {
             let (token_at, is_last) = (symbols.len(), index + 1 == arcs.len());
             symbols.push(Symbol {
@@ -242,9 +257,9 @@ impl<'a> Parser<'a> {
                     step::LAST
                 }
             };
-            let situation =
-                Situation { size, is_like: found.is_some(), is_rising: is_sorted && index > 0 };
-            let token = self.arcs.add(symbols, registers, arc, &references[cursor], situation);
+            let context =
+                ArcContext { size, is_like: found.is_some(), is_rising: is_sorted && index > 0 };
+            let token = self.arcs.add(symbols, registers, arc, &references[cursor], context);
             symbols[token_at].value = ArcToken { step, ..token }.pack();
             cursor += usize::from(step != step::STAY);
         }
@@ -261,7 +276,7 @@ fn find(arc: &Arc, references: &[Arc]) -> Option<usize> {
 
 /// About how many bits `state` saves by having `other` for its reference.
 #[inline]
-fn likeness(state: State, other: State) -> i32 {
+fn likeness(state: StateView, other: StateView) -> i32 {
     let (mut cursor, mut saved, mut misses) = (0, 0, 0);
     for arc in state.arcs {
         let Some(skipped) = find(arc, &other.arcs[cursor..]) else {

@@ -2,8 +2,8 @@
 
 use super::super::model::MAX_TEMPLATE_ITEMS;
 use super::super::tokens::{CHUNK_ARCS, MAX_SMALL_ARCS};
-use super::survey::is_near;
-use super::tally::{Tally, rank};
+use super::heavy_hitters::{HeavyHitters, rank};
+use super::ranks::is_near;
 use crate::graph::{Arc, Graph, WeightKind};
 
 pub const NONE: u32 = u32::MAX;
@@ -19,7 +19,7 @@ pub struct Templates {
 
 /// The first state with some hash.
 #[derive(Clone, Copy, Default)]
-struct First {
+struct FirstOccurrence {
     graph: u32,
     state: u32,
     /// The last block that had one: others of its own block are as good as a template.
@@ -62,10 +62,10 @@ impl Templates {
         let mut choices: Vec<Vec<u32>> =
             graphs.iter().map(|graph| vec![NONE; graph.num_states()]).collect();
         // Each one's uses, its place here, and its state.
-        let mut found: Vec<(u32, u32, First)> = Vec::new();
+        let mut found: Vec<(u32, u32, FirstOccurrence)> = Vec::new();
         let mut room = MAX_TEMPLATE_ITEMS.min(graphs.iter().map(|graph| graph.items()).sum());
         for kind in 0..3 {
-            let mut tally = Tally::<u32, First>::new(states, 18);
+            let mut hitters = HeavyHitters::<u32, FirstOccurrence>::new(states, 18);
             let mut block = 0;
             for (graph, (hashes, choices)) in (0..).zip(all_hashes.iter().zip(&choices)) {
                 for (state, (hashes, _)) in (0..)
@@ -73,9 +73,9 @@ impl Templates {
                     .filter(|(_, (h, c))| h[kind] != 0 && **c == NONE)
                 {
                     let block = block + (state >> block_shift);
-                    match tally.add(hashes[kind]) {
+                    match hitters.add(hashes[kind]) {
                         Some(slot) if slot.count == 1 => {
-                            slot.value = First { graph, state, block, template: 0 }
+                            slot.value = FirstOccurrence { graph, state, block, template: 0 }
                         }
                         Some(slot) => {
                             slot.count -=
@@ -86,12 +86,12 @@ impl Templates {
                 }
                 block += 1 + (hashes.len() as u32 >> block_shift);
             }
-            for (count, hash, first) in tally.ranked(2, usize::MAX) {
+            for (count, hash, first) in hitters.ranked(2, usize::MAX) {
                 let degree = graphs[first.graph as usize].arc_range(first.state as usize).len();
                 if (count as usize - 1) * degree >= degree / 2 + MIN_GAIN[kind] && degree < room {
                     room -= degree + 1;
                     found.push((count, found.len() as u32, first));
-                    tally
+                    hitters
                         .get(hash)
                         .into_iter()
                         .for_each(|slot| slot.value.template = found.len() as u32);
@@ -99,7 +99,7 @@ impl Templates {
             }
             for (hashes, choice) in all_hashes.iter().flatten().zip(choices.iter_mut().flatten()) {
                 if *choice == NONE && hashes[kind] != 0 {
-                    *choice = tally
+                    *choice = hitters
                         .get(hashes[kind])
                         .map_or(0, |slot| slot.value.template)
                         .wrapping_sub(1);

@@ -3,23 +3,23 @@
 use super::super::values::{BUCKETS, base};
 
 #[derive(Clone, Copy, Default)]
-pub struct Slot<Key, Value> {
+pub struct KeyCount<Key, Value> {
     pub key: Key,
     pub count: u32,
     pub value: Value,
 }
 
-/// A key that finds its slot taken wears the owner's count down, and takes over at 0.
-pub struct Tally<Key, Value = ()> {
-    slots: Vec<Slot<Key, Value>>,
+/// A key that finds its slot taken decrements the count there, and replaces the key at 0.
+pub struct HeavyHitters<Key, Value = ()> {
+    slots: Vec<KeyCount<Key, Value>>,
     shift: u32,
 }
 
-impl<Key: Copy + Default + Eq + Into<u64>, Value: Copy + Default> Tally<Key, Value> {
+impl<Key: Copy + Default + Eq + Into<u64>, Value: Copy + Default> HeavyHitters<Key, Value> {
     /// For about `count` keys, in at most 2 to the `max_bits` slots.
     pub fn new(count: usize, max_bits: u32) -> Self {
         let bits = ((count | 8).ilog2() + 2).min(max_bits);
-        Self { slots: vec![Slot::default(); 1 << bits], shift: 64 - bits }
+        Self { slots: vec![KeyCount::default(); 1 << bits], shift: 64 - bits }
     }
 
     #[inline(always)]
@@ -29,7 +29,7 @@ impl<Key: Copy + Default + Eq + Into<u64>, Value: Copy + Default> Tally<Key, Val
 
     /// The key's slot, if it now has one. A count of 1 means that its value is another's.
     #[inline(always)]
-    pub fn add(&mut self, key: Key) -> Option<&mut Slot<Key, Value>> {
+    pub fn add(&mut self, key: Key) -> Option<&mut KeyCount<Key, Value>> {
         let index = self.index(key);
         let slot = &mut self.slots[index];
         let is_own = (slot.key == key) | (slot.count <= 1);
@@ -39,12 +39,12 @@ impl<Key: Copy + Default + Eq + Into<u64>, Value: Copy + Default> Tally<Key, Val
     }
 
     #[inline(always)]
-    pub fn get(&mut self, key: Key) -> Option<&mut Slot<Key, Value>> {
+    pub fn get(&mut self, key: Key) -> Option<&mut KeyCount<Key, Value>> {
         let index = self.index(key);
         Some(&mut self.slots[index]).filter(|slot| slot.key == key && slot.count > 0)
     }
 
-    pub fn slots(&self) -> impl Iterator<Item = &Slot<Key, Value>> {
+    pub fn slots(&self) -> impl Iterator<Item = &KeyCount<Key, Value>> {
         self.slots.iter()
     }
 
@@ -73,12 +73,12 @@ pub fn rank<Key: Copy + Into<u64>, Value>(
 
 /// The value that is in the majority, if one is.
 #[derive(Clone, Copy, Default)]
-pub struct Vote<T = u32> {
+pub struct MajorityVote<T = u32> {
     pub value: T,
     pub lead: u32,
 }
 
-impl<T: Copy + Eq> Vote<T> {
+impl<T: Copy + Eq> MajorityVote<T> {
     #[inline(always)]
     pub fn cast(&mut self, value: T) {
         let is_same = self.value == value || self.lead == 0;

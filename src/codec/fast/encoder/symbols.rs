@@ -26,7 +26,7 @@ impl Symbol {
 
 /// Some whole groups of blocks.
 #[derive(Default)]
-pub struct Script {
+pub struct ParsedBlocks {
     pub symbols: Vec<Symbol>,
     /// Where each block's symbols end.
     pub ends: Vec<usize>,
@@ -34,7 +34,7 @@ pub struct Script {
     pub bases: Vec<Bases>,
 }
 
-impl Script {
+impl ParsedBlocks {
     pub fn blocks(&self) -> impl Iterator<Item = &[Symbol]> {
         [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.symbols[start..end])
     }
@@ -54,9 +54,9 @@ pub fn gather_tokens<'a>(block: &[Symbol], tokens: &'a mut Vec<Symbol>) -> &'a m
 
 /// What chooses the next token's table: something of the last token, or of the last state's.
 #[derive(Clone, Copy)]
-pub struct Context([u32; 2]);
+pub struct TokenContext([u32; 2]);
 
-impl Context {
+impl TokenContext {
     /// `first` stands for the beginning of a block.
     pub fn new(first: u32) -> Self {
         Self([first; 2])
@@ -64,7 +64,7 @@ impl Context {
 
     /// What comes before a token at `place`, which leaves `own` for those after it.
     #[inline(always)]
-    pub fn pass(&mut self, place: u32, own: u32) -> u32 {
+    pub fn update(&mut self, place: u32, own: u32) -> u32 {
         use std::hint::select_unpredictable as select;
         let ([last, last_state], is_state) = (self.0, place as usize == STATE);
         self.0 = [own, select(is_state, own, last_state)];
@@ -74,7 +74,7 @@ impl Context {
 
 /// A token, and what chooses its table: the token before, or [`ESCAPE`] at a block's beginning.
 #[derive(Clone, Copy)]
-pub struct Pair {
+pub struct TokenBigram {
     pub before: u32,
     pub place: usize,
     pub token: u32,
@@ -93,16 +93,16 @@ impl Statistics {
         Self { pairs: FxHashMap::default(), numbers }
     }
 
-    pub fn add(&mut self, script: &Script) {
-        for symbol in &script.symbols {
+    pub fn add(&mut self, parsed: &ParsedBlocks) {
+        for symbol in &parsed.symbols {
             self.numbers[symbol.kind as usize][bucket(symbol.value) % BUCKETS] += 1;
         }
         let mut tokens = Vec::new();
-        for block in script.blocks() {
-            let mut context = Context::new(ESCAPE);
+        for block in parsed.blocks() {
+            let mut context = TokenContext::new(ESCAPE);
             for &mut Symbol { kind: place, value } in gather_tokens(block, &mut tokens) {
                 let key =
-                    u64::from(context.pass(place, value) << 2 | place) << 32 | u64::from(value);
+                    u64::from(context.update(place, value) << 2 | place) << 32 | u64::from(value);
                 *self.pairs.entry(key).or_default() += 1;
             }
         }
@@ -123,10 +123,10 @@ impl Statistics {
     }
 
     /// In no fixed order.
-    pub fn pairs(&self) -> impl Iterator<Item = Pair> {
+    pub fn pairs(&self) -> impl Iterator<Item = TokenBigram> {
         self.pairs.iter().map(|(&key, &count)| {
             let high = (key >> 32) as u32;
-            Pair { before: high >> 2, place: high as usize % 4, token: key as u32, count }
+            TokenBigram { before: high >> 2, place: high as usize % 4, token: key as u32, count }
         })
     }
 }

@@ -1,5 +1,5 @@
-//! Weights that are not in the blocks: those wider than a float, and those that go to a file of
-//! their own. The blocks then have One for each that is not Zero.
+//! Out-of-band weights, which are not in the blocks: those wider than a float, and those that go to
+//! a file of their own. The blocks then have One for each that is not Zero.
 
 use crate::codec::side::{Effort, blob};
 use crate::coding::varint;
@@ -12,7 +12,7 @@ use super::bits::{fold, unfold};
 /// Which of two layouts deflates better is judged on so many weights.
 const SAMPLE: usize = 1 << 13;
 
-pub fn is_loose(kind: WeightKind, weights_apart: bool) -> bool {
+pub fn is_out_of_band(kind: WeightKind, weights_apart: bool) -> bool {
     weights_apart || kind != WeightKind::Float
 }
 
@@ -40,7 +40,7 @@ fn words(kind: WeightKind) -> usize {
 
 pub fn encode<'a>(graphs: impl Iterator<Item = &'a Graph> + Clone) -> Vec<u8> {
     let (mut lanes, mut strings, mut out) =
-        (Vec::<Vec<[u8; 4]>>::new(), Strings::default(), Vec::new());
+        (Vec::<Vec<[u8; 4]>>::new(), StringStreams::default(), Vec::new());
     if !graphs.clone().any(Graph::has_weights) {
         return out;
     }
@@ -91,7 +91,7 @@ fn read_lane(input: &mut &[u8], len: usize) -> Result<Vec<[u8; 4]>> {
         blob::decode_within(input, len as u64)
             .ok()
             .filter(|bytes| bytes.len() == len)
-            .ok_or_else(misfit)
+            .ok_or_else(mismatch)
     };
     if !is_split {
         return Ok(blob(len.saturating_mul(4))?.as_chunks().0.to_vec());
@@ -102,13 +102,13 @@ fn read_lane(input: &mut &[u8], len: usize) -> Result<Vec<[u8; 4]>> {
 
 /// Transition ids, as varints: each string's count of runs, and each run's id and length.
 #[derive(Default)]
-struct Strings {
+struct StringStreams {
     counts: Vec<u8>,
     ids: Vec<u8>,
     lengths: Vec<u8>,
 }
 
-impl Strings {
+impl StringStreams {
     fn put(&mut self, ids: &[[u8; 4]]) {
         let (runs, mut previous) = (ids.chunk_by(|a, b| a == b), 0_u32);
         varint::write(&mut self.counts, runs.clone().count() as u64);
@@ -134,7 +134,7 @@ fn read_string(
     for _ in 0..varint::read(counts)? {
         id = id.wrapping_add(unfold(varint::read(ids)? as u32));
         let len = varint::read(lengths)?.saturating_add(1);
-        *room = room.checked_sub(len).ok_or_else(misfit)?;
+        *room = room.checked_sub(len).ok_or_else(mismatch)?;
         memory::reserve(weight, 4 * len as usize)?;
         weight.extend(std::iter::repeat_n(id.to_le_bytes(), len as usize).flatten());
     }
@@ -146,7 +146,7 @@ fn read_string(
 /// Gives `graphs` their weights, unless `input` is empty.
 pub fn decode(mut input: &[u8], mut graphs: Vec<&mut Graph>) -> Result<()> {
     if graphs.iter_mut().any(|graph| handles(graph).any(|handle| *handle != ONE)) {
-        return Err(misfit());
+        return Err(mismatch());
     }
     if input.is_empty() {
         return Ok(());
@@ -180,6 +180,6 @@ pub fn decode(mut input: &[u8], mut graphs: Vec<&mut Graph>) -> Result<()> {
     Ok(())
 }
 
-fn misfit() -> Error {
+fn mismatch() -> Error {
     Error::corrupt("a frame's weights don't fit its graphs")
 }

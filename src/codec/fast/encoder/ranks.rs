@@ -1,9 +1,11 @@
-//! The encoder's first look at a frame, which fills its dictionary.
+//! The encoder's first pass over a frame, which fills its dictionary.
 
 use rustc_hash::FxHashMap;
 
-use super::super::dictionary::{Dictionary, MAX_ENTRIES, MAX_FOLLOWERS, Usual, max_entries};
-use super::tally::{Tally, Vote};
+use super::super::dictionary::{
+    LabelDefaults, MAX_ENTRIES, MAX_FOLLOWERS, ValueDictionary, max_entries,
+};
+use super::heavy_hitters::{HeavyHitters, MajorityVote};
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
 /// A destination this close to its state, or to the previous one, is cheap as it is.
@@ -21,8 +23,8 @@ const MAX_WEIGHTS: usize = 1 << 17;
 const MAX_TARGETS: usize = 1 << 13;
 const MAX_ALL_FOLLOWERS: usize = 1 << 15;
 
-pub struct Survey {
-    pub dictionary: Dictionary,
+pub struct ValueRanks {
+    pub dictionary: ValueDictionary,
     /// Each label's rank, if it has one, plus 1.
     pub label_ranks: Vec<u32>,
     pub weight_ranks: FxHashMap<u32, u32>,
@@ -30,24 +32,24 @@ pub struct Survey {
 }
 
 #[derive(Clone, Copy, Default)]
-struct OfLabel {
+struct LabelVotes {
     count: u32,
-    olabel: Vote,
-    weight: Vote,
-    next: Vote,
+    olabel: MajorityVote,
+    weight: MajorityVote,
+    next: MajorityVote,
 }
 
 #[derive(Clone, Copy, Default)]
-struct OfTarget {
-    labels: Vote<[u32; 2]>,
-    weight: Vote,
+struct TargetVotes {
+    labels: MajorityVote<[u32; 2]>,
+    weight: MajorityVote,
 }
 
-struct Counts {
-    labels: Vec<OfLabel>,
-    pairs: Tally<u64>,
-    weights: Tally<u32>,
-    targets: Tally<u32, OfTarget>,
+struct ValueCounts {
+    labels: Vec<LabelVotes>,
+    pairs: HeavyHitters<u64>,
+    weights: HeavyHitters<u32>,
+    targets: HeavyHitters<u32, TargetVotes>,
 }
 
 #[inline(always)]
@@ -55,7 +57,7 @@ pub fn is_near(a: u32, b: u32) -> bool {
     a.wrapping_sub(b).wrapping_add(NEAR) <= 2 * NEAR
 }
 
-impl Survey {
+impl ValueRanks {
     pub fn of(graphs: &[&Graph]) -> Self {
         let items: usize = graphs.iter().map(|graph| graph.items()).sum();
         let most = max_entries(items);
@@ -64,11 +66,11 @@ impl Survey {
             .flat_map(|graph| &graph.arcs)
             .map(|arc| arc.ilabel as usize)
             .filter(|&label| label < most);
-        let mut counts = Counts {
-            labels: vec![OfLabel::default(); labels.max().map_or(0, |label| label + 1)],
-            pairs: Tally::new(items, 16),
-            weights: Tally::new(items, 18),
-            targets: Tally::new(items / 2, 15),
+        let mut counts = ValueCounts {
+            labels: vec![LabelVotes::default(); labels.max().map_or(0, |label| label + 1)],
+            pairs: HeavyHitters::new(items, 16),
+            weights: HeavyHitters::new(items, 18),
+            targets: HeavyHitters::new(items / 2, 15),
         };
         graphs.iter().for_each(|graph| counts.add(graph));
         let mut dictionary = counts.dictionary(most);
@@ -90,7 +92,7 @@ impl Survey {
     }
 }
 
-impl Counts {
+impl ValueCounts {
     /// Leaves out what the previous arc predicts, as that will not be looked up.
     fn add(&mut self, graph: &Graph) {
         let (mut previous, mut last_far) = (Arc::default(), 0);
@@ -116,7 +118,7 @@ impl Counts {
                 }
                 if is_far && let Some(slot) = self.targets.add(arc.next) {
                     if slot.count == 1 {
-                        slot.value = OfTarget::default();
+                        slot.value = TargetVotes::default();
                     }
                     slot.value.labels.cast([arc.ilabel, arc.olabel]);
                     slot.value.weight.cast(arc.weight);
@@ -127,45 +129,50 @@ impl Counts {
         }
     }
 
-    fn dictionary(&self, most: usize) -> Dictionary {
+    fn dictionary(&self, most: usize) -> ValueDictionary {
         let counts = (0..).zip(&self.labels).filter(|(_, label)| label.count >= MIN_LABELS);
-        let labels =
-            super::tally::rank(counts.map(|(label, of)| (of.count, label, ())).collect(), most);
+        let labels = super::heavy_hitters::rank(
+            counts.map(|(label, of)| (of.count, label, ())).collect(),
+            most,
+        );
         // In a long list, a rank saves little over a literal.
         let least = MIN_WEIGHTS + u32::from(most == MAX_ENTRIES);
         let weights = self.weights.ranked(least, MAX_WEIGHTS.min(most));
         let targets = self.targets.ranked(MIN_TARGETS, MAX_TARGETS.min(most));
-        let sure = |vote: Vote, least| if vote.lead >= least { vote.value } else { 0 };
-        let target = |(_, next, of): (u32, u32, OfTarget)| {
+        let sure = |vote: MajorityVote, least| if vote.lead >= least { vote.value } else { 0 };
+        let target = |(_, next, of): (u32, u32, TargetVotes)| {
             let [ilabel, olabel] = if of.labels.lead >= 2 { of.labels.value } else { [0; 2] };
             Arc { ilabel, olabel, weight: sure(of.weight, 2), next }
         };
-        let usual = |(label, of): (u32, &OfLabel)| Usual {
+        let defaults = |(label, of): (u32, &LabelVotes)| LabelDefaults {
             olabel: Some(sure(of.olabel, MIN_LEAD)).filter(|&olabel| olabel != label).unwrap_or(0),
             weight: sure(of.weight, MIN_LEAD),
             next: sure(of.next, MIN_LEAD),
             followers: 0,
         };
-        let mut dictionary = Dictionary {
+        let mut dictionary = ValueDictionary {
             labels: labels.into_iter().map(|(_, label, ())| label).collect(),
             weights: weights.into_iter().map(|(_, weight, ())| weight).collect(),
             targets: targets.into_iter().map(target).collect(),
-            usuals: (0..).zip(&self.labels).map(usual).collect(),
-            ..Dictionary::default()
+            label_defaults: (0..).zip(&self.labels).map(defaults).collect(),
+            ..ValueDictionary::default()
         };
         self.add_followers(&mut dictionary, MAX_ALL_FOLLOWERS.min(most));
         dictionary
     }
 
-    fn add_followers(&self, dictionary: &mut Dictionary, most: usize) {
+    fn add_followers(&self, dictionary: &mut ValueDictionary, most: usize) {
         let mut pairs = self.pairs.ranked(MIN_FOLLOWERS, most);
         pairs.sort_unstable_by_key(|&(count, pair, ())| {
             (pair >> 32, std::cmp::Reverse(count), pair)
         });
         for list in pairs.chunk_by(|a, b| a.1 >> 32 == b.1 >> 32) {
-            let Some(usual) = dictionary.usuals.get_mut((list[0].1 >> 32) as usize) else { break };
+            let Some(defaults) = dictionary.label_defaults.get_mut((list[0].1 >> 32) as usize)
+            else {
+                break;
+            };
             let list = &list[..list.len().min(MAX_FOLLOWERS)];
-            usual.followers = (32 * dictionary.followers.len() + list.len()) as u32;
+            defaults.followers = (32 * dictionary.followers.len() + list.len()) as u32;
             dictionary.followers.extend(list.iter().map(|&(_, pair, ())| pair as u32));
         }
     }
