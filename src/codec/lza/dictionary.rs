@@ -19,7 +19,7 @@ pub struct Phrase<S> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Element<S> {
+struct DictionaryEntry<S> {
     parent: u32,
     len: u32,
     last: S,
@@ -27,11 +27,11 @@ struct Element<S> {
 
 /// The sequences that numbers stand for: all that a plain LZ78 decoder needs.
 #[derive(Clone)]
-pub struct Elements<S>(Vec<Element<S>>);
+pub struct Elements<S>(Vec<DictionaryEntry<S>>);
 
 impl<S: Copy + Default> Default for Elements<S> {
     fn default() -> Self {
-        Self(vec![Element::default()])
+        Self(vec![DictionaryEntry::default()])
     }
 }
 
@@ -62,7 +62,7 @@ impl<S: Copy> Elements<S> {
     /// Adds a known element followed by one more symbol.
     #[inline]
     pub fn add(&mut self, parent: u32, last: S) -> u32 {
-        self.0.push(Element { parent, len: self.0[parent as usize].len + 1, last });
+        self.0.push(DictionaryEntry { parent, len: self.0[parent as usize].len + 1, last });
         self.0.len() as u32 - 1
     }
 

@@ -73,7 +73,7 @@ pub fn decompress_fst(input: impl Read, mut options: DecompressOptions) -> Resul
 }
 
 /// Takes segments as they are decoded.
-struct Sink<'a, W: Write> {
+struct SegmentSink<'a, W: Write> {
     restorer: Restorer<W>,
     stripper: Option<Stripper>,
     keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
@@ -84,7 +84,7 @@ struct Sink<'a, W: Write> {
     summary: Summary,
 }
 
-impl<W: Write> Sink<'_, W> {
+impl<W: Write> SegmentSink<'_, W> {
     fn take(&mut self, segments: Vec<Segment>) -> Result<()> {
         for mut segment in segments {
             let Some(stripper) = &mut self.stripper else {
@@ -127,7 +127,7 @@ fn restore<'a>(
     keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
 ) -> Result<Summary> {
     let (hasher, limit) = (Hasher::default(), OutputLimit::new(options.resources.max_output));
-    let mut sink = Sink {
+    let mut sink = SegmentSink {
         restorer: Restorer::new(hasher.tap(limit.on(output)), options.key.clone()),
         stripper: options.strip_weights.then(Stripper::default),
         keep,

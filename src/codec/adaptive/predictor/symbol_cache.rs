@@ -28,7 +28,7 @@ pub struct SymbolCache {
 }
 
 impl SymbolCache {
-    /// Menus for a group of so many `items`, at most 2^`max_bits` of them.
+    /// Caches for a group of so many `items`, at most 2^`max_bits` of them.
     pub fn new<M: Mode>(predictor: &BitPredictor<M>, items: usize, max_bits: u32) -> Self {
         let is_used = M::VERSION.has_symbol_caches();
         let has_shares = is_used && !predictor.is_low_complexity() && items >= 1 << 14;

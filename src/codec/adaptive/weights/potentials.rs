@@ -12,7 +12,7 @@ const SAMPLED_ARCS: usize = 1 << 17;
 
 /// A state in a forest whose trees are the states that arcs have joined.
 #[derive(Clone, Copy)]
-struct Member {
+struct ForestNode {
     parent: u32,
     /// For a root, how many states its tree has.
     size: u32,
@@ -23,13 +23,13 @@ struct Member {
 pub struct Potentials {
     pub step: f64,
     first_state: u32,
-    members: Vec<Member>,
+    nodes: Vec<ForestNode>,
     limit: usize,
 }
 
 impl Potentials {
     fn new(step: f64, first_state: u32, limit: usize) -> Self {
-        Self { step, first_state, members: Vec::new(), limit }
+        Self { step, first_state, nodes: Vec::new(), limit }
     }
 
     /// Codes whether the `graphs` were pushed, and their step. The decoder passes none.
@@ -49,14 +49,14 @@ impl Potentials {
     fn find(&mut self, state: u32) -> Option<(usize, usize, f64)> {
         let index =
             Some(state.wrapping_sub(self.first_state) as usize).filter(|&own| own < self.limit)?;
-        let alone = |parent| Member { parent: parent as u32, size: 1, above_parent: 0.0 };
-        self.members.extend((self.members.len()..=index).map(alone));
+        let alone = |parent| ForestNode { parent: parent as u32, size: 1, above_parent: 0.0 };
+        self.nodes.extend((self.nodes.len()..=index).map(alone));
         let (mut root, mut above_root) = (index, 0.0);
-        while self.members[root].parent as usize != root {
-            above_root += self.members[root].above_parent;
-            root = self.members[root].parent as usize;
+        while self.nodes[root].parent as usize != root {
+            above_root += self.nodes[root].above_parent;
+            root = self.nodes[root].parent as usize;
         }
-        (self.members[index].parent, self.members[index].above_parent) = (root as u32, above_root);
+        (self.nodes[index].parent, self.nodes[index].above_parent) = (root as u32, above_root);
         Some((index, root, above_root))
     }
 
@@ -77,17 +77,17 @@ impl Potentials {
             // Each arc is one more measurement, which wears down the errors of rounding.
             let error = residue(between_roots, self.step);
             if index != root && source != destination && error.abs() < TOLERANCE * self.step {
-                self.members[index].above_parent += error / 4.0;
+                self.nodes[index].above_parent += error / 4.0;
             }
             return Some(());
         }
         let (larger, smaller, above_parent) =
-            match self.members[root].size >= self.members[other_root].size {
+            match self.nodes[root].size >= self.nodes[other_root].size {
                 true => (root, other_root, between_roots),
                 false => (other_root, root, -between_roots),
             };
-        self.members[larger].size += self.members[smaller].size;
-        self.members[smaller] = Member { parent: larger as u32, size: 0, above_parent };
+        self.nodes[larger].size += self.nodes[smaller].size;
+        self.nodes[smaller] = ForestNode { parent: larger as u32, size: 0, above_parent };
         Some(())
     }
 }
