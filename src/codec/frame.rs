@@ -31,7 +31,7 @@ impl FrameEncoder<'_> {
         let graphs = take_graphs(&mut segments);
         let (side, graphs) = both(
             self.has_large_side && workers.threads > 1,
-            || side::encode(&segments, &graphs, spec.side_effort, spec.version),
+            || side::encode(&segments, &graphs, spec.side_effort(), spec.version),
             || match spec.graphs {
                 GraphCodec::Adaptive(level) => {
                     adaptive::encode(&graphs, level, self.context, workers)

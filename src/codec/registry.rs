@@ -18,7 +18,8 @@ pub enum GraphCodec {
 pub struct CodecSpec {
     pub graphs: GraphCodec,
     pub version: Version,
-    pub side_effort: Effort,
+    /// As the API names it.
+    pub public: Codec,
     pub memory: MemoryUse,
 }
 
@@ -48,38 +49,44 @@ impl MemoryUse {
 impl CodecId {
     pub(crate) fn spec(self) -> CodecSpec {
         use GraphCodec::*;
-        let (graphs, version) = match self {
-            Self::DefaultV1 => (Adaptive(Level::Default), Version::V1),
-            Self::BestV1 => (Adaptive(Level::Best), Version::V1),
-            Self::Lza => (Lza(Variant::Lza), Version::V1),
-            Self::LzaS => (Lza(Variant::LzaS), Version::V1),
-            Self::DefaultV2 => (Adaptive(Level::Default), Version::V2),
-            Self::BestV2 => (Adaptive(Level::Best), Version::V2),
-            Self::FastV2 => (Fast, Version::V2),
+        let (graphs, version, public) = match self {
+            Self::DefaultV1 => (Adaptive(Level::Default), Version::V1, Codec::Adaptive),
+            Self::BestV1 => (Adaptive(Level::Best), Version::V1, Codec::Adaptive),
+            Self::Lza => (Lza(Variant::Lza), Version::V1, Codec::Lza),
+            Self::LzaS => (Lza(Variant::LzaS), Version::V1, Codec::LzaS),
+            Self::DefaultV2 => (Adaptive(Level::Default), Version::V2, Codec::Adaptive),
+            Self::BestV2 => (Adaptive(Level::Best), Version::V2, Codec::Adaptive),
+            Self::FastV2 => (Fast, Version::V2, Codec::Fast),
+            Self::DefaultV3 => (Adaptive(Level::Default), Version::V3, Codec::Adaptive),
+            Self::BestV3 => (Adaptive(Level::Best), Version::V3, Codec::Adaptive),
+            Self::FastV3 => (Fast, Version::V3, Codec::Fast),
+            Self::FastFallbackV3 => (Adaptive(Level::Default), Version::V3, Codec::Fast),
         };
-        let (side_effort, memory) = match graphs {
-            Adaptive(Level::Default) | Lza(_) => (Effort::Default, MemoryUse::DEFAULT),
-            Adaptive(Level::Best) => (Effort::Best, MemoryUse::BEST),
-            Fast => (Effort::Fast, MemoryUse::FAST),
+        let memory = match graphs {
+            Adaptive(Level::Default) | Lza(_) => MemoryUse::DEFAULT,
+            Adaptive(Level::Best) => MemoryUse::BEST,
+            Fast => MemoryUse::FAST,
         };
-        CodecSpec { graphs, version, side_effort, memory }
+        CodecSpec { graphs, version, public, memory }
     }
 }
 
-impl GraphCodec {
-    /// As the API names it, and whether it is at its best level.
-    pub fn public(self) -> (Codec, bool) {
-        match self {
-            Self::Adaptive(level) => (Codec::Adaptive, level == Level::Best),
-            Self::Fast => (Codec::Fast, false),
-            Self::Lza(Variant::Lza) => (Codec::Lza, false),
-            Self::Lza(Variant::LzaS) => (Codec::LzaS, false),
+impl CodecSpec {
+    pub fn is_best(self) -> bool {
+        self.graphs == GraphCodec::Adaptive(Level::Best)
+    }
+
+    pub fn side_effort(self) -> Effort {
+        match self.public {
+            Codec::Fast => Effort::Fast,
+            _ if self.is_best() => Effort::Best,
+            _ => Effort::Default,
         }
     }
 
     /// How many threads one frame should get before another is begun.
     pub fn threads_per_frame(self) -> usize {
-        if self == Self::Adaptive(Level::Best) { 2 } else { 1 }
+        if self.is_best() { 2 } else { 1 }
     }
 }
 
@@ -87,9 +94,9 @@ impl Settings {
     /// The codec in our container; fstz is LZA_S outside it.
     pub fn codec_id(&self) -> CodecId {
         match self.codec() {
-            Codec::Adaptive if self.best => CodecId::BestV2,
-            Codec::Adaptive => CodecId::DefaultV2,
-            Codec::Fast => CodecId::FastV2,
+            Codec::Adaptive if self.best => CodecId::BestV3,
+            Codec::Adaptive => CodecId::DefaultV3,
+            Codec::Fast => CodecId::FastV3,
             Codec::Lza => CodecId::Lza,
             Codec::LzaS | Codec::Fstz => CodecId::LzaS,
         }

@@ -8,10 +8,14 @@ pub enum Version {
     V1 = 1,
     /// Release 0.2.
     V2 = 2,
+    /// Release 0.3.
+    V3 = 3,
 }
 
 impl Version {
-    pub const ALL: [Self; 2] = [Self::V1, Self::V2];
+    pub const ALL: [Self; 3] = [Self::V1, Self::V2, Self::V3];
+    /// The version that is encoded.
+    pub const LATEST: Self = Self::V3;
 }
 
 /// Declares predicates that hold from a version on.

@@ -120,7 +120,7 @@ impl FrameHeader {
 
     /// Whether the frame can be checked, and so read, a piece at a time.
     pub fn has_pieces(&self) -> bool {
-        self.tag & !LAST_FRAME == CodecId::FastV2 as u8
+        [CodecId::FastV2 as u8, CodecId::FastV3 as u8].contains(&(self.tag & !LAST_FRAME))
     }
 
     pub fn streams_len(&self) -> u64 {

@@ -18,7 +18,7 @@ pub use writer::ContainerWriter;
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89LZA";
-pub const VERSION: u8 = 2;
+pub const VERSION: u8 = 3;
 
 /// The bit of a frame's first byte that marks the file's last frame.
 const LAST_FRAME: u8 = 0x80;
@@ -66,6 +66,11 @@ pub enum CodecId {
     DefaultV2 = 4,
     BestV2 = 5,
     FastV2 = 6,
+    DefaultV3 = 7,
+    BestV3 = 8,
+    FastV3 = 9,
+    /// A frame of a fast file that the fast codec would code badly.
+    FastFallbackV3 = 10,
 }
 
 impl CodecId {
@@ -73,6 +78,7 @@ impl CodecId {
         use CodecId::*;
         [DefaultV1, BestV1, Lza, LzaS, DefaultV2, BestV2, FastV2]
             .into_iter()
+            .chain([DefaultV3, BestV3, FastV3, FastFallbackV3])
             .find(|&codec| codec as u8 == id)
             .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
     }

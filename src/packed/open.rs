@@ -3,10 +3,10 @@
 use std::io::Cursor;
 
 use super::graph::{Bytes, PackedFrame, PackedGraph, PackedRun};
-use crate::codec::Version;
+use crate::codec::GraphCodec;
 use crate::codec::fast::{self, properties};
 use crate::codec::side::{self, Depth};
-use crate::container::{CodecId, Flags, Index};
+use crate::container::{Flags, Index};
 use crate::formats::openfst;
 use crate::graph::{SharedSymbols, WeightKind};
 use crate::pipeline::Picker;
@@ -23,7 +23,7 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
         return Err(unsupported(OTHER_CODEC));
     }
     let index = Index::of_first(Cursor::new(file))?;
-    if index.frames.iter().any(|frame| frame.codec != CodecId::FastV2) {
+    if index.frames.iter().any(|frame| frame.codec.spec().graphs != GraphCodec::Fast) {
         return Err(unsupported(OTHER_CODEC));
     }
     if index.flags.has(Flags::WEIGHTS_APART) || index.flags.has(Flags::WEIGHTS_FILE) {
@@ -35,8 +35,9 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
     for place in &index.frames {
         let frame = PackedFrame::open(file, place)?;
         let runs = &frame.directory.runs;
+        let version = place.codec.spec().version;
         let mut outline =
-            side::decode(frame.side(file, place)?, Version::V2, &[], Depth::Names, u64::MAX)?;
+            side::decode(frame.side(file, place)?, version, &[], Depth::Names, u64::MAX)?;
         let counts = |run: &fast::RunEntry| {
             [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()]
         };

@@ -32,8 +32,7 @@ use crate::runtime::threads::MIN_PARALLEL_ITEMS;
 use budget::ExpansionLimit;
 use predictor::{BitPredictor, CostKind, Mode, With};
 
-/// The version that is encoded.
-const LATEST: u8 = 2;
+const LATEST: u8 = Version::LATEST as u8;
 
 /// A frame's two streams, substream by substream. The walk uses only the first substreams.
 struct Streams<'a, M: Mode> {
@@ -119,8 +118,10 @@ pub fn decode(
     let decode_at = match (level, version) {
         (Level::Best, Version::V1) => decode_at::<true, 1>,
         (Level::Best, Version::V2) => decode_at::<true, 2>,
+        (Level::Best, Version::V3) => decode_at::<true, 3>,
         (_, Version::V1) => decode_at::<false, 1>,
         (_, Version::V2) => decode_at::<false, 2>,
+        (_, Version::V3) => decode_at::<false, 3>,
     };
     let mut structure = coded.structure.as_slice();
     let header = StructureHeader::read(&mut structure, version)?;

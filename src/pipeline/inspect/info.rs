@@ -41,8 +41,8 @@ impl Info {
         CheckedFrame { frame, version, flags, has_stub, original, .. }: &CheckedFrame,
     ) {
         if self.frames == 0 {
-            ((self.codec, self.best), self.as_fst) =
-                (frame.codec.spec().graphs.public(), *has_stub);
+            let spec = frame.codec.spec();
+            (self.codec, self.best, self.as_fst) = (spec.public, spec.is_best(), *has_stub);
         }
         self.frames += 1;
         self.format_version = self.format_version.max(Some(*version));

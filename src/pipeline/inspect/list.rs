@@ -34,7 +34,8 @@ pub fn list_first(input: impl Read + Seek) -> Result<Listing> {
 }
 
 fn listing(files: &[Index]) -> Listing {
-    let (codec, best) = files[0].frames[0].codec.spec().graphs.public();
+    let spec = files[0].frames[0].codec.spec();
+    let (codec, best) = (spec.public, spec.is_best());
     let compressed_bytes = files.iter().map(|file| file.len).sum();
     let original_bytes =
         files.iter().fold(0_u64, |sum, file| sum.saturating_add(file.original.len));

@@ -62,7 +62,7 @@ impl Load {
             + (self.items() as u64 * 512).min(spec.memory.tables)
             + (self.beside * ITEM_BYTES) as u64 * spec.memory.per_side_byte
             + self.bulk as u64 * BULK_MEMORY;
-        Demand { threads: spec.graphs.threads_per_frame(), max_concurrent: usize::MAX, bytes }
+        Demand { threads: spec.threads_per_frame(), max_concurrent: usize::MAX, bytes }
     }
 
     /// A frame is decoded only after those that it depends on.

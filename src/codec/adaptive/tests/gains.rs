@@ -73,7 +73,7 @@ fn frames_that_import_win_back_most_of_what_cutting_costs() {
             earlier.push(exported);
             let coded = encode(run, level, &inter_frame, &workers).unwrap();
             assert!(
-                decode(&coded, (level, Version::V2), &inter_frame, &workers, false).unwrap().0
+                decode(&coded, (level, Version::LATEST), &inter_frame, &workers, false).unwrap().0
                     == run
             );
             len += coded.structure.len() + coded.weights.len();
@@ -147,7 +147,7 @@ fn copies_of_any_kind_of_weight_are_flattened_and_survive_damage() {
         let graphs: Vec<Graph> = graphs.iter().cycle().take(20 * 12).cloned().collect();
         let coded = encode(&graphs, Level::Default, &InterFrameContext::default(), &Workers::of(1))
             .unwrap();
-        assert!(StructureHeader::read(&mut &coded.structure[..], Version::V2).unwrap().is_flat);
+        assert!(StructureHeader::read(&mut &coded.structure[..], Version::LATEST).unwrap().is_flat);
         sizes(&graphs, Level::Default);
         for _ in 0..8 {
             let mut damaged = coded.structure.clone();

@@ -40,7 +40,7 @@ fn decode_with(
     level: Level,
     workers: &Workers,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    super::decode(coded, (level, Version::V2), &Default::default(), workers, true)
+    super::decode(coded, (level, Version::LATEST), &Default::default(), workers, true)
 }
 
 /// Checks the round trip with and without weights, and returns the two streams' sizes.
