@@ -22,6 +22,8 @@ pub struct Summary {
     pub unmodelled_bytes: u64,
     /// The first FST type and arc type that is not modelled, escaped: `edit/standard`.
     pub unmodelled_type: Option<String>,
+    /// Of compressing a tar: the bytes of members that were compressed already, as by gzip.
+    pub precompressed_bytes: u64,
     /// Whether compression renumbered states.
     pub renumbered: bool,
     /// The furthest that compression moved a weight by quantising it.

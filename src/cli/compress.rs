@@ -41,6 +41,9 @@ pub struct CompressArgs {
     pub resources: flags::ResourceFlags,
     #[command(flatten)]
     pub text: flags::TextFlags,
+    /// Prints no summary, as under `tar -I`.
+    #[arg(skip)]
+    pub is_filter: bool,
 }
 
 /// Those that only compression has.
@@ -173,8 +176,12 @@ impl CompressArgs {
             crate::compress_stream(input, &mut output, options.progress(progress))
                 .map_err(|error| if self.flags.from.is_none() { with_advice(error) } else { error })
         })?;
-        let names = format!("{} -> {}", input.name(), output.name());
-        // The main file last: where it is, so are its weights.
+        let input_name = input.name().to_owned();
+        let names = format!("{input_name} -> {}", output.name());
+        // The main file last: where it is, so are its weights. But an older pair stays whole.
+        if weights.is_some() {
+            output.check_close()?;
+        }
         weights.map(|weights| weights.commit(operands.rm)).transpose()?;
         output.commit(operands.rm)?;
         if operands.rm {
@@ -182,7 +189,17 @@ impl CompressArgs {
             verified.with_context(|| format!("{} is kept", input.name()))?;
             input.remove()?;
         }
-        print::summary(quiet, || format!("{names}: {}", self.describe(&summary)));
+        print::summary(quiet || self.is_filter, || format!("{names}: {}", self.describe(&summary)));
+        let percent = 100 * summary.precompressed_bytes / summary.original_bytes.max(1);
+        print::summary(quiet || percent < 25, || {
+            format!(
+                "fstlza: {input_name}: {percent}% of the tar is members that are compressed \
+                 already, and gain nothing; unpack those before making the tar"
+            )
+        });
+        if let Some(remark) = summary.remark {
+            print::summary(quiet, || format!("fstlza: warning: {input_name}: {remark}"));
+        }
         Ok(())
     }
 
@@ -266,11 +283,20 @@ impl CompressArgs {
 
 /// Tells how to compress a file that is no FST, or a text that can't be read as one.
 fn with_advice(mut error: Error) -> Error {
+    const AS_BYTES: &str = "; --from bytes stores any file as it is";
     let cause = match &mut error {
         Error::InvalidText { cause, .. } => cause,
         Error::InvalidFst { cause, .. } if cause.starts_with("not an FST") => cause,
         _ => return error,
     };
-    cause.push_str("; --from bytes stores any file as it is");
+    let advice = match () {
+        () if !cause.starts_with("not an FST: the file is") => AS_BYTES,
+        () if cause.ends_with("archive") => {
+            "; unpack it, and `tar -I fstlza -cf model.tar.lza FOLDER` compresses all that it held"
+        }
+        () if cause.contains("is compressed") => "; decompress it first",
+        () => AS_BYTES,
+    };
+    cause.push_str(advice);
     error
 }

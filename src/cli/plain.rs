@@ -51,7 +51,7 @@ pub fn run(args: PlainArgs, quiet: bool) -> anyhow::Result<()> {
     // As under `tar -I`. A flag that changes or converts may have something to tell.
     let is_filter = args.operands.paths.is_empty() && args.operands.writes_stdout() && !args.test;
     let has_news = args.compression.first_set().or(args.decompression.first_set()).is_some();
-    let quiet = quiet || is_filter && !has_news && !args.verbose;
+    let is_filter = is_filter && !has_news && !args.verbose;
     let PlainArgs { operands, preset, weights, resources, text, .. } = args;
     if args.list {
         let wanted = operands.recursive.then_some(COMPRESSED);
@@ -66,18 +66,17 @@ pub fn run(args: PlainArgs, quiet: bool) -> anyhow::Result<()> {
         let (recursive, flags) = (operands.recursive, args.verification);
         verify::run(
             verify::VerifyArgs { paths: operands.paths, recursive, flags, weights, resources },
-            quiet,
+            quiet || is_filter,
         )
     } else if args.decompress {
         decompress::run(
             DecompressArgs { operands, flags: args.decompression, weights, resources, text },
-            quiet,
+            quiet || is_filter,
         )
     } else {
-        compress::run(
-            CompressArgs { operands, preset, flags: args.compression, weights, resources, text },
-            quiet,
-        )
+        let flags = args.compression;
+        let args = CompressArgs { operands, preset, flags, weights, resources, text, is_filter };
+        compress::run(args, quiet)
     }
 }
 

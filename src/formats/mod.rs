@@ -4,5 +4,5 @@ pub mod detect;
 pub mod openfst;
 pub mod read;
 pub mod restore;
-mod tar;
+pub mod tar;
 pub mod text;

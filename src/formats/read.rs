@@ -20,6 +20,12 @@ pub enum Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
+    /// Shows `see` each segment of an input that is streamed.
+    pub fn inspect(self, mut see: impl FnMut(&Segment) + 'a) -> Self {
+        let Self::Streamed(segments) = self else { return self };
+        Self::Streamed(Box::new(segments.inspect(move |segment| segment.iter().for_each(&mut see))))
+    }
+
     pub fn into_segments(self) -> Segments<'a> {
         match self {
             Self::Streamed(segments) => segments,
@@ -48,6 +54,9 @@ pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> 
         }
         (_, Some(FileKind::Binary)) => {
             Box::new(openfst::SegmentReader::new(input.into_reader(), max_items))
+        }
+        (_, Some(FileKind::Tar)) if tar::headers::may_be_empty_tar(input.prefix()) => {
+            tar::read_empty(input.into_reader(), max_items)
         }
         (_, Some(FileKind::Tar)) => tar::read(input.into_reader(), max_items, memory),
         (_, Some(_)) => return Err(no_fst(input.prefix())),
@@ -81,7 +90,7 @@ pub fn chunks(
     })
 }
 
-fn no_fst(prefix: &[u8]) -> Error {
+pub(super) fn no_fst(prefix: &[u8]) -> Error {
     let cause = match detect::foreign_name(prefix) {
         Some(name) => format!("not an FST: the file is {name}"),
         None => {

@@ -1,6 +1,8 @@
 //! What a job runs on, and within: threads, limits and progress.
 
 pub mod memory;
+pub mod os;
 pub mod output_limit;
 pub mod progress;
+pub mod spool;
 pub mod threads;

@@ -112,7 +112,8 @@ fn a_refusal_names_what_the_file_is() {
         (b"<eps> 0\na 1\nb\n", "line 3: a symbol table with a bad line"),
     ] {
         assert_says(compress(input, CompressOptions::new()).unwrap_err(), name);
-        assert_says(Folder::new().run_with("", input, 1).1, "--from bytes");
+        let advice = if name == "zip archive" { "unpack it" } else { "--from bytes" };
+        assert_says(Folder::new().run_with("", input, 1).1, advice);
     }
     assert_says(decompress(&case("lfs-pointer.fst"), Default::default()).unwrap_err(), "Git LFS");
 }

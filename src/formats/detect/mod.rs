@@ -7,9 +7,10 @@ use std::io::Read;
 
 use memchr::memmem;
 
-use super::tar::headers::is_tar;
+use super::tar::headers::{is_tar, may_be_empty_tar};
 use super::{openfst, text};
 use crate::reports::FileKind;
+use crate::runtime::memory::Memory;
 use crate::{Error, Result, container};
 use sniff::Sniffed;
 use wrappers::Wrapper;
@@ -32,7 +33,7 @@ pub fn by_magic(prefix: &[u8]) -> Option<FileKind> {
     Some(match () {
         () if prefix.is_empty() => FileKind::Empty,
         // It begins with a file's name, which could be any magic number.
-        () if is_tar(prefix) => FileKind::Tar,
+        () if is_tar(prefix) || may_be_empty_tar(prefix) => FileKind::Tar,
         () if container::is_container(prefix) || openfst::fstz::is_fstz(prefix) => {
             FileKind::Compressed
         }
@@ -40,6 +41,13 @@ pub fn by_magic(prefix: &[u8]) -> Option<FileKind> {
         () if foreign_name(prefix).is_none() && text::looks_like_text(prefix) => return None,
         () => FileKind::Other,
     })
+}
+
+/// Whether it is the work of fstlza, of gzip or the like, or an archive such as zip.
+pub fn is_compressed(prefix: &[u8]) -> bool {
+    container::is_container(prefix)
+        || foreign_name(prefix)
+            .is_some_and(|name| name.starts_with("compressed") || name.ends_with("archive"))
 }
 
 /// What a file is that people take for an FST, or keep among them.

@@ -41,7 +41,7 @@ impl Wrapper {
     /// What is inside any number of members, which zeros may pad.
     pub fn unwrap<'a>(self, input: impl Read + 'a) -> impl Read + 'a {
         let input = BufReader::with_capacity(1 << 16, Box::new(Marked(input)) as Box<dyn Read>);
-        Unwrapped { wrapper: self, member: Some(Member::Between(input)), offset: 0 }
+        Unwrapped { wrapper: self, member: Some(Inside::Between(input)), offset: 0 }
     }
 }
 
@@ -61,7 +61,7 @@ impl<R: Read> Read for Marked<R> {
     }
 }
 
-enum Member<'a> {
+enum Inside<'a> {
     Between(Buffered<'a>),
     Gzip(Box<flate2::bufread::GzDecoder<Buffered<'a>>>),
     Xz(Box<lzma_rust2::XzReader<Buffered<'a>>>),
@@ -72,7 +72,7 @@ enum Member<'a> {
 struct Unwrapped<'a> {
     wrapper: Wrapper,
     /// `None` at the end.
-    member: Option<Member<'a>>,
+    member: Option<Inside<'a>>,
     offset: u64,
 }
 
@@ -81,11 +81,11 @@ impl<'a> Unwrapped<'a> {
         loop {
             let len = match &mut self.member {
                 None => return Ok(0),
-                Some(Member::Between(_)) => 0,
-                Some(Member::Gzip(member)) => member.read(buffer)?,
-                Some(Member::Xz(member)) => member.read(buffer)?,
-                Some(Member::Zstd(member)) => member.read(buffer)?,
-                Some(Member::Bzip2(member)) => member.read(buffer)?,
+                Some(Inside::Between(_)) => 0,
+                Some(Inside::Gzip(member)) => member.read(buffer)?,
+                Some(Inside::Xz(member)) => member.read(buffer)?,
+                Some(Inside::Zstd(member)) => member.read(buffer)?,
+                Some(Inside::Bzip2(member)) => member.read(buffer)?,
             };
             if len > 0 || buffer.is_empty() {
                 return Ok(len);
@@ -95,7 +95,7 @@ impl<'a> Unwrapped<'a> {
         }
     }
 
-    fn open(&self, mut input: Buffered<'a>) -> io::Result<Option<Member<'a>>> {
+    fn open(&self, mut input: Buffered<'a>) -> io::Result<Option<Inside<'a>>> {
         loop {
             match input.fill_buf()? {
                 [] => return Ok(None),
@@ -108,12 +108,12 @@ impl<'a> Unwrapped<'a> {
             }
         }
         Ok(Some(match self.wrapper {
-            Wrapper::Gzip => Member::Gzip(flate2::bufread::GzDecoder::new(input).into()),
-            Wrapper::Xz => Member::Xz(lzma_rust2::XzReader::new(input, true).into()),
-            Wrapper::Bzip2 => Member::Bzip2(bzip2::bufread::BzDecoder::new(input).into()),
+            Wrapper::Gzip => Inside::Gzip(flate2::bufread::GzDecoder::new(input).into()),
+            Wrapper::Xz => Inside::Xz(lzma_rust2::XzReader::new(input, true).into()),
+            Wrapper::Bzip2 => Inside::Bzip2(bzip2::bufread::BzDecoder::new(input).into()),
             Wrapper::Zstd => {
                 let member = StreamingDecoder::new_with_max_window_size(input, MAX_ZSTD_WINDOW);
-                Member::Zstd(member.map_err(io::Error::other)?.into())
+                Inside::Zstd(member.map_err(io::Error::other)?.into())
             }
         }))
     }
@@ -130,13 +130,13 @@ fn skip_zstd_frame(input: &mut Buffered) -> io::Result<()> {
     if skipped < len { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
 }
 
-fn close(member: Member<'_>) -> io::Result<Buffered<'_>> {
+fn close(member: Inside<'_>) -> io::Result<Buffered<'_>> {
     Ok(match member {
-        Member::Between(input) => input,
-        Member::Gzip(member) => member.into_inner(),
-        Member::Xz(member) => member.into_inner(),
-        Member::Bzip2(member) => member.into_inner(),
-        Member::Zstd(member) => {
+        Inside::Between(input) => input,
+        Inside::Gzip(member) => member.into_inner(),
+        Inside::Xz(member) => member.into_inner(),
+        Inside::Bzip2(member) => member.into_inner(),
+        Inside::Zstd(member) => {
             let (input, decoder) = member.into_parts();
             let recorded = decoder.get_checksum_from_data();
             if recorded.is_some() && recorded != decoder.get_calculated_checksum() {

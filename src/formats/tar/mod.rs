@@ -4,15 +4,17 @@ pub mod headers;
 
 use std::io::{self, Cursor, Read, Seek, Write};
 
-use tempfile::SpooledTempFile;
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::read::chunks;
+use super::read::{chunks, no_fst};
 use super::{detect, openfst, text};
 use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
+use crate::runtime::spool;
 use crate::segment::{Archive, ITEM_BYTES, Segment, Segments};
 use crate::{Error, Result};
-use headers::Following;
+use headers::{Following, OpaqueKind, plain_path};
 
 /// A shorter text gains more from the members around it than from a model of its own.
 const MIN_TEXT_LEN: u64 = 1 << 12;
@@ -22,9 +24,23 @@ const MAX_TEXT_LEN: u64 = 1 << 27;
 /// The most of a member that waits in memory while it is checked. The rest waits on disk.
 const SPOOL_MEMORY: usize = 1 << 24;
 
+/// Ends the path of a `Member` that stands for an entry whose content is not there as it is.
+pub const OPAQUE_MARK: u8 = 0;
+
+/// An archive without entries. Zeros that other bytes follow are more likely damage.
+pub fn read_empty<'a>(input: impl Read + 'a, max_items: usize) -> Segments<'a> {
+    let zeros = chunks(input, max_items, Segment::Bytes).map(|segment| match segment? {
+        Segment::Bytes(bytes) if bytes.iter().any(|&byte| byte != 0) => Err(no_fst(&[])),
+        segment => Ok(segment),
+    });
+    Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter().chain(zeros))
+}
+
 pub fn read<'a>(input: impl Read + 'a, max_items: usize, memory: &'a Memory) -> Segments<'a> {
     let ready = Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter());
-    Box::new(Members { input, max_items, memory, ready, stage: Stage::Headers { after: 0 } })
+    let (stage, paths, follows_extension) =
+        (Stage::Headers { after: 0 }, FxHashSet::default(), false);
+    Box::new(Members { input, max_items, memory, ready, stage, paths, follows_extension })
 }
 
 struct Members<'a, R> {
@@ -33,6 +49,9 @@ struct Members<'a, R> {
     memory: &'a Memory,
     ready: Segments<'static>,
     stage: Stage,
+    /// The hashes of the files' paths so far.
+    paths: FxHashSet<u64>,
+    follows_extension: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -59,18 +78,9 @@ impl<R: Read> Members<'_, R> {
         Ok(match self.stage {
             Stage::Headers { after } => {
                 let blocks = headers::read(&mut self.input, after)?;
-                let (member, stage) = match blocks.next {
-                    Following::Member { path, len } => {
-                        (Some(Segment::Member(path)), Stage::Content { len })
-                    }
-                    Following::Opaque(len) => {
-                        (None, Stage::Bytes { left: len, len, is_member: false })
-                    }
-                    Following::End => {
-                        (None, Stage::Bytes { left: u64::MAX, len: 0, is_member: false })
-                    }
-                };
-                (these([Segment::Bytes(blocks.bytes)].into_iter().chain(member).collect()), stage)
+                let mut segments = vec![Segment::Bytes(blocks.bytes)];
+                let stage = self.begin_entry(blocks.next, &mut segments);
+                (these(segments), stage)
             }
             Stage::Content { len } => self.begin_member(len)?,
             Stage::Bytes { left: 0, len, is_member } => (
@@ -92,6 +102,31 @@ impl<R: Read> Members<'_, R> {
             }
             Stage::End => (these(Vec::new()), Stage::End),
         })
+    }
+
+    fn begin_entry(&mut self, entry: Following, segments: &mut Vec<Segment>) -> Stage {
+        let hash = |path: &[u8]| xxh3_64(plain_path(path));
+        let (kind, mut path, len) = match entry {
+            Following::End => return Stage::Bytes { left: u64::MAX, len: 0, is_member: false },
+            Following::Member { path, len } if !self.follows_extension => {
+                self.paths.insert(hash(&path));
+                segments.push(Segment::Member(path));
+                return Stage::Content { len };
+            }
+            // The likeliest reason for so long a header.
+            Following::Member { path, len } => (OpaqueKind::Sparse, path, len),
+            Following::Opaque { kind, path, len } => (kind, path, len),
+        };
+        // A folder's path ends so.
+        path.pop_if(|last| *last == b'/');
+        self.follows_extension = kind == OpaqueKind::Extension;
+        if kind == OpaqueKind::Sparse
+            || kind == OpaqueKind::Special && self.paths.contains(&hash(&path))
+        {
+            path.push(OPAQUE_MARK);
+            segments.extend([Segment::Member(path), Segment::MemberEnd]);
+        }
+        Stage::Bytes { left: len, len, is_member: false }
     }
 
     fn begin_member(&mut self, len: u64) -> Result<(Segments<'static>, Stage)> {
@@ -117,13 +152,8 @@ impl<R: Read> Members<'_, R> {
 
 /// Reads the member twice, as none of its segments may be handed on until all are known to be sound.
 fn checked_binary(mut content: impl Read, max_items: usize) -> Result<Segments<'static>> {
-    let in_spool = |error: io::Error| {
-        let folder = std::env::temp_dir();
-        let cause =
-            format!("an FST in a tar needs a temporary file in {}: {error}", folder.display());
-        io::Error::new(error.kind(), cause)
-    };
-    let (mut spool, mut buffer) = (SpooledTempFile::new(SPOOL_MEMORY), vec![0; 1 << 16]);
+    let in_spool = |error| spool::blame("an FST in a tar", error);
+    let (mut spool, mut buffer) = (spool::new(SPOOL_MEMORY), vec![0; 1 << 16]);
     loop {
         match content.read(&mut buffer) {
             Ok(0) => break,
@@ -161,5 +191,23 @@ impl<R: Read> Iterator for Members<'_, R> {
                 Err(error) => return Some(Err(error)),
             };
         }
+    }
+}
+
+/// Counts the bytes of the members that another compressor has had.
+#[derive(Default)]
+pub struct CompressedMembers {
+    pub bytes: u64,
+    is_at_start: bool,
+    is_in_one: bool,
+}
+
+impl CompressedMembers {
+    pub fn see(&mut self, segment: &Segment) {
+        let is_member = matches!(segment, Segment::Member(_));
+        let is_at_start = std::mem::replace(&mut self.is_at_start, is_member);
+        let Segment::Unmodelled(bytes) = segment else { return self.is_in_one = false };
+        self.is_in_one |= is_at_start && detect::is_compressed(bytes);
+        self.bytes += if self.is_in_one { bytes.len() as u64 } else { 0 };
     }
 }

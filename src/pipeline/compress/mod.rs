@@ -14,6 +14,7 @@ use crate::codec::renumber::renumber;
 use crate::container::{ContainerWriter, Flags, Hasher};
 use crate::formats::detect::sniff::Sniffed;
 use crate::formats::read::{self, Parts};
+use crate::formats::tar::CompressedMembers;
 use crate::options::{Codec, CompressOptions, InputFormat};
 use crate::reports::Summary;
 use crate::runtime::memory::Memory;
@@ -41,8 +42,14 @@ pub fn compress_bytes(
     };
     let parts = read::read(input?.tapped(&hasher), settings, &memory)?;
     let unchanged = Some(&hasher).filter(|_| settings.from != InputFormat::Edges);
+    let mut members = CompressedMembers::default();
+    let parts = parts.inspect(|segment| members.see(segment));
     let summary = compress(parts, unchanged, output, options, &memory)?;
-    Ok(Summary { original_bytes: hasher.checksum().len, ..summary })
+    Ok(Summary {
+        original_bytes: hasher.checksum().len,
+        precompressed_bytes: members.bytes,
+        ..summary
+    })
 }
 
 pub fn compress_fst(fst: Fst, output: impl Write, options: CompressOptions) -> Result<Summary> {

@@ -2,11 +2,13 @@
 
 use std::io::Read;
 
+use super::backlog::Backlog;
 use super::fstz;
 use super::pick::Picker;
 use crate::codec::{StreamCost, frame, markers};
 use crate::container::{CheckedFrame, ContainerReader};
 use crate::formats::detect::sniff::Sniffed;
+use crate::formats::tar::headers::announces_sparse;
 use crate::formats::{detect, openfst};
 use crate::options::{DecompressOptions, Resources};
 use crate::pipeline::schedule::Load;
@@ -93,33 +95,41 @@ impl ContainerDecoder<'_> {
         reader: &mut ContainerReader,
         mut sink: impl FnMut(DecodedFrame) -> Result<()>,
     ) -> Result<()> {
-        let (progress, is_metered) = (&self.resources.progress, self.is_metered);
-        let mut picker = self.key.map(Picker::new);
+        let (progress, is_metered, key) = (&self.resources.progress, self.is_metered, self.key);
+        let mut picker = self.key.map(Picker::taking_last);
         let (mut declared, mut window) = (0_u64, DecoderWindow::default());
-        let source = || loop {
+        // A member's frames wait here until no later one can have its path.
+        let (mut backlog, mut last) =
+            (Backlog::new(|job: &mut FrameJob| &mut job.checked.frame), None);
+        let mut next_job = || loop {
             progress.check()?;
-            let mut job = self.admit(reader.next_frame()?, &mut declared)?;
-            let mut is_last = job.checked.is_last;
-            if let Some(picker) = &mut picker {
-                self.memory.require(job.load.demand(job.checked.frame.codec).bytes)?;
-                let workers = job.load.workers(self.resources.threads, progress.ticker(0));
-                let outline = frame::outline(&job.checked.frame, &workers, job.room)?;
-                let wanted = outline
-                    .iter()
-                    .map(|segment| picker.wants(segment))
-                    .collect::<Result<Vec<_>>>()?;
-                if is_last {
-                    picker.finish()?;
-                }
-                is_last |= picker.is_done();
-                if !is_last && !wanted.contains(&true) {
-                    continue;
-                }
-                job.wanted = Some(wanted);
+            if last.is_some()
+                && let Some(job) = backlog.pop()?
+            {
+                return Ok((job, false));
+            } else if let Some(job) = last.take() {
+                return Ok((job, true));
             }
+            let mut job = self.admit(reader.next_frame()?, &mut declared)?;
+            let is_last = job.checked.is_last;
+            let Some(picker) = &mut picker else { return Ok::<_, Error>((job, is_last)) };
+            let wanted = self.pick(&job, picker, &mut backlog)?;
+            let is_wanted = wanted.contains(&true);
+            job.wanted = Some(wanted);
+            if is_last || picker.is_done() {
+                picker.finish()?;
+                last = Some(job);
+            } else if is_wanted && picker.may_restart() {
+                backlog.push(job)?;
+            } else if is_wanted {
+                return Ok((job, false));
+            }
+        };
+        let source = || {
+            let (job, is_last) = next_job()?;
             progress.expect(job.load.items());
             let pending = window.admit(job.load.dependencies);
-            return Ok(((job, pending), is_last));
+            Ok(((job, pending), is_last))
         };
         let work =
             |(FrameJob { mut checked, load, room, wanted }, pending): (_, PendingContext),
@@ -137,6 +147,9 @@ impl ContainerDecoder<'_> {
                 if checked.lacks_weights && checked.version == 1 && !is_metered {
                     markers::refuse_grammar(&segments)?;
                 }
+                if let (Some(key), Some(wanted)) = (key, &wanted) {
+                    refuse_sparse(&segments, wanted, key)?;
+                }
                 let mut wanted = wanted.into_iter().flatten();
                 segments.retain(|_| wanted.next().unwrap_or(true));
                 (checked.frame.side, checked.frame.graphs) = Default::default();
@@ -146,6 +159,29 @@ impl ContainerDecoder<'_> {
         map_in_order((self.resources.threads, self.memory), demand, source, work, |(decoded, _)| {
             sink(decoded)
         })
+    }
+
+    /// Which of a frame's segments belong to the entry.
+    fn pick(
+        &self,
+        job: &FrameJob,
+        picker: &mut Picker,
+        backlog: &mut Backlog<FrameJob>,
+    ) -> Result<Vec<bool>> {
+        self.memory.require(job.load.demand(job.checked.frame.codec).bytes)?;
+        let workers = job.load.workers(self.resources.threads, self.resources.progress.ticker(0));
+        let mut wanted = Vec::new();
+        for segment in frame::outline(&job.checked.frame, &workers, job.room)? {
+            wanted.push(picker.wants(&segment)?);
+            if picker.restarts() {
+                wanted.fill(false);
+                backlog.clear();
+            }
+        }
+        if job.checked.original.is_some() {
+            picker.end_file()?;
+        }
+        Ok(wanted)
     }
 
     /// Refuses a frame before it is decoded, if it says enough of itself. `declared` is the length
@@ -172,5 +208,16 @@ impl ContainerDecoder<'_> {
             room(self.resources, self.memory)
         };
         Ok(FrameJob { checked, load, room, wanted: None })
+    }
+}
+
+/// Format version 2 took pax's sparse files for plain members, which only their headers show.
+fn refuse_sparse(segments: &[Segment], wanted: &[bool], key: &[u8]) -> Result<()> {
+    let before = wanted.iter().position(|&is| is).and_then(|first| segments.get(..first));
+    match before {
+        Some([.., Segment::Bytes(headers), Segment::Member(_)]) if announces_sparse(headers) => {
+            Err(Picker::no_plain_file(key))
+        }
+        _ => Ok(()),
     }
 }

@@ -1,5 +1,6 @@
 //! Decompression from end to end, of our container and of `fstcompress`'s files.
 
+mod backlog;
 pub mod convert;
 pub mod decode;
 mod fstz;

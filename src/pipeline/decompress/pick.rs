@@ -4,6 +4,8 @@ use std::io::Read;
 
 use crate::formats::detect::sniff::Sniffed;
 use crate::formats::read::read;
+use crate::formats::tar::OPAQUE_MARK;
+use crate::formats::tar::headers::plain_path;
 use crate::formats::text;
 use crate::options::{Settings, TextOptions};
 use crate::runtime::memory::Memory;
@@ -15,16 +17,23 @@ const NEAR_KEYS: usize = 5;
 /// So much of a key is compared for nearness.
 const COMPARED_LEN: usize = 256;
 
+#[derive(Default)]
 pub struct Picker {
     key: Vec<u8>,
     state: PickState,
+    /// A later member may yet take the place of what has been found.
+    is_in_tar: bool,
+    /// The caller can drop what it was given, and whether it now has to.
+    can_restart: bool,
+    has_restarted: bool,
     /// The nearest keys so far, with their distances, and how many keys there have been.
     near: Vec<(usize, String)>,
     keys: u64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum PickState {
+    #[default]
     Before,
     /// After the key of an FST.
     Announced,
@@ -38,23 +47,51 @@ enum PickState {
         graphs: usize,
     },
     After,
+    /// After an entry of a tar that is no plain file.
+    AfterOpaque,
 }
 
 impl Picker {
+    /// It refuses a path that a tar has twice.
     pub fn new(key: &[u8]) -> Self {
-        Self { key: key.to_vec(), state: PickState::Before, near: Vec::new(), keys: 0 }
+        Self { key: key.to_vec(), ..Self::default() }
+    }
+
+    /// It takes the last member of a path, as tar does, so the caller must heed
+    /// [`restarts`](Self::restarts).
+    pub fn taking_last(key: &[u8]) -> Self {
+        Self { can_restart: true, ..Self::new(key) }
+    }
+
+    /// Whether what is wanted now may have to be dropped.
+    pub fn may_restart(&self) -> bool {
+        self.is_in_tar
+    }
+
+    /// Whether all that was wanted so far has to be dropped, as of the latest segment.
+    pub fn restarts(&mut self) -> bool {
+        std::mem::take(&mut self.has_restarted)
     }
 
     /// Takes the next segment, and tells whether it belongs to the entry.
     pub fn wants(&mut self, segment: &Segment) -> Result<bool> {
         use PickState::*;
+        self.is_in_tar |= self.state == Before && *segment == Segment::Archive(Archive::Tar);
+        if let Segment::Member(path) = segment {
+            let opaque = path.strip_suffix(&[OPAQUE_MARK]);
+            if self.is_it(opaque.unwrap_or(path)) {
+                self.has_restarted = self.state != Before;
+                if self.has_restarted && !self.can_restart {
+                    return Err(self.refused("is in the tar more than once; decompress it"));
+                }
+                self.state = if opaque.is_some() { AfterOpaque } else { InMember };
+                return Ok(false);
+            }
+        }
         let is_wanted;
         (is_wanted, self.state) = match (self.state, segment) {
             (Before, Segment::Key(key)) => {
                 (false, if self.is_it(key) { Announced } else { Before })
-            }
-            (Before, Segment::Member(path)) => {
-                (false, if self.is_it(path) { InMember } else { Before })
             }
             (Before, Segment::Text(layout)) if text::keys(layout).any(|key| key == self.key) => {
                 (true, InText { graphs: text::keys(layout).len() })
@@ -82,19 +119,39 @@ impl Picker {
                 Segment::Key(_) | Segment::ArchiveEnd | Segment::Archive(Archive::Kaldi),
             )
             | (InFst { .. } | InMember, Segment::MemberEnd) => (false, After),
-            (state, _) => (!matches!(state, Before | Announced | After), state),
+            (state, _) => (!matches!(state, Before | Announced | After | AfterOpaque), state),
         };
         Ok(is_wanted)
     }
 
     pub fn is_done(&self) -> bool {
-        self.state == PickState::After
+        self.state == PickState::After && !self.is_in_tar
+    }
+
+    /// Ends one of several files that are joined. The first that has the key gives the entry.
+    pub fn end_file(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.is_in_tar) && self.state != PickState::Before {
+            self.finish()?;
+            self.state = PickState::After;
+        }
+        Ok(())
+    }
+
+    /// The error for a sparse file, or a link that replaces a file.
+    pub fn no_plain_file(key: &[u8]) -> Error {
+        Self::new(key).refused("is a sparse file or a link in the tar; `tar -I fstlza -x` gives it")
+    }
+
+    fn refused(&self, why: &str) -> Error {
+        Error::Unsupported(format!("{:?} {why}", String::from_utf8_lossy(&self.key)))
     }
 
     /// Whether it is the key. A tar's paths may begin with `./`.
     fn is_it(&mut self, key: &[u8]) -> bool {
-        self.note(key);
-        key.strip_prefix(b"./").unwrap_or(key) == self.key.strip_prefix(b"./").unwrap_or(&self.key)
+        if self.state == PickState::Before {
+            self.note(key);
+        }
+        plain_path(key) == plain_path(&self.key)
     }
 
     fn note(&mut self, key: &[u8]) {
@@ -111,10 +168,15 @@ impl Picker {
         self.keys += 1;
     }
 
-    /// Fails if the archive has ended without the key.
+    /// Fails if the archive has ended without the key, or without all of its entry.
     pub fn finish(&self) -> Result<()> {
-        if self.state != PickState::Before {
-            return Ok(());
+        match self.state {
+            PickState::Before => {}
+            PickState::InMember => {
+                return Err(self.refused("is cut short, as the tar ends inside it"));
+            }
+            PickState::AfterOpaque => return Err(Self::no_plain_file(&self.key)),
+            _ => return Ok(()),
         }
         let key = String::from_utf8_lossy(&self.key);
         let near: Vec<_> = self.near.iter().map(|(_, key)| format!("{key:?}")).collect();
@@ -137,10 +199,13 @@ pub fn read_plain(
     let (settings, memory) = (Settings::with_text(options.clone()), Memory::default());
     let segments = read(Sniffed::new(input)?, &settings, &memory)?.into_segments();
     let Some(key) = key else { return segments.collect() };
-    let (mut picker, mut picked) = (Picker::new(key), Vec::new());
+    let (mut picker, mut picked) = (Picker::taking_last(key), Vec::new());
     for segment in segments {
         let segment = segment?;
         picked.extend(picker.wants(&segment)?.then_some(segment));
+        if picker.restarts() {
+            picked.clear();
+        }
         if picker.is_done() {
             break;
         }

@@ -85,9 +85,6 @@ impl Records {
     }
 }
 
-/// Names the temporary file in its errors, which would else be blamed on the user's files.
 fn in_spool(error: io::Error) -> io::Error {
-    let directory = std::env::temp_dir();
-    let cause = format!("a large const FST needs a temporary file in {}", directory.display());
-    io::Error::new(error.kind(), format!("{cause}: {error}"))
+    crate::runtime::spool::blame("a large const FST", error)
 }

@@ -38,7 +38,7 @@ impl ConstReader {
     ) -> Result<Self> {
         let records = Records::new(header, arc_type, count_len);
         let num_states = header.num_states as u32;
-        let mut spool = SpooledTempFile::new(memory);
+        let mut spool = crate::runtime::spool::new(memory);
         let first_gap = gap(records.aligned, input.position());
         spool.write_all(input.take(first_gap, TABLE)?).map_err(in_spool)?;
 

@@ -45,7 +45,7 @@ impl ConstWriter {
         }
         self.write_states(output, graph, residue)?;
         if !last {
-            let spool = || ByteWriter::new(SpooledTempFile::new(SPOOL_MEMORY));
+            let spool = || ByteWriter::new(crate::runtime::spool::new(SPOOL_MEMORY));
             let waiting = self.waiting.get_or_insert_with(spool);
             return Ok(write_arcs(&self.records, waiting, graph, residue).map_err(in_spool)?);
         }
