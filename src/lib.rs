@@ -203,7 +203,14 @@ pub fn list_first(input: impl Read + Seek) -> Result<Listing> {
 
 /// Tells what a file is from its first 64 KiB, which may be inside gzip, xz, zstd or bzip2.
 pub fn identify(input: impl Read) -> Result<FileKind> {
-    formats::detect::identify(input)
+    formats::detect::identify(input, None)
+}
+
+/// Like [`identify`], but says [`FileKind::Text`] only on the evidence of the whole text: its arcs
+/// join up and reach a final state, or an ARPA model's counts hold. Such a text is read into
+/// memory, of which it may take so many bytes.
+pub fn identify_whole(input: impl Read, memory: Option<u64>) -> Result<FileKind> {
+    formats::detect::identify(input, Some(&runtime::memory::Memory::new(memory)))
 }
 
 /// Decodes a compressed file and checks its checksums, without keeping the result.

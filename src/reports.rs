@@ -48,7 +48,7 @@ pub struct Listing {
     pub original_bytes: Option<u64>,
 }
 
-/// What a file is, by its beginning.
+/// What a file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FileKind {
@@ -60,7 +60,8 @@ pub enum FileKind {
     Binary,
     /// A text FST, a text archive or an ARPA model.
     Text,
-    /// Other text that compression takes: a symbol table or an edge list.
+    /// Other text that compression takes: a symbol table, an edge list, or a text that only
+    /// looks like an FST or a model.
     Table,
     /// A tar archive.
     Tar,

@@ -31,9 +31,8 @@ fn decompress(data: &[u8], options: DecompressOptions) -> fstlza::Result<Vec<u8>
 }
 
 fn conversion(data: &[u8]) -> DecompressOptions<'static> {
-    let formats =
-        [OutputFormat::Vector, OutputFormat::Const, OutputFormat::Text, OutputFormat::Edges];
-    match formats.get(data.len() % 5) {
+    use OutputFormat::{Const, Edges, KaldiText, Text, Vector};
+    match [Vector, Const, Text, KaldiText, Edges].get(data.len() / 4 % 6) {
         Some(&format) => DecompressOptions::new().output_format(format),
         None => DecompressOptions::new().strip_weights(true),
     }

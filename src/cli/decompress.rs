@@ -38,7 +38,7 @@ pub struct DecompressArgs {
 /// Those that only decompression has.
 #[derive(clap::Args)]
 pub struct DecompressFlags {
-    /// Convert the file's only FST, or a Kaldi archive to text
+    /// Convert the file's only FST, or an archive to Kaldi's text
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: Option<To>,
 
@@ -58,6 +58,7 @@ enum To {
     Vector,
     Const,
     Text,
+    KaldiText,
     Edges,
 }
 
@@ -106,6 +107,7 @@ impl DecompressArgs {
             To::Vector => OutputFormat::Vector,
             To::Const => OutputFormat::Const,
             To::Text => OutputFormat::Text,
+            To::KaldiText => OutputFormat::KaldiText,
             To::Edges => OutputFormat::Edges,
         });
         let is_file = input.size().is_some();

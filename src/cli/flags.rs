@@ -127,6 +127,10 @@ pub struct TextFlags {
     #[arg(hide_default_value = true, hide_possible_values = true)]
     acceptor: bool,
 
+    /// Read a column of mostly numbers, and some symbols, as symbols
+    #[arg(long, alias = "mixed_labels")]
+    mixed_labels: bool,
+
     /// The symbol table of the input labels
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     isymbols: Option<PathBuf>,
@@ -144,6 +148,7 @@ pub struct TextFlags {
 impl TextFlags {
     pub fn is_given(&self) -> bool {
         self.acceptor
+            || self.mixed_labels
             || self.isymbols.is_some()
             || self.osymbols.is_some()
             || self.arc_type.is_some()
@@ -154,7 +159,8 @@ impl TextFlags {
         &self,
         stdin_is_taken: &mut bool,
     ) -> anyhow::Result<(crate::TextOptions, Vec<InputFile>)> {
-        let mut options = crate::TextOptions::new().acceptor(self.acceptor);
+        let mut options =
+            crate::TextOptions::new().acceptor(self.acceptor).mixed_labels(self.mixed_labels);
         if let Some(arc_type) = &self.arc_type {
             options = options.arc_type(arc_type);
         }

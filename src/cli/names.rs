@@ -74,7 +74,7 @@ pub fn decompressed(
     let stem = || without(without(name.clone(), &["txt", "att"]), &["fst"]);
     Ok(match to {
         None => name,
-        Some(OutputFormat::Text) => with_suffix(&name, ".txt"),
+        Some(OutputFormat::Text | OutputFormat::KaldiText) => with_suffix(&name, ".txt"),
         Some(OutputFormat::Edges) => with_suffix(&name, ".edges"),
         Some(OutputFormat::Const) => with_suffix(&stem(), ".const.fst"),
         Some(OutputFormat::Vector) => with_suffix(&stem(), ".vector.fst"),

@@ -19,6 +19,9 @@ pub enum OutputFormat {
     Text,
     /// One `source target` a line, without labels or weights.
     Edges,
+    /// Kaldi's text archive, of any number of FSTs, with numbers for labels. An FST that has no
+    /// key gets the key `fst`.
+    KaldiText,
 }
 
 /// Options for decompression. With the defaults, what was compressed comes back.

@@ -13,6 +13,7 @@ use crate::{Error, Result};
 #[must_use]
 pub struct TextOptions {
     pub(crate) acceptor: bool,
+    pub(crate) mixed_labels: bool,
     pub(crate) isymbols: Option<SharedSymbols>,
     pub(crate) osymbols: Option<SharedSymbols>,
     pub(crate) arc_type: Option<String>,
@@ -30,6 +31,13 @@ impl TextOptions {
         self
     }
 
+    /// Has a column of labels read as symbols even if most of them are numbers. Otherwise a text
+    /// with such a column is not converted, as its few symbols are likely mistakes.
+    pub fn mixed_labels(mut self, mixed: bool) -> Self {
+        self.mixed_labels = mixed;
+        self
+    }
+
     /// Sets the arc type: `standard`, `log`, `log64`, or Kaldi's `lattice4` or
     /// `compactlattice44`.
     pub fn arc_type(mut self, arc_type: impl Into<String>) -> Self {
@@ -41,10 +49,16 @@ impl TextOptions {
     pub(crate) fn label_flag(&self) -> Option<&'static str> {
         let flags = [
             (self.acceptor, "--acceptor"),
+            (self.mixed_labels, "--mixed-labels"),
             (self.isymbols.is_some(), "--isymbols"),
             (self.osymbols.is_some(), "--osymbols"),
         ];
         flags.into_iter().find_map(|(is_set, flag)| is_set.then_some(flag))
+    }
+
+    /// Whether any is set, which says that the text is an FST.
+    pub(crate) fn are_given(&self) -> bool {
+        self.label_flag().is_some() || self.arc_type.is_some()
     }
 
     /// The arc type's place in [`ARC_TYPES`].

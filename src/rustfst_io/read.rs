@@ -52,8 +52,7 @@ pub fn read_from<W: Weight>(
     let is_as_it_stands = options.key.is_none()
         && options.weights_file.is_none()
         && !options.strip_weights
-        && options.text.label_flag().is_none()
-        && options.text.arc_type.is_none();
+        && !options.text.are_given();
     if !is_as_it_stands || !matches!(kind, FileKind::Binary | FileKind::Text | FileKind::Table) {
         return export(&through_ours(kind, input, options)?, with_symbols);
     }
@@ -86,7 +85,7 @@ pub fn convert_stream(
     mut options: DecompressOptions,
 ) -> Result<()> {
     let (format, text) = (options.to.take().unwrap_or(OutputFormat::Vector), options.text.clone());
-    let skip_symbols = options.skip_symbols;
+    let (skip_symbols, key) = (options.skip_symbols, options.key.clone());
     let (kind, input) = identified(input)?;
     if kind == FileKind::Binary && format == OutputFormat::Text {
         // These are for printing, and a binary input refuses them.
@@ -97,7 +96,7 @@ pub fn convert_stream(
         (fst.isymbols, fst.osymbols) = (None, None);
     }
     let mut output = BufWriter::new(output);
-    pipeline::write_fst(fst, format, &text, &mut output)?;
+    pipeline::write_fst(fst, key.as_deref(), format, &text, &mut output)?;
     Ok(output.flush()?)
 }
 

@@ -85,7 +85,7 @@ pub fn write_to<'a, W: Weight>(
             if format == OutputFormat::Text {
                 (fst.isymbols, fst.osymbols) = (None, None);
             }
-            pipeline::write_fst(fst, format, &TextOptions::new(), &mut output)?
+            pipeline::write_fst(fst, None, format, &TextOptions::new(), &mut output)?
         }
     }
     Ok(output.flush()?)

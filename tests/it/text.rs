@@ -238,7 +238,7 @@ fn a_line_that_cannot_be_read_is_named() {
     for (text, at, says) in [
         (&b"0 1 1 1 0.5\n\n1 2 1 1 0,5\n2\n"[..], 3, "\"0,5\" is not a weight"),
         (b"0\t1\ta\tb\n1\t2\ta\tb 0.5.5\n", 2, "\"0.5.5\" is not a weight"),
-        (b"0 1 1 1\r\n1 2 1\r\n", 2, "3 columns"),
+        (b"0 1 1 1 1\r\n1 2 1\r\n", 2, "3 columns"),
         (b"0 1 1 1 1 1\n", 1, "6 columns"),
         (b"0 1 1 1\n1 x 1 1\n", 2, "\"x\" is not a state"),
         (b"0 1 1 1\n-1\n", 2, "\"-1\" is not a state"),

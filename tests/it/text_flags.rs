@@ -40,6 +40,8 @@ fn every_codec_keeps_the_fst() {
     for seed in 0..60 {
         let text = untidy(seed, false, &["0", "1", "2"]);
         let shape = |options: CompressOptions| {
+            // Random lines need not join up, so they are said to be an FST.
+            let options = options.text(TextOptions::new().arc_type("standard"));
             let compressed = compress(text.as_bytes(), options.verify(true))?;
             let to_vector = DecompressOptions::new().output_format(OutputFormat::Vector);
             Ok::<_, Error>(crate::fstz::shape(&Model::from_bytes(&decompress(

@@ -64,7 +64,8 @@ typedef enum fstlza_output_format {
     FSTLZA_TO_VECTOR = 1,
     FSTLZA_TO_CONST = 2,
     FSTLZA_TO_TEXT = 3,
-    FSTLZA_TO_EDGES = 4
+    FSTLZA_TO_EDGES = 4,
+    FSTLZA_TO_KALDI_TEXT = 5 /* an archive for Kaldi's ark,t: */
 } fstlza_output_format;
 
 typedef struct fstlza_limits {

@@ -9,12 +9,13 @@ use crate::arguments::string;
 /// Each is in the order of the header's enum.
 pub const CODECS: [Codec; 5] = [Codec::Adaptive, Codec::Fast, Codec::Lza, Codec::LzaS, Codec::Fstz];
 const INPUT_FORMATS: [InputFormat; 3] = [InputFormat::Auto, InputFormat::Edges, InputFormat::Bytes];
-const OUTPUT_FORMATS: [Option<OutputFormat>; 5] = [
+const OUTPUT_FORMATS: [Option<OutputFormat>; 6] = [
     None,
     Some(OutputFormat::Vector),
     Some(OutputFormat::Const),
     Some(OutputFormat::Text),
     Some(OutputFormat::Edges),
+    Some(OutputFormat::KaldiText),
 ];
 
 #[repr(C)]

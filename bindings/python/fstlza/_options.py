@@ -13,6 +13,7 @@ Source: TypeAlias = Data | Target
 class SharedOptions(TypedDict, total=False):
     strip_weights: bool
     acceptor: bool
+    mixed_labels: bool
     arc_type: str | None
     input_symbols: Source | None
     output_symbols: Source | None
@@ -48,4 +49,4 @@ class LoadOptions(ReadOptions, total=False):
 class DecompressOptions(ReadOptions, total=False):
     """The keywords of `decompress`, `decompress_file`, `verify`, and `open` for reading."""
 
-    output_format: Literal["vector", "const", "text", "edges"] | None
+    output_format: Literal["vector", "const", "text", "kaldi-text", "edges"] | None

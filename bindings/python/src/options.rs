@@ -19,11 +19,12 @@ pub const CODECS: [(&str, Codec); 5] = [
 ];
 const INPUT_FORMATS: [(&str, InputFormat); 3] =
     [("auto", InputFormat::Auto), ("edges", InputFormat::Edges), ("bytes", InputFormat::Bytes)];
-const OUTPUT_FORMATS: [(&str, OutputFormat); 4] = [
+const OUTPUT_FORMATS: [(&str, OutputFormat); 5] = [
     ("vector", OutputFormat::Vector),
     ("const", OutputFormat::Const),
     ("text", OutputFormat::Text),
     ("edges", OutputFormat::Edges),
+    ("kaldi-text", OutputFormat::KaldiText),
 ];
 
 /// Calls each method for which there is a keyword of the same name.
@@ -78,7 +79,7 @@ impl<'py> Keywords<'py> {
 
     fn text(&self) -> PyResult<TextOptions> {
         let (mut text, failed) = (TextOptions::new(), |error| exception(self.0.py(), error));
-        apply!(self, text: acceptor);
+        apply!(self, text: acceptor mixed_labels);
         if let Some(arc_type) = self.take::<String>("arc_type")? {
             text = text.arc_type(arc_type);
         }

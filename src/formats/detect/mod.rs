@@ -1,4 +1,4 @@
-//! Tells what a file is from its beginning.
+//! Tells what a file is from its content.
 
 pub mod sniff;
 mod wrappers;
@@ -15,16 +15,26 @@ use crate::{Error, Result, container};
 use sniff::Sniffed;
 use wrappers::Wrapper;
 
-pub fn identify(input: impl Read) -> Result<FileKind> {
+/// Given `memory` to hold it in, what begins as a text FST or model is judged as a whole.
+pub fn identify(input: impl Read, memory: Option<&Memory>) -> Result<FileKind> {
     let mut prefix = Vec::new();
-    let limit = text::PREFIX_LEN as u64;
-    let read = Sniffed::new(input)
-        .and_then(|input| Ok(input.into_reader().take(limit).read_to_end(&mut prefix)?));
-    match (read, by_magic(&prefix)) {
-        (Err(Error::Io(error)), _) => Err(Error::Io(error)),
-        (Err(_), None | Some(FileKind::Empty)) => Ok(FileKind::Other),
-        (_, Some(kind)) => Ok(kind),
-        (Ok(len), None) => Ok(text::kind_of(&prefix, len < text::PREFIX_LEN)),
+    let rest = Sniffed::new(input).and_then(|input| {
+        let mut input = input.into_reader();
+        input.by_ref().take(text::PREFIX_LEN as u64).read_to_end(&mut prefix)?;
+        Ok(input)
+    });
+    let rest = match (rest, by_magic(&prefix)) {
+        (Err(Error::Io(error)), _) => return Err(Error::Io(error)),
+        (Err(_), None | Some(FileKind::Empty)) => return Ok(FileKind::Other),
+        (_, Some(kind)) => return Ok(kind),
+        (Ok(rest), None) => rest,
+    };
+    let is_whole = prefix.len() < text::PREFIX_LEN;
+    match (text::kind_of(&prefix, is_whole), memory) {
+        (FileKind::Text, Some(memory)) if !is_whole => {
+            Ok(text::kind_of(&text::load(prefix.as_slice().chain(rest), None, memory)?, true))
+        }
+        (kind, _) => Ok(kind),
     }
 }
 

@@ -81,6 +81,8 @@ impl Document {
         let reading = TextOptions {
             isymbols: options.isymbols.clone().filter(|_| input),
             osymbols: options.osymbols.clone().filter(|_| output_labels),
+            // Symbols are printed as they were.
+            mixed_labels: true,
             ..options.clone()
         };
         let fst = self.compile(&reading)?;
@@ -88,10 +90,26 @@ impl Document {
         Printer { lists_dead_ends: !head.dialect.is_att, ..printer }.print(output)
     }
 
+    /// Writes it as Kaldi's text archive. `key` is for a text that has none of its own.
+    pub fn write_kaldi(
+        &self,
+        key: Option<&[u8]>,
+        options: &TextOptions,
+        output: impl Write,
+    ) -> Result<()> {
+        if self.head()?.content != Content::Fsts {
+            return kaldi::write_entry(key, self.compile(options)?, output);
+        }
+        let text = self.to_bytes()?;
+        memory::probe(COMPILING_MEMORY * text.len() as u64)?;
+        compile::to_kaldi(&text, key, &self.with_own(options)?, output)
+    }
+
     /// Writes its set of edges. An edge list keeps the ids of its nodes.
     pub fn write_edges(&self, options: &TextOptions, output: impl Write) -> Result<()> {
         if !matches!(self.head()?.content, Content::Edges | Content::Table) {
-            return edges::write(&self.compile(options)?.graph, u64::from, output);
+            let fst = self.compile(&options.clone().mixed_labels(true))?;
+            return edges::write(&fst.graph, u64::from, output);
         }
         let (graph, names) = edges::read(&self.to_bytes()?, WeightKind::Float, true)?;
         edges::write(&graph, |state| names[state as usize], output)

@@ -19,8 +19,8 @@ pub struct Dialect {
     pub has_scores: bool,
     /// No line gives a state the final weight Zero, which HFST can't read.
     pub omits_dead_ends: bool,
-    /// It has next to no arcs, and may well be a list of numbers.
-    pub lacks_arcs: bool,
+    /// It may well be a list of numbers. Once its graphs are built, this takes in their evidence.
+    pub is_in_doubt: bool,
 }
 
 impl Dialect {
@@ -65,7 +65,7 @@ impl Dialect {
             is_start_in_doubt,
             has_scores,
             omits_dead_ends,
-            lacks_arcs,
+            is_in_doubt: lacks_arcs,
         }
     }
 }

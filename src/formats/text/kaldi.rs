@@ -2,14 +2,15 @@
 
 use std::io::Write;
 
-use super::lines::{Text, is_blank, words};
+use super::lines::{Text, is_blank, quote, words};
 use super::number;
 use super::print::Printer;
 use super::rows::DIVIDER;
 use super::style::Style;
-use crate::Result;
 use crate::graph::WeightKind;
+use crate::options::TextOptions;
 use crate::segment::Fst;
+use crate::{Error, Result};
 
 /// Each line that is not blank, with its offset and whether it begins an entry.
 pub(super) fn lines(text: Text<'_>) -> impl Iterator<Item = (usize, &[u8], bool)> + Clone {
@@ -51,11 +52,25 @@ pub(super) fn entry(text: Text<'_>, index: usize) -> &[u8] {
     text.bytes.get(start..end).unwrap_or_default()
 }
 
+/// Writes an entry that Kaldi can read: its labels are numbers, and it has a key in any case.
+pub fn write_entry(key: Option<&[u8]>, fst: Fst, output: impl Write) -> Result<()> {
+    let key = key.unwrap_or(b"fst");
+    let why = if key.is_empty() || key.iter().any(|&byte| byte <= b' ') {
+        format!("the key {} is not one word", quote(key))
+    } else if matches!(fst.graph.weights.kind(), WeightKind::Words(3..)) {
+        format!("it has no weights like those of {}", fst.header.describe())
+    } else {
+        let numeric = Fst { isymbols: None, osymbols: None, ..fst };
+        return print_entry(key, &numeric, &TextOptions::new(), output);
+    };
+    Err(Error::Unsupported(format!("can't convert for Kaldi: {why}")))
+}
+
 /// Writes an entry as Kaldi does: costs with six digits, and a compact lattice as an acceptor.
 pub fn print_entry(
     key: &[u8],
     fst: &Fst,
-    options: &crate::options::TextOptions,
+    options: &TextOptions,
     mut output: impl Write,
 ) -> Result<()> {
     let is_compact = fst.graph.weights.kind() == WeightKind::CompactLattice;

@@ -141,6 +141,10 @@ impl<'a> Fields<'a> {
         fields
     }
 
+    pub fn pair(first: &'a [u8], second: &'a [u8]) -> Self {
+        Self { items: [first, second, &[], &[], &[]], count: 2 }
+    }
+
     /// `None` for a line that shows itself to be separated in some other way.
     fn between_tabs(line: &'a [u8], first: usize, last: usize) -> Option<Self> {
         let mut fields = Self::default();

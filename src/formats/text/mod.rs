@@ -9,6 +9,7 @@ mod convert;
 mod dialect;
 mod edges;
 mod encoding;
+mod evidence;
 pub mod kaldi;
 mod labels;
 mod layout;

@@ -1,5 +1,7 @@
 //! How a text writes its weights: as numbers, with a decimal comma, or as tuples.
 
+use std::borrow::Cow;
+
 use super::number;
 use super::rows::{Row, Rows};
 use crate::Result;
@@ -90,15 +92,17 @@ impl Notation {
         field.split(move |&byte| self.is_tuple() && byte == b',').take(self.costs())
     }
 
+    /// A number as `strtod` reads it. Among decimal commas, a point becomes a comma: no number.
+    #[inline]
+    pub fn with_point(self, number: &[u8]) -> Cow<'_, [u8]> {
+        if self.decimal_comma { swap_point(number).into() } else { number.into() }
+    }
+
     /// Puts the weight in `bytes` as a binary file holds it, and tells whether it is one.
     pub fn parse(self, field: &[u8], bytes: &mut Vec<u8>) -> bool {
         bytes.clear();
         let mut read = |cost: &[u8]| {
-            let value = match self.decimal_comma {
-                true if cost.contains(&b'.') => None,
-                true => number::weight(&swap_point(cost)),
-                false => number::weight(cost),
-            };
+            let value = number::weight(&self.with_point(cost));
             value.map(|value| push_cost(bytes, value, self.kind)).is_some()
         };
         if !self.costs_of(field).all(&mut read) {

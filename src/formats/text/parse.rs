@@ -10,7 +10,7 @@ use super::number;
 use super::rows::{Row, Rows};
 use super::states::Numbering;
 use crate::Result;
-use crate::graph::{Arc, Graph, ONE, WeightBytes, Weights};
+use crate::graph::{Arc, Graph, ONE, WeightBytes, Weights, ZERO};
 use crate::options::TextOptions;
 
 /// How arcs are written.
@@ -18,8 +18,8 @@ use crate::options::TextOptions;
 pub enum Form {
     Transducer,
     Acceptor,
-    /// Every arc has four columns, and the fourth look like weights. OpenFst would take them
-    /// for labels, so this reading only serves to compress the text as it stands.
+    /// The fourth column may hold weights, but OpenFst would take them for labels. This reading
+    /// only serves to compress the text as it stands.
     LikelyAcceptor,
 }
 
@@ -107,6 +107,39 @@ impl<'a> Parsed<'a> {
         self.values.get(handle.unwrap_or(ONE))
     }
 
+    pub fn is_zero(&self, row: &Row) -> bool {
+        weight_token(row, self.form).and_then(|token| self.weights[token as usize]) == Some(ZERO)
+    }
+
+    /// Refuses a column of labels that are mostly numbers, at the first other label that
+    /// `is_stray`. That one would make symbols of them all, and so renumber them.
+    pub fn check_labels(&self, is_stray: fn(&[u8]) -> bool) -> Result<()> {
+        let rows = &self.rows;
+        for (side, name) in ["input", "output"].iter().enumerate().take(self.form.label_columns()) {
+            // In HFST's and foma's files, digits too are symbols.
+            let is_own = self.sides[side].vocabulary.as_ref().is_some_and(|words| !words.given);
+            if !is_own || rows.has_att_symbols() {
+                continue;
+            }
+            let labels = rows.arcs().map(|row| (row.offset, rows.token(row.tokens[side])));
+            let numerals = labels.clone().filter(|(_, label)| number::is_numeral(label)).count();
+            if 2 * numerals > labels.clone().count()
+                && labels.clone().any(|(_, label)| number::is_integer(label))
+                && let Some((offset, label)) =
+                    labels.clone().find(|(_, label)| !number::is_integer(label) && is_stray(label))
+            {
+                let cause = format!(
+                    "the {name} label {} is no whole number, though most of its column is numbers; \
+                     to read the column as symbols all the same, give --{}symbols or --mixed-labels",
+                    quote(label),
+                    &name[..1]
+                );
+                return Err(rows.text.error(offset, cause));
+            }
+        }
+        Ok(())
+    }
+
     /// Numbers one FST's states in the order of their first mention, with the start first.
     pub fn numbering(&self, section: &[Row]) -> Numbering {
         let has_zero = || section.iter().any(|row| row.source == 0 || row.next == 0);
@@ -170,8 +203,11 @@ fn form_of(
     let fraction = with(4).find(|row| !number::is_integer(fourth(row))).filter(|_| all_numerals);
     if with(3).next().is_some() {
         // With whole numbers in the fourth column, a short line may as well have lost a label.
-        let is_acceptor = fraction.is_some() || with(4).next().is_none();
-        return Ok(if is_acceptor { Form::Acceptor } else { Form::Transducer });
+        return Ok(match () {
+            () if fraction.is_some() || with(4).next().is_none() => Form::Acceptor,
+            () if may_guess && options.osymbols.is_none() && all_weights() => Form::LikelyAcceptor,
+            () => Form::Transducer,
+        });
     }
     let Some(row) = fraction.filter(|_| options.osymbols.is_none()) else {
         return Ok(Form::Transducer);

@@ -1,13 +1,11 @@
 //! What a text is taken for.
 
-use rustc_hash::FxHashSet;
-
 use super::edges::{self, Table};
 use super::encoding::Encoding;
 use super::lines::{Split, Text, furthest};
 use super::parse::{Form, Parsed, weight_token};
 use super::rows::Rows;
-use super::{arpa, number, symbols};
+use super::{arpa, evidence, number, symbols};
 use crate::graph::SymbolTable;
 use crate::options::TextOptions;
 use crate::reports::FileKind;
@@ -60,7 +58,8 @@ impl<'a> Reading<'a> {
         symbols::table(text).map(Self::Symbols).map_err(|other| match other {
             Error::InvalidText { cause, line } => {
                 let cause = format!("a symbol table with a bad line: {cause}");
-                furthest(error, Error::InvalidText { cause, line })
+                let other = Error::InvalidText { cause, line };
+                if symbols::is_mostly_entries(text) { other } else { furthest(error, other) }
             }
             other => other,
         })
@@ -70,7 +69,7 @@ impl<'a> Reading<'a> {
 /// An FST has arcs and final states. A list of edges seems to have only one or the other.
 fn is_more_likely_edges(parsed: &Parsed) -> bool {
     let rows = &parsed.rows;
-    parsed.dialect.lacks_arcs
+    parsed.dialect.is_in_doubt
         || rows.rows.len() > 1
             && rows.finals().next().is_none()
             && match parsed.form {
@@ -109,12 +108,6 @@ fn has_composite_weights(text: Text) -> bool {
         && weights.any(is_composite)
 }
 
-/// Short rows of numbers, such as Kaldi's sets of phones, read as arcs that lead to no final state.
-fn has_paths(parsed: &Parsed, is_whole: bool) -> bool {
-    let finals: FxHashSet<u64> = parsed.rows.finals().map(|row| row.source).collect();
-    parsed.rows.arcs().any(|row| !is_whole || finals.contains(&row.next))
-}
-
 /// The whole lines of a text's beginning.
 pub fn whole_lines(prefix: &[u8]) -> &[u8] {
     let Some(last) = memchr::memrchr2(b'\n', b'\r', prefix) else { return prefix };
@@ -126,10 +119,15 @@ pub fn whole_lines(prefix: &[u8]) -> &[u8] {
 pub fn kind_of(prefix: &[u8], is_whole: bool) -> FileKind {
     let kind = || {
         let (_, bytes) = Encoding::remove(if is_whole { prefix } else { whole_lines(prefix) })?;
-        let read = |options| Reading::of(Text::new(&bytes)?, &options, true);
+        let text = Text::new(&bytes)?;
+        let read = |options| Reading::of(text, &options, true);
         let reading = read(TextOptions::new()).or_else(|_| read(TextOptions::new().acceptor(true)));
         Ok::<_, Error>(match reading? {
-            Reading::Fsts(parsed) if !has_paths(&parsed, is_whole) => FileKind::Table,
+            Reading::Fsts(parsed) if parsed.rows.arcs().next().is_none() => FileKind::Table,
+            Reading::Fsts(parsed) if is_whole && evidence::doubt(&parsed).is_some() => {
+                FileKind::Table
+            }
+            Reading::Arpa if is_whole && !evidence::counts_hold(text) => FileKind::Table,
             Reading::Fsts(_) | Reading::Arpa => FileKind::Text,
             // Its final states may be yet to come.
             Reading::Table(_, Form::Acceptor | Form::LikelyAcceptor) if !is_whole => FileKind::Text,

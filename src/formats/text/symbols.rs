@@ -46,9 +46,23 @@ pub fn table(text: Text) -> Result<SymbolTable> {
     Ok(table)
 }
 
-/// A symbol before a tab may be a space, or hold spaces.
+/// Whether most of its first lines are a word and its key, as no FST's or edge list's are.
+pub fn is_mostly_entries(text: Text) -> bool {
+    let lines = text.lines().take(64);
+    let is_entry = |&(_, line): &(usize, &[u8])| match *fields(line) {
+        [symbol, key] => !number::is_numeral(symbol) && number::is_integer(key),
+        _ => false,
+    };
+    2 * lines.clone().filter(is_entry).count() > lines.count()
+}
+
+/// A symbol before a tab may hold spaces. A space or a tab before a lone key is its symbol, as
+/// in sherpa-onnx's tables.
 pub fn fields(line: &[u8]) -> Fields<'_> {
-    Some(Fields::of(line, Split::Blanks))
-        .filter(|fields| fields.count == 2)
-        .unwrap_or_else(|| Fields::of(line, Split::Tabs { first: 0, last: 0 }))
+    let fields = Fields::of(line, Split::Blanks);
+    match (&*fields, line) {
+        ([_, _], _) => fields,
+        (&[key], [b' ', ..] | [b'\t', b' ', ..]) => Fields::pair(&line[..1], key),
+        _ => Fields::of(line, Split::Tabs { first: 0, last: 0 }),
+    }
 }

@@ -80,15 +80,16 @@ pub struct Converter<'a, W> {
     held: Vec<Segment>,
     held_bytes: u64,
     tally: Tally,
-    is_kaldi: bool,
-    /// A Kaldi archive has more than one entry, so that it is printed as an archive.
+    /// It is an archive that can be printed entry by entry.
+    is_archive: bool,
+    /// It has more than one entry, so that it is printed as an archive.
     is_printing: bool,
 }
 
 impl<'a, W: Write> Converter<'a, W> {
     pub fn new(output: W, to: OutputFormat, options: &'a TextOptions, memory: &'a Memory) -> Self {
-        let (held, held_bytes, tally, is_kaldi, is_printing) = Default::default();
-        Self { output, to, options, memory, held, held_bytes, tally, is_kaldi, is_printing }
+        let (held, held_bytes, tally, is_archive, is_printing) = Default::default();
+        Self { output, to, options, memory, held, held_bytes, tally, is_archive, is_printing }
     }
 
     pub fn push(&mut self, segment: Segment) -> Result<()> {
@@ -98,13 +99,17 @@ impl<'a, W: Write> Converter<'a, W> {
                 _ => check_text_flags(&segment, self.options)?,
             }
         }
-        self.is_kaldi |= self.held.is_empty() && segment == Segment::Archive(Archive::Kaldi);
+        self.is_archive |= self.held.is_empty()
+            && matches!(
+                (&segment, self.to),
+                (Segment::Archive(Archive::Kaldi), OutputFormat::Text | OutputFormat::KaldiText)
+                    | (
+                        Segment::Archive(Archive::StTable | Archive::StList),
+                        OutputFormat::KaldiText
+                    )
+            );
         let is_key = |segment: &Segment| matches!(segment, Segment::Key(_));
-        if self.is_kaldi
-            && self.to == OutputFormat::Text
-            && is_key(&segment)
-            && self.held.iter().any(is_key)
-        {
+        if self.is_archive && is_key(&segment) && self.held.iter().any(is_key) {
             self.print_entry()?;
         }
         let each = if matches!(self.held.first(), Some(Segment::Text(_))) {
@@ -124,6 +129,9 @@ impl<'a, W: Write> Converter<'a, W> {
         for segment in self.held.drain(..) {
             match gatherer.push(segment)? {
                 Gathered::Other(Segment::Key(own)) => key = own,
+                Gathered::Fst(fst) if self.to == OutputFormat::KaldiText => {
+                    text::kaldi::write_entry(Some(&key), fst, &mut self.output)?
+                }
                 Gathered::Fst(fst) => {
                     text::kaldi::print_entry(&key, &fst, self.options, &mut self.output)?
                 }
@@ -137,9 +145,8 @@ impl<'a, W: Write> Converter<'a, W> {
 
     /// Returns what the caller should know of the result.
     pub fn finish(mut self, key: Option<&[u8]>) -> Result<Option<String>> {
-        let is_empty_archive =
-            self.is_kaldi && self.to == OutputFormat::Text && self.held.len() == 1;
-        if self.is_printing || is_empty_archive {
+        let stays_an_archive = self.to == OutputFormat::KaldiText || self.held.len() == 1;
+        if self.is_printing || self.is_archive && stays_an_archive {
             self.print_entry()?;
             return Ok(self.output.flush().map(|()| None)?);
         }
@@ -154,10 +161,13 @@ impl<'a, W: Write> Converter<'a, W> {
             (Convertible::Text(document), OutputFormat::Edges) => {
                 document.write_edges(options, &mut *output)?
             }
-            (Convertible::Text(document), to) => {
-                write_fst(document.compile(options)?, to, options, &mut *output)?
+            (Convertible::Text(document), OutputFormat::KaldiText) => {
+                document.write_kaldi(key, options, &mut *output)?
             }
-            (Convertible::Binary(fst), to) => write_fst(*fst, to, options, &mut *output)?,
+            (Convertible::Text(document), to) => {
+                write_fst(document.compile(options)?, key, to, options, &mut *output)?
+            }
+            (Convertible::Binary(fst), to) => write_fst(*fst, key, to, options, &mut *output)?,
         }
         Ok(output.flush().map(|()| remark)?)
     }
@@ -165,6 +175,7 @@ impl<'a, W: Write> Converter<'a, W> {
 
 pub fn write_fst(
     mut fst: Fst,
+    key: Option<&[u8]>,
     to: OutputFormat,
     options: &TextOptions,
     output: impl Write,
@@ -173,6 +184,7 @@ pub fn write_fst(
         OutputFormat::Vector => fst.make_vector(),
         OutputFormat::Const => fst.make_const()?,
         OutputFormat::Text => return text::print(&fst, options, output),
+        OutputFormat::KaldiText => return text::kaldi::write_entry(key, fst, output),
         OutputFormat::Edges => return text::write_edges(&fst.graph, u64::from, output),
     }
     fst.write(output)

@@ -35,11 +35,22 @@ fn after_word(left: usize, has_backoff: bool) -> GapSlot {
     }
 }
 
+/// The first n-grams' probabilities.
+fn first_numbers(text: Text<'_>) -> impl Iterator<Item = &[u8]> + Clone {
+    let firsts = text.lines().filter_map(|(_, line)| words(line).next());
+    firsts.filter(|word| word[0] == b'-').take(1 << 12)
+}
+
+/// C's `printf` writes a decimal comma in many locales.
+fn notation_of(text: Text) -> Notation {
+    let count = |mark: u8| first_numbers(text).filter(|number| number.contains(&mark)).count();
+    Notation { decimal_comma: count(b',') > count(b'.'), ..Notation::plain(WeightKind::Float) }
+}
+
 /// Whether its numbers are floats in as many digits as those need, as KenLM writes them. They
 /// then have more digits than a weight can give back.
-fn has_floats(text: Text) -> bool {
-    let numbers =
-        text.lines().filter_map(|(_, line)| words(line).next()).filter(|word| word[0] == b'-');
+fn has_floats(text: Text, notation: Notation) -> bool {
+    let numbers = first_numbers(text).map(|number| notation.with_point(number));
     let digits = |number: &[u8]| {
         number.iter().skip_while(|b| b"-0.".contains(b)).filter(|b| b.is_ascii_digit()).count()
     };
@@ -47,12 +58,13 @@ fn has_floats(text: Text) -> bool {
         let float = str::from_utf8(number).ok().and_then(|number| number.parse::<f32>().ok());
         float.is_some_and(|float| float.to_string().as_bytes() == number)
     };
-    let long: Vec<_> = numbers.take(1 << 12).filter(|number| digits(number) >= 8).collect();
+    let long: Vec<_> = numbers.filter(|number| digits(number) >= 8).collect();
     4 * long.iter().filter(|number| is_shortest(number)).count() > 3 * long.len()
 }
 
 /// Takes the lines in turn.
 struct LineWriter<'a> {
+    notation: Notation,
     grams: Grams<'a>,
     gaps: GapWriter<'a>,
     numbers: NumberEncoder,
@@ -68,7 +80,7 @@ impl<'a> LineWriter<'a> {
         let (words, backoff) =
             fields[1..].split_at_checked(order).filter(|(_, rest)| rest.len() < 2)?;
         let read = |field| {
-            let value = number::weight(field)?;
+            let value = number::weight(&self.notation.with_point(field))?;
             let value = if self.ulp_offsets.is_some() { (value as f32).into() } else { value };
             Some((value, arpa::weight_of(value)?))
         };
@@ -105,11 +117,13 @@ impl<'a> LineWriter<'a> {
 
 /// `None` if most of the text is no n-grams.
 pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)>> {
+    let notation = notation_of(text);
     let mut writer = LineWriter {
+        notation,
         grams: Grams::default(),
         gaps: GapWriter::new(text, gaps::usual(text, true, b"")),
-        numbers: NumberEncoder::new(Notation::plain(WeightKind::Float)),
-        ulp_offsets: has_floats(text).then(Vec::new),
+        numbers: NumberEncoder::new(notation),
+        ulp_offsets: has_floats(text, notation).then(Vec::new),
         has_backoff: Vec::new(),
     };
     writer.numbers.has_one_style = true;
@@ -128,7 +142,8 @@ pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)
     if text.bytes.len() - modelled > modelled.max(1 << 12) || modelled == 0 {
         return Ok(None);
     }
-    let mut layout = empty_layout(LayoutHead::new(Content::Arpa, encoding));
+    let mut layout =
+        empty_layout(LayoutHead { notation, ..LayoutHead::new(Content::Arpa, encoding) });
     writer.gaps.finish(&mut layout);
     writer.numbers.finish(&mut layout);
     layout.streams[ULP_OFFSETS] = writer.ulp_offsets.unwrap_or_default();
@@ -174,7 +189,7 @@ fn places_of(levels: &Levels, lines: &[u32], orders: &mut Vec<u8>) -> Vec<u32> {
 pub fn write(layout: &TextLayout, graph: &Graph, mut gaps: GapReader<impl Write>) -> Result<()> {
     let (streams, vocabulary) = (&layout.streams, &layout.words[list::SYMBOLS[0]]);
     let mut levels = Levels::new(graph, vocabulary).ok_or_else(mismatch)?;
-    let mut decoder = NumberDecoder::new(Notation::plain(WeightKind::Float), layout);
+    let mut decoder = NumberDecoder::new(LayoutHead::of(layout)?.notation, layout);
     let mut ulp_offsets =
         Some(&streams[ULP_OFFSETS][..]).filter(|ulp_offsets| !ulp_offsets.is_empty());
     let mut number = |gaps: &mut GapReader<_>, weight, slot| {

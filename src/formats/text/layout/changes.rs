@@ -2,10 +2,12 @@
 
 use super::head::{Content, LayoutHead};
 use super::{gaps, list, stream};
-use crate::Result;
 use crate::formats::text::notation::COMMA_DOUBT;
-use crate::formats::text::parse::Form;
+use crate::formats::text::number;
+use crate::formats::text::parse::{Form, Parsed};
+use crate::options::TextOptions;
 use crate::segment::{Change, TextLayout};
+use crate::{Error, Result};
 
 /// What has happened to a text's graphs since it was read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +18,35 @@ pub struct Changes {
 }
 
 impl Changes {
+    /// What [`Changes::permit`] can't tell from a layout, or not with its cause.
+    pub(super) fn check(
+        self,
+        parsed: &Parsed,
+        options: &TextOptions,
+        doubt: Option<&str>,
+    ) -> Result<()> {
+        if self == Self::default() || parsed.dialect.is_in_doubt {
+            return Ok(());
+        }
+        if let Some(doubt) = doubt {
+            return Err(self.refused(&format!(
+                "the text may be no FST, as {doubt}; if it is one, say so with --arc-type"
+            )));
+        }
+        if parsed.form == Form::LikelyAcceptor && parsed.rows.arcs().any(|row| row.columns == 3) {
+            return Err(self.refused(
+                "some arcs have 3 columns and some 4; if it is an acceptor, say so with --acceptor",
+            ));
+        }
+        // A cost that was taken for a label would stay as it is.
+        let is_strict = self.weights && !options.mixed_labels;
+        if is_strict { parsed.check_labels(number::is_numeral) } else { Ok(()) }
+    }
+
+    fn refused(self, why: &str) -> Error {
+        if self.weights { Change::Reweight } else { Change::Reorder }.refused(why)
+    }
+
     /// Refuses unless the text was surely understood, and its readers will understand the result.
     pub fn permit(self, layout: &TextLayout) -> Result<()> {
         let LayoutHead { content, form, notation, dialect, .. } = LayoutHead::of(layout)?;
@@ -27,7 +58,9 @@ impl Changes {
                 "the text looks like an edge list; --from edges reads it as a graph, and \
                  --acceptor as an FST"
             }
-            _ if dialect.lacks_arcs => "the text has next to no arcs, so it may well be no FST",
+            _ if dialect.is_in_doubt => {
+                "the text has next to no arcs that join up, so it may well be no FST"
+            }
             _ if dialect.has_scores => "k2 needs its text as it is",
             _ if self.weights && form == Form::LikelyAcceptor => {
                 "the text's fourth column may hold weights or labels; if weights, compress it \
@@ -40,7 +73,7 @@ impl Changes {
             }
             Content::Fsts => return Ok(()),
         };
-        Err(if self.weights { Change::Reweight } else { Change::Reorder }.refused(why))
+        Err(self.refused(why))
     }
 
     /// Makes `layout` fit the changed graphs. Its separator, line end, encoding and symbols stay.

@@ -8,9 +8,10 @@ use super::head::{Content, Labels, LayoutHead};
 use super::order::{Line, OrderReader, OrderWriter, Priors, Queue};
 use super::sparse::{SparseReader, counting, get_counting};
 use super::spellings::{LineWeight, SpellingReader, SpellingWriter};
-use super::{empty_layout, list, mismatch, stream};
+use super::{Changes, empty_layout, list, mismatch, stream};
 use crate::Result;
 use crate::formats::text::encoding::Encoding;
+use crate::formats::text::evidence::Evidence;
 use crate::formats::text::lines::{Fields, MAX_COLUMNS, Split};
 use crate::formats::text::number;
 use crate::formats::text::parse::{Parsed, weight_token};
@@ -20,14 +21,16 @@ use crate::graph::{Graph, WordList};
 use crate::options::{ARC_TYPES, TextOptions};
 use crate::segment::TextLayout;
 
+/// It is refused unless it is well enough understood for the `changes`.
 pub fn read(
     parsed: &Parsed,
     encoding: Encoding,
     options: &TextOptions,
+    changes: Changes,
 ) -> Result<(TextLayout, Vec<Graph>)> {
     let (rows, dialect) = (&parsed.rows, parsed.dialect);
     let mut layout = with_symbols(parsed, encoding, options)?;
-    let (mut graphs, mut names) = (Vec::new(), Vec::new());
+    let (mut graphs, mut names, mut evidence) = (Vec::new(), Vec::new(), Evidence::default());
     let mut order =
         OrderWriter::new(Priors { omits_dead_ends: dialect.omits_dead_ends, ..Priors::default() });
     // The rows that the graphs account for, and the dividers. Others are part of a gap.
@@ -43,12 +46,18 @@ pub fn read(
             numbering.sort();
         }
         let graph = parsed.graph(section, &numbering);
+        evidence.add(parsed, section, &numbering.names, &graph);
         let (effective, queues) = effective(section, &numbering);
         order.write(&graph, &queues)?;
         lines.extend(effective.into_iter().chain(dividers.next()));
         names.push(numbering.names);
         graphs.push(graph);
     }
+    let doubt = evidence.doubt().filter(|_| !options.are_given());
+    changes.check(parsed, options, doubt)?;
+    let mut head = LayoutHead::of(&layout)?;
+    head.dialect.is_in_doubt |= doubt.is_some();
+    layout.streams[stream::HEAD] = head.write();
     if dialect.has_named_states {
         layout.words[list::STATE_NAMES] =
             names.iter().flatten().map(|&name| rows.token(name as u32)).collect();

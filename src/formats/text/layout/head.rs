@@ -98,7 +98,7 @@ impl LayoutHead {
             &mut dialect.has_scores,
             &mut notation.decimal_comma,
             &mut notation.is_guess,
-            &mut dialect.lacks_arcs,
+            &mut dialect.is_in_doubt,
         ]
     }
 

@@ -22,7 +22,7 @@ pub fn read(
     changes: Changes,
     max_items: usize,
 ) -> Result<Vec<Segment>> {
-    let Some((layout, graphs)) = take_apart(&bytes, options, !changes.weights)? else {
+    let Some((layout, graphs)) = take_apart(&bytes, options, changes)? else {
         return Ok(unmodelled(&bytes, max_items));
     };
     drop(bytes);
@@ -32,7 +32,7 @@ pub fn read(
 
 /// Like [`read`], but what can't be read is kept as bytes.
 pub fn read_or_keep(bytes: Vec<u8>, max_items: usize) -> Vec<Segment> {
-    match take_apart(&bytes, &TextOptions::new(), true) {
+    match take_apart(&bytes, &TextOptions::new(), Changes::default()) {
         Ok(Some((layout, graphs))) => segments(layout, graphs, max_items),
         _ => unmodelled(&bytes, max_items),
     }
@@ -47,12 +47,12 @@ fn unmodelled(bytes: &[u8], max_items: usize) -> Vec<Segment> {
 fn take_apart(
     bytes: &[u8],
     options: &TextOptions,
-    may_guess: bool,
+    changes: Changes,
 ) -> Result<Option<(TextLayout, Vec<Graph>)>> {
     let (encoding, bytes) = Encoding::remove(bytes)?;
     let text = Text::new(&bytes)?;
-    Ok(match Reading::of(text, options, may_guess)? {
-        Reading::Fsts(parsed) => Some(fsts::read(&parsed, encoding, options)?),
+    Ok(match Reading::of(text, options, !changes.weights)? {
+        Reading::Fsts(parsed) => Some(fsts::read(&parsed, encoding, options, changes)?),
         Reading::Arpa => arpa::read(text, encoding)?.map(|(layout, graph)| (layout, vec![graph])),
         Reading::Table(table, form) => {
             let (layout, graph) = table::read(
