@@ -55,6 +55,8 @@ pub use packed::*;
 pub use reports::{FileKind, FstInfo, Info, Listing, StreamInfo, Summary};
 #[doc(hidden)]
 pub use runtime::memory::is_allocation_fallible;
+#[doc(hidden)]
+pub use runtime::os;
 pub use runtime::progress::Progress;
 /// The release of rustfst whose types this crate takes and gives.
 pub use rustfst;

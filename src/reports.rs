@@ -28,8 +28,10 @@ pub struct Summary {
     pub renumbered: bool,
     /// The furthest that compression moved a weight by quantising it.
     pub largest_error: f64,
-    /// What the caller should know of a conversion, such as that its weights are k2's scores.
+    /// What the caller should know, such as that a conversion's weights are k2's scores.
     pub remark: Option<String>,
+    /// Of decompression: what compression changed, as [`Info::changes`] words it.
+    pub changes: Vec<&'static str>,
 }
 
 /// What a compressed file tells without being decoded.
@@ -103,6 +105,20 @@ pub struct Info {
     pub fsts: Vec<FstInfo>,
     /// What the file's bytes are spent on.
     pub streams: Vec<StreamInfo>,
+}
+
+impl Info {
+    /// What compression changed, such as `weights stripped`; nothing if the same bytes come back.
+    pub fn changes(&self) -> Vec<&'static str> {
+        let all = [
+            (self.from_edges, "edges only"),
+            (self.renumbered, "states renumbered"),
+            (self.reordered, "arcs reordered"),
+            (self.stripped, "weights stripped"),
+            (self.quantized, "weights quantized"),
+        ];
+        all.into_iter().filter_map(|(made, change)| made.then_some(change)).collect()
+    }
 }
 
 /// One FST of a file. Its names are the file's own bytes: escape them before printing.

@@ -1,14 +1,16 @@
 //! Works through a command's files. One that fails doesn't stop the others.
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread;
 
-use super::files::{InputFile, walk};
+use anyhow::ensure;
+use same_file::Handle;
+
+use super::files::{InputFile, named, walk};
 use super::flags::ResourceFlags;
-use super::operands::kind_of;
 use super::{Reported, Usage, is_closed_pipe, print};
 use crate::FileKind;
 
@@ -49,6 +51,10 @@ impl Batch<'_> {
                 "no input: name a file, or give `-` to read from the terminal; see --help",
             ));
         }
+        let (entries, links) = self.entries();
+        if self.is_ordered {
+            self.refuse_stdout_among(&entries)?;
+        }
         if self.paths.is_empty() || self.paths.len() == 1 && self.wanted.is_none() {
             return work(InputFile::open(self.paths.first().map(PathBuf::as_path))?, alone);
         }
@@ -66,8 +72,8 @@ impl Batch<'_> {
         let is_small = |path: &PathBuf| {
             path.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE_LEN)
         };
-        let (small, large): (Vec<_>, Vec<_>) = self
-            .entries()
+        let (small, large): (Vec<_>, Vec<_>) = entries
+            .into_iter()
             .partition(|entry| at_once > 1 && entry.path.as_ref().is_ok_and(is_small));
         let next = AtomicUsize::new(0);
         let take_small = || {
@@ -82,6 +88,13 @@ impl Batch<'_> {
             take_small();
         });
         large.iter().take_while(|_| !is_closed.load(Relaxed)).for_each(|entry| take(entry, alone));
+        for link in links.iter().filter(|link| link.is_symlink() && !link.exists()) {
+            let target = link.read_link().unwrap_or_default();
+            print::summary(self.quiet, || {
+                let (link, target) = (link.display(), target.display());
+                format!("fstlza: warning: the link {link} dangles, now that {target} is removed")
+            });
+        }
         if let count @ 1.. = skipped.into_inner() {
             let files = if count == 1 { "file of another kind" } else { "files of other kinds" };
             print::summary(self.quiet, || {
@@ -91,14 +104,47 @@ impl Batch<'_> {
         if failures.into_inner() > 0 { Err(Reported.into()) } else { Ok(()) }
     }
 
-    fn entries(&self) -> impl Iterator<Item = BatchEntry> {
-        let expand = |path: &PathBuf| match self.wanted.is_some() && path.is_dir() {
-            true => {
-                walk(path).into_iter().map(|path| BatchEntry { path, is_found: true }).collect()
+    /// The files, and those links among and beside them that lead somewhere.
+    fn entries(&self) -> (Vec<BatchEntry>, Vec<PathBuf>) {
+        let (mut entries, mut links) = (Vec::new(), Vec::new());
+        for path in self.paths {
+            if self.wanted.is_some() && path.is_dir() {
+                let found = walk(path, &mut links).into_iter();
+                entries.extend(found.map(|path| BatchEntry { path, is_found: true }));
+            } else {
+                entries.push(BatchEntry { path: Ok(path.clone()), is_found: false });
+                links.extend(path.is_symlink().then(|| path.clone()));
             }
-            false => vec![BatchEntry { path: Ok(path.clone()), is_found: false }],
+        }
+        links.retain(|link| link.exists());
+        (entries, links)
+    }
+
+    /// Before anything is written, as an earlier file's output would harm a later input.
+    fn refuse_stdout_among(&self, entries: &[BatchEntry]) -> anyhow::Result<()> {
+        let is_file = |out: &Handle| out.as_file().metadata().is_ok_and(|out| out.is_file());
+        let Some(stdout) = Handle::stdout().ok().filter(is_file) else { return Ok(()) };
+        for entry in entries {
+            // Opening a pipe would wait for its writer.
+            let path = entry.path.as_deref().ok();
+            let path = path.filter(|&path| path.is_file() || named(Some(path)).is_none());
+            if let Some(Ok(input)) = path.map(|path| InputFile::open(Some(path))) {
+                let is_input = input.is(&stdout) && self.wants(entry)?;
+                ensure!(!is_input, "{} and standard output are the same file", input.name());
+            }
+        }
+        Ok(())
+    }
+
+    fn wants(&self, entry: &BatchEntry) -> anyhow::Result<bool> {
+        let (Some(is_wanted), true) = (self.wanted, entry.is_found) else { return Ok(true) };
+        let mut input = entry.open()?;
+        // Only text takes long to be sure of, so that is done only if text is wanted.
+        let kind = match is_wanted(FileKind::Text) && !is_wanted(FileKind::Table) {
+            true => crate::identify_whole(&mut input, self.resources.memory),
+            false => crate::identify(&mut input),
         };
-        self.paths.iter().flat_map(expand)
+        Ok(is_wanted(kind.map_err(|error| input.blame(error))?))
     }
 
     /// Tells whether the file was taken.
@@ -107,13 +153,14 @@ impl Batch<'_> {
         entry: &BatchEntry,
         work: impl FnOnce(InputFile) -> anyhow::Result<()>,
     ) -> anyhow::Result<bool> {
-        let path: &Path = entry.path.as_ref().map_err(|error| anyhow::anyhow!("{error}"))?;
-        if let Some(is_wanted) = self.wanted.filter(|_| entry.is_found)
-            && !is_wanted(kind_of(path)?)
-        {
-            return Ok(false);
-        }
-        work(InputFile::open(Some(path))?).map(|()| true)
+        if self.wants(entry)? { work(entry.open()?).map(|()| true) } else { Ok(false) }
+    }
+}
+
+impl BatchEntry {
+    fn open(&self) -> anyhow::Result<InputFile> {
+        let path = self.path.as_ref().map_err(|error| anyhow::anyhow!("{error}"))?;
+        Ok(InputFile::open(Some(path))?)
     }
 }
 

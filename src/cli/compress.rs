@@ -10,7 +10,7 @@ use super::files::{InputFile, OutputFile};
 use super::operands::{Naming, Operands};
 use super::preset::Preset;
 use super::print::{self, count};
-use super::{Usage, flags, names, progress};
+use super::{Usage, even_if_closed_pipe, flags, names, progress};
 use crate::{
     CompressOptions, DecompressOptions, Error, FileKind, InputFormat, Summary, TextOptions,
 };
@@ -120,7 +120,9 @@ pub fn run(args: CompressArgs, quiet: bool) -> anyhow::Result<()> {
         resources: &args.resources,
         quiet,
     };
-    batch.run(|input, share| args.compress(input, (&text, &tables), share, quiet))
+    batch.run(|input, share| {
+        args.compress(input, (&text, &tables), share, quiet).map_err(even_if_closed_pipe)
+    })
 }
 
 impl CompressArgs {

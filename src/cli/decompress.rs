@@ -139,8 +139,9 @@ impl DecompressArgs {
         print::summary(quiet, || {
             let compressed = summary.compressed_bytes + summary.weights_file_bytes;
             let remark = summary.remark.map(|remark| format!("; {remark}")).unwrap_or_default();
+            let changes = print::changes(&summary.changes);
             format!(
-                "{names}: {} -> {} bytes{remark}",
+                "{names}: {} -> {} bytes{changes}{remark}",
                 count(compressed),
                 count(summary.original_bytes)
             )

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::files::{Existing, InputFile, OutputFile};
+use super::files::{Existing, InputFile, Link, OutputFile};
 use crate::{CompressOptions, DecompressOptions, TextOptions};
 use anyhow::{anyhow, bail};
 use flate2::write::GzEncoder;
@@ -99,10 +99,15 @@ pub fn run(args: &[OsString]) -> anyhow::Result<()> {
         return Ok(io::stdout().write_all(HELP.as_bytes())?);
     }
     let mut input = InputFile::open(args.files.first().copied())?;
-    let mut output =
-        OutputFile::create(args.files.get(1).copied(), Existing::ReplacedInPlace, &[&input])?;
+    let mut output = OutputFile::create(
+        args.files.get(1).copied(),
+        Link::WrittenThrough,
+        Existing::ReplacedInPlace,
+        &[&input],
+    )?;
     let is_in_place = output.path().is_some_and(|path| input.is_at(path));
-    convert(&args, &mut input, &mut output).map_err(|error| input.blame(error))?;
+    let result = convert(&args, &mut input, &mut output).map_err(|error| input.blame(error));
+    if args.decode { result } else { result.map_err(super::even_if_closed_pipe) }?;
     Ok(output.commit(is_in_place)?)
 }
 

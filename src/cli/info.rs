@@ -85,7 +85,7 @@ fn to_json(file: &str, info: &Info) -> String {
         "compressed_bytes": info.compressed_bytes,
         "original_bytes": info.original_bytes,
         "weights_apart": info.weights_apart,
-        "changes": changes(info),
+        "changes": info.changes(),
         "states": total(info, |fst| fst.states),
         "arcs": total(info, |fst| fst.arcs),
         "bits_per_arc": bits_per_arc(info, info.compressed_bytes as f64),
@@ -104,7 +104,7 @@ fn to_tables(info: &Info) -> String {
     let format = info.format_version.map_or("fstcompress".into(), |v| format!("fstlza {v}"));
     let format = if info.as_fst { format!("{format}, as an FST of type lza") } else { format };
     let level = if info.best { " --best" } else { "" };
-    let changes = changes(info);
+    let changes = info.changes();
     let mut facts = vec![
         ["format".into(), format],
         ["codec".into(), format!("{}{level}", codec_name(info.codec))],
@@ -170,17 +170,6 @@ pub fn codec_name(codec: Codec) -> &'static str {
         Codec::Fstz => "fstz",
         Codec::Fast => "fast",
     }
-}
-
-fn changes(info: &Info) -> Vec<&'static str> {
-    let all = [
-        (info.from_edges, "edges only"),
-        (info.renumbered, "states renumbered"),
-        (info.reordered, "arcs reordered"),
-        (info.stripped, "weights stripped"),
-        (info.quantized, "weights quantized"),
-    ];
-    all.into_iter().filter_map(|(made, change)| made.then_some(change)).collect()
 }
 
 fn total(info: &Info, each: fn(&FstInfo) -> u64) -> u64 {

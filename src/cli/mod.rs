@@ -149,6 +149,11 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe)
 }
 
+/// One who stops reading decoded bytes has had enough, but part of a compressed file is no use.
+fn even_if_closed_pipe(error: anyhow::Error) -> anyhow::Error {
+    if is_closed_pipe(&error) { anyhow::anyhow!("{error}") } else { error }
+}
+
 fn report(error: anyhow::Error) -> u8 {
     if is_closed_pipe(&error) {
         return 0;

@@ -8,7 +8,7 @@ use anyhow::ensure;
 use clap::ValueHint;
 
 use super::Usage;
-use super::files::{Existing, InputFile, OutputFile, named};
+use super::files::{Existing, InputFile, Link, OutputFile, named};
 use crate::FileKind;
 
 #[derive(clap::Args)]
@@ -107,7 +107,9 @@ impl Operands {
             _ => self.objection(path, inputs[0], naming),
         };
         let path = default.as_deref().or(self.output.as_deref());
-        let output = OutputFile::create(path, Existing::Guarded(&objection, self.force), inputs)?;
+        let link = if default.is_some() { Link::Replaced } else { Link::WrittenThrough };
+        let output =
+            OutputFile::create(path, link, Existing::Guarded(&objection, self.force), inputs)?;
         ensure!(!self.rm || output.path().is_some(), "--rm can't verify {}", output.name());
         let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
         let is_new = output.path().is_none_or(|path| written.insert(path.to_owned()));
@@ -123,7 +125,12 @@ impl Operands {
         naming: &Naming,
     ) -> anyhow::Result<OutputFile> {
         let objection = |path: &Path| self.objection(path, inputs[0], naming);
-        OutputFile::create(Some(path), Existing::Guarded(&objection, self.force), inputs)
+        OutputFile::create(
+            Some(path),
+            Link::WrittenThrough,
+            Existing::Guarded(&objection, self.force),
+            inputs,
+        )
     }
 
     /// Why a file is more likely meant as an input than as an output.
@@ -156,7 +163,7 @@ pub struct Naming<'a> {
     pub is_lossy: bool,
 }
 
-pub fn kind_of(path: &Path) -> anyhow::Result<FileKind> {
+fn kind_of(path: &Path) -> anyhow::Result<FileKind> {
     let mut input = InputFile::open(Some(path))?;
     crate::identify(&mut input).map_err(|error| input.blame(error))
 }

@@ -14,6 +14,14 @@ pub fn error(error: &anyhow::Error) {
     summary(false, || format!("fstlza: {error:#}"));
 }
 
+/// The end of a summary, if what was decoded is not what was compressed.
+pub fn changes(changes: &[&str]) -> String {
+    match changes {
+        [] => String::new(),
+        _ => format!("; not the original, as compression changed it: {}", changes.join(", ")),
+    }
+}
+
 /// `1234567` as `1,234,567`.
 pub fn count(number: u64) -> String {
     indicatif::HumanCount(number).to_string()

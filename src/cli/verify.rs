@@ -72,7 +72,7 @@ pub fn run(args: VerifyArgs, quiet: bool) -> anyhow::Result<()> {
                 format!(
                     "{}: OK, decodes to {bytes} bytes{}",
                     input.name(),
-                    compared.unwrap_or_default()
+                    compared.unwrap_or_else(|| print::changes(&summary.changes))
                 )
             });
             Ok(())

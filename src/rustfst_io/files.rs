@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
+use same_file::Handle;
+
+use crate::runtime::os::{self, Resolved};
 use crate::{CompressOptions, DecompressOptions, Error, Result, Summary, pipeline};
 
 /// Like [`compress_stream`](crate::compress_stream), from one file to another. `output` is
@@ -14,7 +17,10 @@ pub fn compress_file(
     options: CompressOptions,
 ) -> Result<Summary> {
     let input = open(input.as_ref())?;
-    write_whole(output.as_ref(), |file| pipeline::compress_bytes(input, file, options))
+    write_whole(output.as_ref(), |file| {
+        refuse_same(&input, file)?;
+        pipeline::compress_bytes(&input, file, options)
+    })
 }
 
 /// Like [`decompress_stream`](crate::decompress_stream), from one file to another. `output` is
@@ -25,30 +31,48 @@ pub fn decompress_file(
     options: DecompressOptions,
 ) -> Result<Summary> {
     let input = open(input.as_ref())?;
-    write_whole(output.as_ref(), |file| pipeline::decompress_bytes(input, file, options))
+    write_whole(output.as_ref(), |file| {
+        refuse_same(&input, file)?;
+        pipeline::decompress_bytes(&input, file, options)
+    })
+}
+
+/// `/dev/stdout` may lead to the input, which would then be written while it is read.
+fn refuse_same(input: &File, output: &File) -> Result<()> {
+    let handle = |file: &File| file.try_clone().and_then(Handle::from_file);
+    let is_file = |file: &File| file.metadata().is_ok_and(|metadata| metadata.is_file());
+    if is_file(input) && is_file(output) && handle(input)? == handle(output)? {
+        return Err(Error::InvalidOptions("the input and the output are the same file".into()));
+    }
+    Ok(())
 }
 
 pub fn open(path: &Path) -> Result<File> {
     File::open(path).map_err(naming(path))
 }
 
-/// Has `fill` write a hidden file, which then takes the place of what `path` leads to. A pipe or
-/// a device is written directly.
+/// Has `fill` write a hidden file, which then takes the place of what `path` leads to. A pipe, a
+/// device or an open descriptor is written directly.
 pub fn write_whole<T>(path: &Path, fill: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    let fill = |file: &File| {
+        let result = fill(file)?;
+        os::check_close(file).map(|()| result).map_err(naming(path))
+    };
     let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fill(&File::options().write(true).open(path).map_err(naming(path))?);
-    }
-    let target =
-        fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(naming(path))?;
-    let hidden = tempfile::Builder::new()
-        .prefix(".fstlza-")
-        .make_in(target.parent().unwrap_or(&target), |path| File::create_new(path))
-        .map_err(naming(path))?;
-    if let Some(old) = &old {
-        // Some file systems have no permissions to set.
-        let _ = hidden.as_file().set_permissions(old.permissions());
-    }
+    let target = match os::resolve(path).map_err(naming(path))? {
+        Resolved::Descriptor(file) => return fill(&file),
+        Resolved::Path(_) if old.as_ref().is_some_and(|old| !old.is_file()) => {
+            return fill(&File::options().write(true).open(path).map_err(naming(path))?);
+        }
+        Resolved::Path(target) => target,
+    };
+    let (mut builder, folder) = (tempfile::Builder::new(), target.parent().unwrap_or(&target));
+    builder.prefix(".fstlza-");
+    let hidden = match &old {
+        Some(old) => builder.tempfile_in(folder).inspect(|new| os::copy_access(new.as_file(), old)),
+        None => builder.make_in(folder, |path| File::create_new(path)),
+    };
+    let hidden = hidden.map_err(naming(path))?;
     let result = fill(hidden.as_file())?;
     if old.is_some() {
         // A crash must not leave an empty file where there was a good one.

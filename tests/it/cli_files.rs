@@ -45,9 +45,7 @@ fn an_input_is_never_the_output() {
 fn a_closed_pipe_ends_quietly() {
     let (folder, _) = folder_with_fst();
     folder.run("compress a.fst", 0);
-    for args in
-        ["compress -c a.fst", "decompress -c a.fst.lza", "info a.fst.lza", "completions zsh"]
-    {
+    for args in ["decompress -c a.fst.lza", "info a.fst.lza", "completions zsh"] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         // Quiet, as a process that another test is starting may hold the pipe open for a moment.

@@ -34,3 +34,5 @@ mod text_flags;
 mod text_tools;
 mod weights_file;
 mod wrappers;
+#[cfg(target_os = "linux")]
+mod writing;

@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Any, BinaryIO, Literal, TextIO, TypeGuard,
 from ._errors import Error, InvalidOptionsError
 from ._options import CompressOptions, DecompressOptions, Target
 from ._session import CHUNK_LEN, Session
-from ._streams import reading, write_all, writing
+from ._streams import reading, refuse_clashes, write_all, writing
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Unpack
@@ -54,6 +54,7 @@ def open(file: Target | bytes, mode: str = "rb", **options: Any) -> Any:
     if mode.startswith("r"):
         reader = io.BufferedReader(_Reader(file, options), 1 << 16)
         return io.TextIOWrapper(reader, **text) if is_text else reader
+    refuse_clashes("compress", None, file, options)
     writer: Any = _Writer(file, mode[0], options)
     return _TextWriter(writer, **text) if is_text else writer
 

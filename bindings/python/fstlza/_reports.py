@@ -22,6 +22,13 @@ class Summary:
     """The furthest that `quantize` moved a weight."""
     remark: str | None
     """What the caller should know of a conversion."""
+    changes: tuple[str, ...] = ()
+    """Of decompression: what compression changed, such as `"weights stripped"`."""
+    precompressed_bytes: int = 0
+    """Of compressing a tar: the bytes of members that were compressed already."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "changes", tuple(self.changes))
 
 
 @dataclass(frozen=True)

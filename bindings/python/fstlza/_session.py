@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from . import _native
 from ._options import Source, Target
-from ._streams import reading, write_all, writing
+from ._streams import reading, refuse_clashes, write_all, writing
 
 CHUNK_LEN = 1 << 20
 
@@ -64,6 +64,7 @@ class Session:
 
 def run(task: str, source: Source, target: Target, options: Mapping[str, Any]) -> dict[str, Any]:
     """Does a whole job, and returns its report."""
+    refuse_clashes(task, source, target, options)
     with ExitStack() as stack:
         file = stack.enter_context(reading(source))
         output = stack.enter_context(writing(target))

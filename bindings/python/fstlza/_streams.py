@@ -5,11 +5,16 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import stat
+import sys
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, Any
 
+from ._errors import InvalidOptionsError
 from ._options import Source, Target
+
+MAX_LINKS = 40
 
 
 @contextmanager
@@ -34,6 +39,9 @@ def writing(target: Target, mode: str = "w") -> Iterator[IO[bytes]]:
         yield target
     elif mode == "x" and os.path.lexists(target):
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), os.fspath(target))
+    elif (descriptor := _descriptor(target)) is not None:
+        with open(os.dup(descriptor), "wb") as stream:
+            yield stream
     elif os.path.exists(target) and not os.path.isfile(target):
         with open(target, "wb") as device:
             yield device
@@ -42,13 +50,68 @@ def writing(target: Target, mode: str = "w") -> Iterator[IO[bytes]]:
             yield file
 
 
+def refuse_clashes(task: str, source: object, target: object, options: Mapping[str, Any]) -> None:
+    """No output may be another file of the job. Only the source may be replaced, once it is read."""
+    files = {"the source": source, "the target": target}
+    files |= {key: options.get(key) for key in ("weights_file", "input_symbols", "output_symbols")}
+    identities = {name: _identity(file) for name, file in files.items()}
+    is_replaced = isinstance(target, str | os.PathLike) and _descriptor(target) is None
+    for output in ("the target", "weights_file") if task == "compress" else ("the target",):
+        for name, identity in identities.items():
+            is_in_place = is_replaced and (output, name) == ("the target", "the source")
+            if identity and identity == identities[output] and name != output and not is_in_place:
+                raise InvalidOptionsError(f"{output} and {name} are the same file")
+
+
+def _identity(file: Any) -> object:
+    """Equal for all names of one file, which need not exist. `None` where sharing does no harm."""
+    if file is None or isinstance(file, bytes | bytearray | memoryview):
+        return None
+    is_path = isinstance(file, str | os.PathLike)
+    try:
+        status = os.stat(file if is_path else file.fileno())
+    except (OSError, AttributeError, ValueError):
+        return os.path.normcase(os.path.realpath(file)) if is_path else id(file)
+    is_kept = stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)
+    return (status.st_dev, status.st_ino) if is_kept and status.st_ino else None
+
+
+def _descriptor(target: str | os.PathLike[str]) -> int | None:
+    """That of this process which a path such as /dev/stdout names. Its file is not replaced."""
+    path, folders = os.fsdecode(target), {os.path.realpath(f) for f in ("/dev/fd", "/proc/self/fd")}
+    for _ in range(MAX_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) in folders:
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
+def _copy_access(old: str, new: str) -> None:
+    """Copies the owner, the group and the permissions, as far as that is permitted."""
+    status = os.stat(old)
+    mode = status.st_mode & 0o777
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(new, -1, status.st_gid)
+        if os.stat(new).st_gid != status.st_gid:
+            # Neither the new group nor the old, which is now among the others, may gain a right.
+            both = mode >> 3 & mode & 0o7
+            mode = mode & 0o700 | both << 3 | both
+    os.chmod(new, mode)
+    if sys.platform != "win32":
+        os.chown(new, status.st_uid, -1)
+
+
 @contextmanager
 def _whole(path: str, mode: str) -> Iterator[IO[bytes]]:
     hidden = os.path.join(os.path.dirname(path), f".fstlza-{secrets.token_hex(6)}")
     try:
         with open(hidden, "x+b") as file:
             with suppress(OSError):
-                shutil.copymode(path, hidden)
+                _copy_access(path, hidden)
             yield file
             if mode == "a":
                 _append(file, path)

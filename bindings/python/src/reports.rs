@@ -32,7 +32,8 @@ impl Report {
         match self {
             Self::Summary(summary) => Ok(fields!(py, summary:
                 original_bytes compressed_bytes weights_file_bytes fsts states arcs
-                unmodelled_bytes unmodelled_type renumbered largest_error remark)),
+                unmodelled_bytes unmodelled_type renumbered largest_error remark changes
+                precompressed_bytes)),
             Self::Info(info) => info_dict(py, info),
             Self::Nothing => Ok(PyDict::new(py)),
         }

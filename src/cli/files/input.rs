@@ -66,7 +66,7 @@ impl InputFile {
         Ok(fs::remove_file(path).map_err(|error| failed("remove", &self.name, error))?)
     }
 
-    /// An output made from this input takes its permissions and its time from these.
+    /// An output made from this input takes its owner, permissions and time from these.
     pub(super) fn metadata(&self) -> Option<&Metadata> {
         self.metadata.as_ref()
     }
@@ -76,7 +76,7 @@ impl InputFile {
     }
 
     /// Whether both are the same regular file, under whatever names.
-    pub(super) fn is(&self, other: &Handle) -> bool {
+    pub fn is(&self, other: &Handle) -> bool {
         let handle = || self.file.try_clone().and_then(Handle::from_file);
         self.metadata.is_some() && handle().is_ok_and(|handle| handle == *other)
     }

@@ -9,7 +9,7 @@ use std::io;
 use std::path::Path;
 
 pub use input::InputFile;
-pub use output::{Existing, OutputFile};
+pub use output::{Existing, Link, OutputFile};
 pub use pending::remove_hidden_files;
 pub use walk::walk;
 

@@ -1,22 +1,23 @@
 //! A file or standard output, whose errors name it. A file appears whole or not at all.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use anyhow::bail;
+use anyhow::{bail, ensure};
 use same_file::Handle;
 
 use super::pending::Pending;
 use super::{InputFile, failed, named};
+use crate::os::{self, Resolved};
 
 pub struct OutputFile {
     name: String,
-    target: Sink,
+    target: Endpoint,
 }
 
-enum Sink {
+enum Endpoint {
     /// Standard output, a pipe or a device: written as we go.
     Stream(File),
     File {
@@ -37,14 +38,21 @@ pub enum Existing<'a> {
     Guarded(&'a dyn Fn(&Path) -> Option<String>, bool),
 }
 
-/// How many links in a row are followed.
-const MAX_LINKS: usize = 40;
+/// What becomes of a link that is in an output's place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Link {
+    /// The user named it.
+    WrittenThrough,
+    /// We made the name up, so what the link leads to is not ours to change.
+    Replaced,
+}
 
 impl OutputFile {
     /// No path, or `-`, is standard output. None of `inputs` may be the output, which takes the
-    /// permissions and the time of the first.
+    /// owner, the permissions and the time of the first.
     pub fn create(
         path: Option<&Path>,
+        link: Link,
         existing: Existing,
         inputs: &[&InputFile],
     ) -> anyhow::Result<Self> {
@@ -55,26 +63,36 @@ impl OutputFile {
             None => Ok(()),
         };
         // Not `io::stdout()`, which would search every write for a line end.
-        let stdout = |handle: Handle| handle.as_file().try_clone().map(Sink::Stream);
-        let Some(path) = named(path) else {
-            let handle = Handle::stdout().map_err(cant)?;
+        let stream = |handle: Handle| {
             refuse_inputs(&handle)?;
-            return Ok(Self { target: stdout(handle).map_err(cant)?, name });
+            let target = Endpoint::Stream(handle.as_file().try_clone().map_err(cant)?);
+            Ok(Self { target, name: name.clone() })
         };
-        match fs::metadata(path) {
+        let Some(given) = named(path) else { return stream(Handle::stdout().map_err(cant)?) };
+        let replaces_link = link == Link::Replaced && given.is_symlink();
+        let resolved = match replaces_link {
+            true => os::in_real_folder(given).map(Resolved::Path),
+            false => os::resolve(given),
+        };
+        let path = match resolved.map_err(cant)? {
+            Resolved::Descriptor(file) => return stream(Handle::from_file(file).map_err(cant)?),
+            Resolved::Path(path) => path,
+        };
+        match fs::metadata(given) {
+            _ if replaces_link => {}
             Ok(metadata) if metadata.is_dir() => bail!("{name} is a directory"),
             Ok(metadata) if !metadata.is_file() => {
-                let device = File::options().write(true).open(path).map_err(cant)?;
-                return Ok(Self { target: Sink::Stream(device), name });
+                let device = File::options().write(true).open(given).map_err(cant)?;
+                return Ok(Self { target: Endpoint::Stream(device), name });
             }
             Ok(_) => {
-                // A file that can't be opened is neither an input nor `/dev/stdout`.
-                if let Ok(there) = Handle::from_path(path) {
+                // A file that can't be opened is neither an input nor standard output.
+                if let Ok(there) = Handle::from_path(given) {
                     if !matches!(existing, Existing::ReplacedInPlace) {
                         refuse_inputs(&there)?;
                     }
                     if let Some(handle) = Handle::stdout().ok().filter(|out| *out == there) {
-                        return Ok(Self { target: stdout(handle).map_err(cant)?, name });
+                        return stream(handle);
                     }
                 }
             }
@@ -84,30 +102,32 @@ impl OutputFile {
         let replaces = match existing {
             Existing::ReplacedInPlace => true,
             Existing::Guarded(objection, replaces) => {
-                match path.exists().then(|| objection(path)).flatten() {
+                match (given.is_file() && !replaces_link).then(|| objection(given)).flatten() {
                     Some(why) => bail!("{name} is kept, even with -f: {why}"),
                     None => replaces,
                 }
             }
         };
-        if !replaces && path.exists() {
-            bail!(
-                "{name} already exists; choose another name, as --force would lose what it holds"
-            );
-        }
-        let path = resolve(path).map_err(cant)?;
+        ensure!(
+            replaces || !replaces_link,
+            "{name} already exists, as a link; --force replaces the link, and not what it leads to"
+        );
+        ensure!(
+            replaces || !given.exists(),
+            "{name} already exists; choose another name, as --force would lose what it holds"
+        );
         let source = inputs.first().and_then(|input| input.metadata());
-        let pending = Pending::beside(&path, source.map(Metadata::permissions)).map_err(cant)?;
+        let pending = Pending::beside(&path, source).map_err(cant)?;
         let source = source.filter(|_| matches!(existing, Existing::Guarded(..)));
         let modified = source.and_then(|source| source.modified().ok());
-        Ok(Self { target: Sink::File { pending, path, replaces, modified }, name })
+        Ok(Self { target: Endpoint::File { pending, path, replaces, modified }, name })
     }
 
     /// `None` for a stream.
     pub fn path(&self) -> Option<&Path> {
         match &self.target {
-            Sink::Stream(_) => None,
-            Sink::File { path, .. } => Some(path),
+            Endpoint::Stream(_) => None,
+            Endpoint::File { path, .. } => Some(path),
         }
     }
 
@@ -122,15 +142,28 @@ impl OutputFile {
     /// Whether both would end up in one place.
     pub fn clashes_with(&self, other: &Self) -> bool {
         match (&self.target, &other.target) {
-            (Sink::File { path, .. }, Sink::File { path: other, .. }) => path == other,
+            (Endpoint::File { path, .. }, Endpoint::File { path: other, .. }) => path == other,
+            (Endpoint::Stream(file), Endpoint::Stream(other_file))
+                if is_same_stream(file, other_file) =>
+            {
+                true
+            }
             _ => self.name == other.name,
         }
+    }
+
+    /// Fails if what has been written was not taken after all.
+    pub fn check_close(&self) -> io::Result<()> {
+        os::check_close(self.file()).map_err(|error| failed("write", &self.name, error))
     }
 
     /// Makes the file appear, and if it is to be `durable`, waits until it is on the disk. An
     /// output that is dropped instead leaves nothing behind.
     pub fn commit(self, durable: bool) -> io::Result<()> {
-        let Sink::File { pending, path, replaces, modified } = self.target else { return Ok(()) };
+        self.check_close()?;
+        let Endpoint::File { pending, path, replaces, modified } = self.target else {
+            return Ok(());
+        };
         // Some file systems have no times to set.
         let _ = modified.map(|time| pending.file().set_modified(time));
         let synced = if durable { pending.file().sync_all() } else { Ok(()) };
@@ -145,8 +178,8 @@ impl OutputFile {
 
     fn file(&self) -> &File {
         match &self.target {
-            Sink::Stream(file) => file,
-            Sink::File { pending, .. } => pending.file(),
+            Endpoint::Stream(file) => file,
+            Endpoint::File { pending, .. } => pending.file(),
         }
     }
 }
@@ -161,16 +194,15 @@ impl Write for OutputFile {
     }
 }
 
-/// The absolute path with links followed, so that a link is written through and not replaced.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..MAX_LINKS {
-        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { break };
-        let folder = folder.canonicalize()?;
-        match folder.join(name).read_link() {
-            Ok(target) => path = folder.join(target),
-            Err(_) => return Ok(folder.join(name)),
-        }
+/// A device such as `/dev/null` may take any number of outputs.
+fn is_same_stream(one: &File, other: &File) -> bool {
+    let handle = |file: &File| file.try_clone().and_then(Handle::from_file).ok();
+    #[cfg(unix)]
+    if one
+        .metadata()
+        .is_ok_and(|one| std::os::unix::fs::FileTypeExt::is_char_device(&one.file_type()))
+    {
+        return false;
     }
-    path.canonicalize()
+    handle(one).is_some_and(|one| Some(one) == handle(other))
 }

@@ -1,6 +1,6 @@
 //! A file that gets its name only when it is complete.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
@@ -16,18 +16,18 @@ pub enum Pending {
 }
 
 impl Pending {
-    /// An empty file on the file system of `path`, which is absolute.
-    pub fn beside(path: &Path, permissions: Option<Permissions>) -> io::Result<Self> {
+    /// An empty file on the file system of `path`, which is absolute. It gets the owner and the
+    /// permissions of `model`.
+    pub fn beside(path: &Path, model: Option<&Metadata>) -> io::Result<Self> {
         #[cfg(target_os = "linux")]
         let pending = match unnamed::create(folder_of(path)) {
             Some(file) => Self::Unnamed(file),
-            None => Self::hidden(path, permissions.is_some())?,
+            None => Self::hidden(path, model.is_some())?,
         };
         #[cfg(not(target_os = "linux"))]
-        let pending = Self::hidden(path, permissions.is_some())?;
-        if let Some(permissions) = permissions {
-            // Some file systems have no permissions to set.
-            let _ = pending.file().set_permissions(without_special_bits(permissions));
+        let pending = Self::hidden(path, model.is_some())?;
+        if let Some(model) = model {
+            crate::os::copy_access(pending.file(), model);
         }
         Ok(pending)
     }
@@ -101,16 +101,6 @@ fn remove_hidden_files_and_exit() {
     let paths = hidden_files();
     remove(&paths);
     std::process::exit(130);
-}
-
-/// Set-user-ID and the like must not pass to a file with another owner.
-fn without_special_bits(permissions: Permissions) -> Permissions {
-    #[cfg(unix)]
-    let permissions = {
-        use std::os::unix::fs::PermissionsExt;
-        Permissions::from_mode(permissions.mode() & 0o777)
-    };
-    permissions
 }
 
 #[cfg(target_os = "linux")]

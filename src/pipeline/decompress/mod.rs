@@ -15,7 +15,7 @@ use crate::container::Hasher;
 use crate::formats::read;
 use crate::formats::restore::Restorer;
 use crate::options::{DecompressOptions, no_effect};
-use crate::reports::Summary;
+use crate::reports::{Info, Summary};
 use crate::runtime::memory::Memory;
 use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Fst, Segment, Tally};
@@ -137,11 +137,12 @@ fn restore<'a>(
         held: 0,
         summary: Summary::default(),
     };
-    let key = options.key.as_deref();
+    let (key, mut info) = (options.key.as_deref(), Info::default());
     let (compressed_bytes, weights_file_bytes) = match source {
         CompressedFile::Fstz { fsts, len } => {
             key.map_or(Ok(()), |key| Picker::new(key).finish())?;
             fsts.into_iter().try_for_each(|fst| sink.take(fst.into_segments(usize::MAX)))?;
+            (info.renumbered, info.reordered) = (true, true);
             (len, 0)
         }
         CompressedFile::Container(mut reader) => {
@@ -149,6 +150,7 @@ fn restore<'a>(
             let decoder =
                 ContainerDecoder { resources, memory, key, is_unweighted, is_metered: false };
             decoder.run(&mut reader, |DecodedFrame { checked, segments, .. }| {
+                info.add(&checked);
                 sink.take(segments)?;
                 let Some(expected) = checked.original else { return Ok(()) };
                 sink.restorer.end_file()?;
@@ -163,6 +165,7 @@ fn restore<'a>(
         original_bytes: limit.written(),
         compressed_bytes,
         weights_file_bytes,
+        changes: info.changes(),
         ..sink.summary
     })
 }

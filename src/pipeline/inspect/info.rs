@@ -36,7 +36,7 @@ pub fn info(input: impl Read, mut options: DecompressOptions) -> Result<Info> {
 
 impl Info {
     /// Of files that are joined, it tells the first one's codec and all their changes.
-    fn add(
+    pub(in crate::pipeline) fn add(
         &mut self,
         CheckedFrame { frame, version, flags, has_stub, original, .. }: &CheckedFrame,
     ) {
