@@ -46,7 +46,7 @@ pub struct CompressArgs {
     pub is_filter: bool,
 }
 
-/// Those that only compression has.
+// Those that only compression has. A doc comment would become the command's summary in --help.
 #[derive(clap::Args)]
 pub struct CompressFlags {
     /// The adaptive codec is the smallest; lza reorders arcs, and lza-s and fstz (OpenFst's

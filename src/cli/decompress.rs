@@ -35,7 +35,7 @@ pub struct DecompressArgs {
     pub text: flags::TextFlags,
 }
 
-/// Those that only decompression has.
+// Those that only decompression has. A doc comment would become the command's summary in --help.
 #[derive(clap::Args)]
 pub struct DecompressFlags {
     /// Convert the file's only FST, or an archive to Kaldi's text

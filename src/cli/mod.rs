@@ -11,6 +11,7 @@ mod flags;
 mod fstcompress;
 mod info;
 mod list;
+mod man;
 mod names;
 mod operands;
 mod plain;
@@ -75,6 +76,8 @@ enum Command {
     },
     /// Print a shell's completion script
     Completions(completions::CompletionsArgs),
+    /// Print the manual page
+    Man(man::ManArgs),
 }
 
 /// Runs the command on `args`, of which the first is its name, and returns its exit status.
@@ -119,6 +122,7 @@ fn run(Cli { command, quiet, plain }: Cli) -> anyhow::Result<()> {
         Some(Command::Verify(args)) => verify::run(args, quiet),
         Some(Command::Fstcompress { args }) => fstcompress::run(&args),
         Some(Command::Completions(args)) => completions::run(args, Cli::command()),
+        Some(Command::Man(_)) => man::run(Cli::command()),
         None => match plain.operands.paths.first() {
             None if io::stdin().is_terminal() => Ok(Cli::command().print_help()?),
             Some(path) if is_command(&path.into()) && !path.exists() => {

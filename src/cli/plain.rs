@@ -36,9 +36,9 @@ pub struct PlainArgs {
     weights: flags::WeightFlags,
     #[command(flatten, next_help_heading = "Compressing")]
     compression: compress::CompressFlags,
-    #[command(flatten, next_help_heading = "With -d")]
+    #[command(flatten, next_help_heading = "Decompressing")]
     decompression: decompress::DecompressFlags,
-    #[command(flatten, next_help_heading = "With -t")]
+    #[command(flatten, next_help_heading = "Testing")]
     verification: verify::VerifyFlags,
     #[command(flatten)]
     resources: flags::ResourceFlags,

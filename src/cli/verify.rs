@@ -34,7 +34,7 @@ pub struct VerifyArgs {
     pub resources: flags::ResourceFlags,
 }
 
-/// Those that only verification has.
+// Those that only verification has. A doc comment would become the command's summary in --help.
 #[derive(clap::Args)]
 pub struct VerifyFlags {
     /// Also check that it decodes to the very bytes of ORIGINAL, which may be gzipped

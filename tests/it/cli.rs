@@ -169,6 +169,27 @@ fn text_from_a_file_is_escaped() {
 }
 
 #[test]
+fn the_manual_page_has_every_command_and_flag_of_the_help() {
+    let print = |args: &str| text_of(Ok(Folder::new().run_with(args, b"", 0).0));
+    let page = print("man").replace("\\-", "-").replace("\\*(Aq", "'");
+    assert!(page.contains(".TH FSTLZA 1") && page.matches(".SH OPTIONS").count() == 1);
+    let mut parts = page.split(".SS \"fstlza ");
+    let mut commands = vec![("", parts.next().unwrap())];
+    commands.extend(parts.map(|part| part.split_once('"').unwrap()));
+    assert_eq!(commands.len(), 8);
+    // fstcompress's help is OpenFst's.
+    for (command, part) in commands.into_iter().filter(|(name, _)| *name != "fstcompress") {
+        let help = print(&format!("{command} --help"));
+        for flag in help.split([' ', ',', '\n', '[', '=']).filter(|word| word.starts_with("--")) {
+            assert!(part.contains(flag), "{command} {flag}");
+        }
+        assert_says(part, help.lines().last().unwrap());
+        // Its summary is the one in the list of commands.
+        assert_says(print("--help"), &help[..20]);
+    }
+}
+
+#[test]
 fn help_has_examples_and_completions_cover_three_shells() {
     let folder = Folder::new();
     let print = |args: String| String::from_utf8(folder.run_with(&args, b"", 0).0).unwrap();
