@@ -122,7 +122,7 @@ impl Batch<'_> {
 
     /// Before anything is written, as an earlier file's output would harm a later input.
     fn refuse_stdout_among(&self, entries: &[BatchEntry]) -> anyhow::Result<()> {
-        let is_file = |out: &Handle| out.as_file().metadata().is_ok_and(|out| out.is_file());
+        let is_file = |out: &Handle| crate::os::regular(out.as_file()).is_some();
         let Some(stdout) = Handle::stdout().ok().filter(is_file) else { return Ok(()) };
         for entry in entries {
             // Opening a pipe would wait for its writer.

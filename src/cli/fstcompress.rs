@@ -108,6 +108,8 @@ pub fn run(args: &[OsString]) -> anyhow::Result<()> {
     let is_in_place = output.path().is_some_and(|path| input.is_at(path));
     let result = convert(&args, &mut input, &mut output).map_err(|error| input.blame(error));
     if args.decode { result } else { result.map_err(super::even_if_closed_pipe) }?;
+    // Windows doesn't replace an open file.
+    drop(input);
     Ok(output.commit(is_in_place)?)
 }
 

@@ -23,7 +23,7 @@ const LISTED_FSTS: usize = 20;
 pub struct InfoArgs {
     /// The compressed files; `-` is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
-    paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
 
     /// Print a JSON object for each file, with every FST of an archive
     #[arg(long)]

@@ -94,6 +94,9 @@ pub fn main(mut args: Vec<OsString>) -> u8 {
         }
         [_, command, rest @ ..] if command == "fstcompress" => fstcompress::run(&rest[leading..]),
         _ => match Cli::try_parse_from(args) {
+            #[cfg(windows)]
+            Ok(cli) => run(with_wildcards_expanded(cli)),
+            #[cfg(not(windows))]
             Ok(cli) => run(cli),
             Err(message) => {
                 let _ = message.print();
@@ -102,6 +105,19 @@ pub fn main(mut args: Vec<OsString>) -> u8 {
         },
     };
     result.map_or_else(report, |()| 0)
+}
+
+/// Only among the files: a key or another value of a flag is taken as it stands.
+#[cfg(windows)]
+fn with_wildcards_expanded(mut cli: Cli) -> Cli {
+    files::wildcards::expand(match &mut cli.command {
+        Some(Command::Compress(args)) => &mut args.operands.paths,
+        Some(Command::Decompress(args)) => &mut args.operands.paths,
+        Some(Command::Info(args)) => &mut args.paths,
+        Some(Command::Verify(args)) => &mut args.paths,
+        _ => &mut cli.plain.operands.paths,
+    });
+    cli
 }
 
 fn is_command(arg: &OsString) -> bool {

@@ -35,6 +35,9 @@ pub fn compressed(input: &Path, is_fstz: bool) -> PathBuf {
 /// The archive's name, and then the entry's.
 fn of_entry(archive: PathBuf, key: &OsStr) -> PathBuf {
     let file = Path::new(key).file_name().unwrap_or("entry".as_ref());
+    // On Windows, `a:b` would be a hidden stream of the file `a`.
+    let harmless = file.to_string_lossy().replace(['<', '>', ':', '"', '|', '?', '*'], "_");
+    let file = if cfg!(windows) { harmless.as_ref() } else { file };
     let suffix = match () {
         () if ends_in(&archive, &["tar"]) || ends_in(file.as_ref(), &["fst"]) => "",
         () if ends_in(&archive, &["txt"]) => ".txt",

@@ -10,46 +10,58 @@ const MAX_LINKS: usize = 40;
 
 /// Fails as closing the file would. NFS reports a full disk or quota only then, and does so for
 /// each descriptor, so a copy is closed and `file` stays open.
+#[cfg(unix)]
 pub fn check_close(file: &File) -> io::Result<()> {
-    #[cfg(unix)]
-    {
-        let copy = std::os::fd::IntoRawFd::into_raw_fd(file.try_clone()?);
-        // SAFETY: the copy is ours alone, and is not used again.
-        if unsafe { libc::close(copy) } != 0 {
-            return Err(io::Error::last_os_error());
-        }
-    }
+    let copy = std::os::fd::IntoRawFd::into_raw_fd(file.try_clone()?);
+    // SAFETY: the copy is ours alone, and is not used again.
+    if unsafe { libc::close(copy) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+#[cfg(not(unix))]
+pub fn check_close(_: &File) -> io::Result<()> {
     Ok(())
 }
 
 /// Gives `file` the owner, group and permissions of `model`, as far as that is permitted.
+#[cfg(unix)]
 pub fn copy_access(file: &File, model: &Metadata) {
-    #[cfg(unix)]
-    let permissions = {
-        use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-        // Set-user-ID and the like must not pass to a file that may have another owner.
-        let mut mode = model.mode() & 0o777;
-        let _ = fchown(file, None, Some(model.gid()));
-        if !file.metadata().is_ok_and(|own| own.gid() == model.gid()) {
-            // Neither the new group nor the old, which is now among the others, may gain a right.
-            let both = mode >> 3 & mode & 0o7;
-            mode = mode & 0o700 | both << 3 | both;
-        }
-        PermissionsExt::from_mode(mode)
-    };
-    #[cfg(not(unix))]
-    let permissions = model.permissions();
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    // Set-user-ID and the like must not pass to a file that may have another owner.
+    let mut mode = model.mode() & 0o777;
+    let _ = fchown(file, None, Some(model.gid()));
+    if !file.metadata().is_ok_and(|own| own.gid() == model.gid()) {
+        // Neither the new group nor the old, which is now among the others, may gain a right.
+        let both = mode >> 3 & mode & 0o7;
+        mode = mode & 0o700 | both << 3 | both;
+    }
     // Some file systems have no permissions to set.
-    let _ = file.set_permissions(permissions);
+    let _ = file.set_permissions(PermissionsExt::from_mode(mode));
     // Last, as only its owner may be able to change a file.
-    #[cfg(unix)]
-    let _ = std::os::unix::fs::fchown(file, Some(std::os::unix::fs::MetadataExt::uid(model)), None);
+    let _ = fchown(file, Some(model.uid()), None);
+}
+
+/// On Windows a file takes its rights from its folder.
+#[cfg(not(unix))]
+pub fn copy_access(_: &File, _: &Metadata) {}
+
+/// The metadata of a regular file, and `None` for a pipe or a device.
+pub fn regular(file: &File) -> Option<Metadata> {
+    // There, whatever is no folder and no link passes for a file.
+    #[cfg(windows)]
+    winapi_util::file::typ(file).ok().filter(winapi_util::file::Type::is_disk)?;
+    file.metadata().ok().filter(Metadata::is_file)
+}
+
+/// Whether two resolved paths may name one file, which need not exist yet.
+pub fn is_same_name(one: &Path, other: &Path) -> bool {
+    let folded = |path: &Path| path.to_string_lossy().to_lowercase();
+    one == other || cfg!(any(windows, target_os = "macos")) && folded(one) == folded(other)
 }
 
 /// Where a path to be written leads.
 pub enum Resolved {
     /// A descriptor of this process, such as `/dev/stdout`. Its file must not be replaced, and
-    /// opening it anew would lose its position.
+    /// opening it anew would lose its position. On Windows, a device such as `NUL`, or a pipe.
     Descriptor(File),
     /// An absolute path that is no link, and may not exist.
     Path(PathBuf),
@@ -57,6 +69,10 @@ pub enum Resolved {
 
 /// Follows links, so that they are written through and not replaced.
 pub fn resolve(path: &Path) -> io::Result<Resolved> {
+    #[cfg(windows)]
+    if std::path::absolute(path)?.to_str().is_some_and(|path| path.starts_with(r"\\.\")) {
+        return File::options().write(true).open(path).map(Resolved::Descriptor);
+    }
     let mut path = in_real_folder(path)?;
     for _ in 0..MAX_LINKS {
         #[cfg(unix)]

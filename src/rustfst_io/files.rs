@@ -16,10 +16,8 @@ pub fn compress_file(
     output: impl AsRef<Path>,
     options: CompressOptions,
 ) -> Result<Summary> {
-    let input = open(input.as_ref())?;
-    write_whole(output.as_ref(), |file| {
-        refuse_same(&input, file)?;
-        pipeline::compress_bytes(&input, file, options)
+    file_to_file(input.as_ref(), output.as_ref(), |input, output| {
+        pipeline::compress_bytes(input, output, options)
     })
 }
 
@@ -30,21 +28,29 @@ pub fn decompress_file(
     output: impl AsRef<Path>,
     options: DecompressOptions,
 ) -> Result<Summary> {
-    let input = open(input.as_ref())?;
-    write_whole(output.as_ref(), |file| {
-        refuse_same(&input, file)?;
-        pipeline::decompress_bytes(&input, file, options)
+    file_to_file(input.as_ref(), output.as_ref(), |input, output| {
+        pipeline::decompress_bytes(input, output, options)
     })
 }
 
-/// `/dev/stdout` may lead to the input, which would then be written while it is read.
-fn refuse_same(input: &File, output: &File) -> Result<()> {
-    let handle = |file: &File| file.try_clone().and_then(Handle::from_file);
-    let is_file = |file: &File| file.metadata().is_ok_and(|metadata| metadata.is_file());
-    if is_file(input) && is_file(output) && handle(input)? == handle(output)? {
-        return Err(Error::InvalidOptions("the input and the output are the same file".into()));
-    }
-    Ok(())
+/// Gives `work` both files, of which the second is written as by [`write_whole`].
+#[doc(hidden)]
+pub fn file_to_file<T>(
+    input: &Path,
+    output: &Path,
+    work: impl FnOnce(&File, &File) -> Result<T>,
+) -> Result<T> {
+    let input = open(input)?;
+    // Moved, and so closed before it may be replaced, as Windows needs.
+    write_whole(output, move |output| {
+        // `/dev/stdout` may lead to the input, which would then be written while it is read.
+        let handle =
+            |file| os::regular(file).and(file.try_clone().and_then(Handle::from_file).ok());
+        if handle(&input).is_some_and(|input| Some(input) == handle(output)) {
+            return Err(Error::InvalidOptions("the input and the output are the same file".into()));
+        }
+        work(&input, output)
+    })
 }
 
 pub fn open(path: &Path) -> Result<File> {
@@ -53,6 +59,7 @@ pub fn open(path: &Path) -> Result<File> {
 
 /// Has `fill` write a hidden file, which then takes the place of what `path` leads to. A pipe, a
 /// device or an open descriptor is written directly.
+#[doc(hidden)]
 pub fn write_whole<T>(path: &Path, fill: impl FnOnce(&File) -> Result<T>) -> Result<T> {
     let fill = |file: &File| {
         let result = fill(file)?;

@@ -6,7 +6,7 @@ mod read;
 pub(crate) mod symbols;
 mod write;
 
-pub use files::{compress_file, decompress_file};
+pub use files::{compress_file, decompress_file, file_to_file, write_whole};
 pub use read::{convert_stream, read, read_from, read_with};
 pub use write::{WriteFormat, write, write_to};
 

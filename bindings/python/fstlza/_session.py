@@ -71,4 +71,7 @@ def run(task: str, source: Source, target: Target, options: Mapping[str, Any]) -
         session = Session(stack, task, options)
         while (piece := session.pull_from(file)) is not None:
             write_all(output, piece)
+        if file is not source:
+            # It may be the target, and Windows doesn't replace an open file.
+            file.close()
         return session.report or {}

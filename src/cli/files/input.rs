@@ -27,14 +27,17 @@ impl InputFile {
                 ("standard input".into(), Handle::stdin().and_then(|h| h.as_file().try_clone()))
             }
         };
-        let file = file.map_err(|error| failed("open", &name, error))?;
-        let metadata = file.metadata().ok();
-        if metadata.as_ref().is_some_and(Metadata::is_dir) {
+        // Windows doesn't open a folder at all.
+        let is_folder = match &file {
+            Ok(file) => file.metadata().is_ok_and(|metadata| metadata.is_dir()),
+            Err(_) => named(path).is_some_and(Path::is_dir),
+        };
+        if is_folder {
             let advice = "-r takes the FSTs in it, and `tar -I fstlza` all of it";
             return Err(io::Error::other(format!("{name} is a directory; {advice}")));
         }
-        let (metadata, path) =
-            (metadata.filter(Metadata::is_file), named(path).map(Path::to_owned));
+        let file = file.map_err(|error| failed("open", &name, error))?;
+        let (metadata, path) = (crate::os::regular(&file), named(path).map(Path::to_owned));
         Ok(Self { file, name, metadata, path })
     }
 
@@ -98,6 +101,10 @@ impl Read for InputFile {
 
 impl Seek for InputFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        // Seeking in a pipe there seems to succeed.
+        if cfg!(windows) && self.metadata.is_none() {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
         self.file.seek(to)
     }
 }

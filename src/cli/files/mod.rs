@@ -4,6 +4,8 @@ mod input;
 mod output;
 mod pending;
 mod walk;
+#[cfg(windows)]
+pub mod wildcards;
 
 use std::io;
 use std::path::Path;

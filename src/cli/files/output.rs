@@ -142,7 +142,9 @@ impl OutputFile {
     /// Whether both would end up in one place.
     pub fn clashes_with(&self, other: &Self) -> bool {
         match (&self.target, &other.target) {
-            (Endpoint::File { path, .. }, Endpoint::File { path: other, .. }) => path == other,
+            (Endpoint::File { path, .. }, Endpoint::File { path: other, .. }) => {
+                os::is_same_name(path, other)
+            }
             (Endpoint::Stream(file), Endpoint::Stream(other_file))
                 if is_same_stream(file, other_file) =>
             {
