@@ -93,6 +93,21 @@ typedef struct fstlza_decompress_options {
     fstlza_limits limits;
 } fstlza_decompress_options;
 
+/* Further options, in both directions, for the functions that end in _with. A null pointer, in its
+ * place or as a field, is the default. Start from {.size = sizeof(fstlza_extra_options)}. */
+typedef struct fstlza_extra_options {
+    size_t size; /* of this struct, to which later releases may add */
+    /* The path of a file that holds the weights apart. Compression creates or replaces it only once
+     * it is complete. It can't be another file of the call. */
+    const char *weights_file;
+    /* How text is read, and how FSTLZA_TO_TEXT writes it. */
+    const char *input_symbols; /* the path of a symbol table in text form */
+    const char *output_symbols;
+    const char *arc_type; /* "standard", "log", "log64", "lattice4" or "compactlattice44" */
+    bool acceptor;        /* arcs have one label */
+    bool mixed_labels;    /* a column of mostly numbers, and some symbols, is one of symbols */
+} fstlza_extra_options;
+
 /* ---- Whole buffers ---- */
 
 typedef struct fstlza_buffer {
@@ -105,6 +120,12 @@ fstlza_status fstlza_compress(const void *data, size_t size, const fstlza_compre
                               fstlza_buffer *output);
 fstlza_status fstlza_decompress(const void *data, size_t size,
                                 const fstlza_decompress_options *options, fstlza_buffer *output);
+fstlza_status fstlza_compress_with(const void *data, size_t size,
+                                   const fstlza_compress_options *options,
+                                   const fstlza_extra_options *extra, fstlza_buffer *output);
+fstlza_status fstlza_decompress_with(const void *data, size_t size,
+                                     const fstlza_decompress_options *options,
+                                     const fstlza_extra_options *extra, fstlza_buffer *output);
 
 /* Leaves it empty. An empty buffer or a null pointer is no error. */
 void fstlza_buffer_free(fstlza_buffer *buffer);
@@ -115,6 +136,12 @@ fstlza_status fstlza_compress_file(const char *input, const char *output,
                                    const fstlza_compress_options *options);
 fstlza_status fstlza_decompress_file(const char *input, const char *output,
                                      const fstlza_decompress_options *options);
+fstlza_status fstlza_compress_file_with(const char *input, const char *output,
+                                        const fstlza_compress_options *options,
+                                        const fstlza_extra_options *extra);
+fstlza_status fstlza_decompress_file_with(const char *input, const char *output,
+                                          const fstlza_decompress_options *options,
+                                          const fstlza_extra_options *extra);
 
 /* ---- Streams. Callbacks run on the caller's thread, and must not throw or jump out. ---- */
 
@@ -135,6 +162,12 @@ fstlza_status fstlza_compress_stream(fstlza_reader input, fstlza_writer output,
                                      const fstlza_compress_options *options);
 fstlza_status fstlza_decompress_stream(fstlza_reader input, fstlza_writer output,
                                        const fstlza_decompress_options *options);
+fstlza_status fstlza_compress_stream_with(fstlza_reader input, fstlza_writer output,
+                                          const fstlza_compress_options *options,
+                                          const fstlza_extra_options *extra);
+fstlza_status fstlza_decompress_stream_with(fstlza_reader input, fstlza_writer output,
+                                            const fstlza_decompress_options *options,
+                                            const fstlza_extra_options *extra);
 
 /* ---- What a compressed file tells without being decoded ---- */
 

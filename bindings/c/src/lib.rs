@@ -7,6 +7,7 @@
 //! panics.
 
 mod arguments;
+mod extra;
 mod in_place;
 mod options;
 mod states;

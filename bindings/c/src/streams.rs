@@ -6,7 +6,8 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use fstlza::Result;
 
 use crate::arguments::{Out, bytes, given};
-use crate::options::{CODECS, Compression, Decompression, for_compression, for_decompression};
+use crate::extra::{Extra, Job};
+use crate::options::{CODECS, Compression, Decompression};
 use crate::status::{Status, guard};
 
 #[repr(C)]
@@ -57,7 +58,17 @@ extern "C" fn fstlza_compress_stream(
     output: Writer,
     options: Option<&Compression>,
 ) -> Status {
-    guard(|| fstlza::compress_stream(input, output, for_compression(options)?).map(drop))
+    fstlza_compress_stream_with(input, output, options, None)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_compress_stream_with(
+    input: Reader,
+    output: Writer,
+    options: Option<&Compression>,
+    extra: Option<&Extra>,
+) -> Status {
+    guard(|| Job::of(extra)?.compress(input, output, options))
 }
 
 #[unsafe(no_mangle)]
@@ -66,7 +77,17 @@ extern "C" fn fstlza_decompress_stream(
     output: Writer,
     options: Option<&Decompression>,
 ) -> Status {
-    guard(|| fstlza::decompress_stream(input, output, for_decompression(options)?).map(drop))
+    fstlza_decompress_stream_with(input, output, options, None)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_decompress_stream_with(
+    input: Reader,
+    output: Writer,
+    options: Option<&Decompression>,
+    extra: Option<&Extra>,
+) -> Status {
+    guard(|| Job::of(extra)?.decompress(input, output, options))
 }
 
 #[repr(C)]

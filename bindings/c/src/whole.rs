@@ -7,7 +7,8 @@ use std::ptr;
 use fstlza::{Error, Result};
 
 use crate::arguments::{Out, bytes, given, path};
-use crate::options::{Compression, Decompression, for_compression, for_decompression};
+use crate::extra::{Extra, Job};
+use crate::options::{Compression, Decompression};
 use crate::status::{Status, guard};
 
 /// A `Box<[u8]>` that C holds, or else null.
@@ -67,8 +68,19 @@ unsafe extern "C" fn fstlza_compress(
     options: Option<&Compression>,
     output: Out<Buffer>,
 ) -> Status {
+    unsafe { fstlza_compress_with(data, size, options, None, output) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_compress_with(
+    data: *const c_void,
+    size: usize,
+    options: Option<&Compression>,
+    extra: Option<&Extra>,
+    output: Out<Buffer>,
+) -> Status {
     collect(output, |output| {
-        fstlza::compress_stream(unsafe { bytes(data, size) }?, output, for_compression(options)?)
+        Job::of(extra)?.compress(unsafe { bytes(data, size) }?, output, options)
     })
 }
 
@@ -79,9 +91,19 @@ unsafe extern "C" fn fstlza_decompress(
     options: Option<&Decompression>,
     output: Out<Buffer>,
 ) -> Status {
+    unsafe { fstlza_decompress_with(data, size, options, None, output) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_decompress_with(
+    data: *const c_void,
+    size: usize,
+    options: Option<&Decompression>,
+    extra: Option<&Extra>,
+    output: Out<Buffer>,
+) -> Status {
     collect(output, |output| {
-        let input = unsafe { bytes(data, size) }?;
-        fstlza::decompress_stream(input, output, for_decompression(options)?)
+        Job::of(extra)?.decompress(unsafe { bytes(data, size) }?, output, options)
     })
 }
 
@@ -91,9 +113,19 @@ unsafe extern "C" fn fstlza_compress_file(
     output: *const c_char,
     options: Option<&Compression>,
 ) -> Status {
+    unsafe { fstlza_compress_file_with(input, output, options, None) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_compress_file_with(
+    input: *const c_char,
+    output: *const c_char,
+    options: Option<&Compression>,
+    extra: Option<&Extra>,
+) -> Status {
     guard(|| {
-        let (input, output) = unsafe { (path(input)?, path(output)?) };
-        fstlza::compress_file(input, output, for_compression(options)?).map(drop)
+        let paths = unsafe { [path(input)?, path(output)?] };
+        Job::of(extra)?.on_files(paths, |job, input, output| job.compress(input, output, options))
     })
 }
 
@@ -103,8 +135,18 @@ unsafe extern "C" fn fstlza_decompress_file(
     output: *const c_char,
     options: Option<&Decompression>,
 ) -> Status {
+    unsafe { fstlza_decompress_file_with(input, output, options, None) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_decompress_file_with(
+    input: *const c_char,
+    output: *const c_char,
+    options: Option<&Decompression>,
+    extra: Option<&Extra>,
+) -> Status {
     guard(|| {
-        let (input, output) = unsafe { (path(input)?, path(output)?) };
-        fstlza::decompress_file(input, output, for_decompression(options)?).map(drop)
+        let paths = unsafe { [path(input)?, path(output)?] };
+        Job::of(extra)?.on_files(paths, |job, input, output| job.decompress(input, output, options))
     })
 }

@@ -154,6 +154,72 @@ static void test_files(Bytes fst, const char *path, const char *scratch) {
     CHECK(remove(scratch) == 0);
 }
 
+static void test_weights_file(Bytes fst, const char *path, const char *scratch) {
+    char weights[4096];
+    snprintf(weights, sizeof weights, "%s.weights", scratch);
+    fstlza_extra_options extra = {.size = sizeof extra, .weights_file = weights};
+    fstlza_buffer packed, out;
+    OK(fstlza_compress_with(fst.data, fst.size, NULL, &extra, &packed));
+    CHECK(fstlza_decompress(packed.data, packed.size, NULL, &out) != FSTLZA_OK);
+    FAILS(fstlza_compress_with(fst.data, 9, NULL, &extra, &out), FSTLZA_INVALID_FST, "offset");
+    OK(fstlza_decompress_with(packed.data, packed.size, NULL, &extra, &out));
+    CHECK(holds(fst, out.data, out.size) && remove(weights) == 0);
+    fstlza_buffer_free(&out);
+    FAILS(fstlza_decompress_with(packed.data, packed.size, NULL, &extra, &out), FSTLZA_IO, weights);
+
+    Bytes streamed = {0}, restored = {0};
+    const fstlza_reader plain = {trickle, &fst}, compressed = {trickle, &streamed};
+    OK(fstlza_compress_stream_with(plain, (fstlza_writer){append, &streamed}, NULL, &extra));
+    OK(fstlza_decompress_stream_with(compressed, (fstlza_writer){append, &restored}, NULL, &extra));
+    CHECK(holds(streamed, packed.data, packed.size) && holds(fst, restored.data, restored.size));
+    fstlza_buffer_free(&packed);
+    free(streamed.data);
+    free(restored.data);
+
+    CHECK(remove(weights) == 0);
+    FAILS(fstlza_compress_file_with(path, weights, NULL, &extra), FSTLZA_INVALID_ARGUMENT, "same");
+    OK(fstlza_compress_file_with(path, scratch, NULL, &extra));
+    FAILS(fstlza_compress_file_with(weights, scratch, NULL, &extra), FSTLZA_INVALID_ARGUMENT,
+          "same");
+    OK(fstlza_decompress_file_with(scratch, scratch, NULL, &extra));
+    restored = read_file(scratch);
+    CHECK(holds(fst, restored.data, restored.size) && remove(scratch) == 0 && remove(weights) == 0);
+    free(restored.data);
+    extra.size = 0;
+    FAILS(fstlza_compress_file_with(path, scratch, NULL, &extra), FSTLZA_INVALID_ARGUMENT, "size");
+}
+
+/* The text, read with these options and converted, must have the expected bytes in it. */
+static void check_text(const char *text, fstlza_extra_options reading, fstlza_output_format to,
+                       const char *expected) {
+    const fstlza_decompress_options options = {.to = to};
+    fstlza_buffer packed, out;
+    reading.size = sizeof reading;
+    OK(fstlza_compress_with(text, strlen(text), NULL, &reading, &packed));
+    OK(fstlza_decompress_with(packed.data, packed.size, &options, &reading, &out));
+    size_t at = 0, size = strlen(expected);
+    while (at + size <= out.size && memcmp(out.data + at, expected, size) != 0) at++;
+    CHECK(at + size <= out.size);
+    fstlza_buffer_free(&out);
+    fstlza_buffer_free(&packed);
+}
+
+static void test_text_flags(const char *table) {
+    FILE *file = fopen(table, "w");
+    CHECK(file != NULL && fputs("<eps> 0\nyes 7\n", file) >= 0 && fclose(file) == 0);
+    check_text("0 1 5 2\n1\n", (fstlza_extra_options){.acceptor = true}, FSTLZA_TO_KALDI_TEXT,
+               "0\t1\t5\t5\t2\n");
+    check_text("0 1 yes 3\n1\n", (fstlza_extra_options){.input_symbols = table},
+               FSTLZA_TO_KALDI_TEXT, "0\t1\t7\t3\n");
+    check_text("0 1 3 yes\n1\n", (fstlza_extra_options){.output_symbols = table},
+               FSTLZA_TO_KALDI_TEXT, "0\t1\t3\t7\n");
+    check_text("0 1 2 3\n1\n", (fstlza_extra_options){.arc_type = "log64"}, FSTLZA_TO_VECTOR,
+               "log64");
+    check_text("0 1 7 1\n0 1 8 1\n0 1 #0 1\n1\n", (fstlza_extra_options){.mixed_labels = true},
+               FSTLZA_TO_VECTOR, "#0");
+    CHECK(remove(table) == 0);
+}
+
 static void check_matches(const fstlza_fst *fst, int32_t state, fstlza_arcs all, int32_t ilabel) {
     fstlza_arcs matches = {0};
     size_t found = 0;
@@ -268,6 +334,8 @@ int main(int argc, char **argv) {
     test_errors(fst);
     test_streams(fst);
     test_files(fst, argv[1], argv[2]);
+    test_weights_file(fst, argv[1], argv[2]);
+    test_text_flags(argv[2]);
     test_in_place(fst);
     test_damage(fst);
     free(fst.data);
