@@ -120,7 +120,8 @@ impl FrameHeader {
 
     /// Whether the frame can be checked, and so read, a piece at a time.
     pub fn has_pieces(&self) -> bool {
-        [CodecId::FastV2 as u8, CodecId::FastV3 as u8].contains(&(self.tag & !LAST_FRAME))
+        use CodecId::*;
+        [FastV2 as u8, FastV3 as u8, FastFallbackV3 as u8].contains(&(self.tag & !LAST_FRAME))
     }
 
     pub fn streams_len(&self) -> u64 {
