@@ -19,7 +19,7 @@ find_library(OPENFST_LIBRARY fst NO_DEFAULT_PATH
 
 add_subdirectory(../c c)
 
-add_library(lza-fst MODULE src/compressed.cc src/plugin.cc src/state_cache.cc)
+add_library(lza-fst MODULE src/compressed.cc src/plugin.cc)
 set_target_properties(lza-fst PROPERTIES PREFIX "" SUFFIX .so)
 target_compile_features(lza-fst PRIVATE cxx_std_17)
 target_include_directories(lza-fst SYSTEM PRIVATE "${OPENFST_INCLUDE_DIR}")

@@ -1,25 +1,14 @@
 //! The states of one FST, decoded from its file whenever they are asked for.
 
-use std::cell::Cell;
 use std::ops::Range;
-use std::sync::OnceLock;
 
-use crate::codec::fast::{self, CHUNK_ARCS, Directory, StateHeader, StaticModel, StructureStream};
-use crate::container::{FramePlace, Pieces};
-use crate::graph::properties::I_LABEL_SORTED;
+use super::frame::PackedFrame;
+use crate::codec::fast::{self, CHUNK_ARCS, StateHeader};
 use crate::graph::{Arc, SharedSymbols};
 use crate::runtime::memory;
 use crate::{Error, Result};
 
 pub type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
-
-pub struct PackedFrame {
-    pieces: Pieces,
-    structure: Range<usize>,
-    pub directory: Directory,
-    /// Read when the first of the frame's states is.
-    model: OnceLock<StaticModel>,
-}
 
 pub struct PackedRun {
     pub frame: usize,
@@ -40,58 +29,6 @@ pub struct PackedGraph {
     pub first_states: Vec<u32>,
 }
 
-fn range(place: &Range<u64>) -> Range<usize> {
-    place.start as usize..place.end as usize
-}
-
-impl PackedFrame {
-    pub fn open(file: &[u8], place: &FramePlace) -> Result<Self> {
-        let (pieces, structure) = (Pieces::new(place), range(&place.structure));
-        let frame =
-            Self { pieces, structure, directory: Directory::default(), model: OnceLock::new() };
-        let directory = frame.stream(file).directory()?;
-        Ok(Self { directory, ..frame })
-    }
-
-    pub fn side<'a>(&self, file: &'a [u8], place: &FramePlace) -> Result<&'a [u8]> {
-        self.pieces.check(file, range(&place.side)).map(|()| &file[range(&place.side)])
-    }
-
-    #[inline(always)]
-    fn stream<'a>(
-        &'a self,
-        file: &'a [u8],
-    ) -> StructureStream<'a, impl Fn(Range<usize>) -> Result<()>> {
-        let at = self.structure.start;
-        StructureStream {
-            bytes: &file[self.structure.clone()],
-            check: move |part: Range<usize>| {
-                self.pieces.check(file, at + part.start..at + part.end)
-            },
-        }
-    }
-
-    #[cold]
-    fn read_model(&self, file: &[u8]) -> Result<&StaticModel> {
-        let model = self.stream(file).model(&self.directory)?;
-        Ok(self.model.get_or_init(|| model))
-    }
-}
-
-/// Runs `work` with this thread's buffer, which is empty.
-#[inline(always)]
-pub fn with_scratch<T>(work: impl FnOnce(&mut Vec<Arc>) -> T) -> T {
-    const MAX_KEPT: usize = 1 << 14;
-    thread_local!(static SCRATCH: Cell<Vec<Arc>> = const { Cell::new(Vec::new()) });
-    let mut arcs = SCRATCH.try_with(Cell::take).unwrap_or_default();
-    let result = work(&mut arcs);
-    arcs.clear();
-    let _ = SCRATCH.try_with(|scratch| {
-        scratch.set(if arcs.capacity() > MAX_KEPT { Vec::new() } else { arcs })
-    });
-    result
-}
-
 impl PackedGraph {
     #[inline(always)]
     fn run_of(&self, state: u32) -> Result<&PackedRun> {
@@ -106,9 +43,7 @@ impl PackedGraph {
         &'a self,
         run: &PackedRun,
     ) -> Result<fast::FrameReader<'a, impl Fn(Range<usize>) -> Result<()> + use<'a>>> {
-        let (file, frame) = ((*self.bytes).as_ref(), &self.frames[run.frame]);
-        let model = frame.model.get().map_or_else(|| frame.read_model(file), Ok)?;
-        Ok(fast::FrameReader { stream: frame.stream(file), directory: &frame.directory, model })
+        self.frames[run.frame].reader((*self.bytes).as_ref())
     }
 
     /// The states of the block that has `state`.
@@ -120,71 +55,61 @@ impl PackedGraph {
         Ok(first..(first + len).min(run.first_state + run.states))
     }
 
-    /// Decodes a block up to `state`, and tells `visit` of each state and where its arcs are in
-    /// `arcs`. A large state has none there.
+    /// Decodes a block up to `last` into `arcs`. It tells `visit` each state's number and header,
+    /// the arcs so far, and where its own begin. A large state has none there.
     #[inline(always)]
     pub fn read_up_to(
         &self,
-        state: u32,
+        last: u32,
         arcs: &mut Vec<Arc>,
-        mut visit: impl FnMut(StateHeader, Range<usize>),
-    ) -> Result<StateHeader> {
-        let run = self.run_of(state)?;
-        let (mut block, mut left) = self.frame(run)?.block_of(&run.run, state)?;
-        loop {
+        mut visit: impl FnMut(u32, StateHeader, &[Arc], usize),
+    ) -> Result<()> {
+        let run = self.run_of(last)?;
+        let (mut block, before) = self.frame(run)?.block_of(&run.run, last)?;
+        arcs.clear();
+        for state in last - before as u32..last + 1 {
             let start = arcs.len();
             let header = block.next_state(arcs, None, i32::MAX)?;
-            visit(header, start..arcs.len());
-            if left == 0 {
-                return Ok(header);
-            }
-            left -= 1;
+            self.check_arcs(&arcs[start..])?;
+            visit(state, header, arcs, start);
         }
+        Ok(())
     }
 
-    /// A state's header, and where its arcs begin in `arcs` if it is small.
-    #[inline(always)]
-    pub fn read_small(&self, state: u32, arcs: &mut Vec<Arc>) -> Result<(StateHeader, usize)> {
-        let mut start = 0;
-        let header = self.read_up_to(state, arcs, |_, range| start = range.start)?;
-        self.check_arcs(&arcs[start..]).map(|()| (header, start))
-    }
-
-    /// Puts a large state's arcs in `arcs`.
-    pub fn read_large(&self, state: u32, header: &StateHeader, arcs: &mut Vec<Arc>) -> Result<()> {
-        let run = self.run_of(state)?;
+    pub fn read_large(&self, state: u32, header: &StateHeader) -> Result<Vec<Arc>> {
+        let (run, mut arcs) = (self.run_of(state)?, Vec::new());
         if header.degree > run.run.arcs as usize {
             return Err(Error::corrupt("a state has more arcs than its frame"));
         }
-        arcs.clear();
-        memory::reserve(arcs, header.degree)?;
-        self.frame(run)?.read_large(state, header, arcs)?;
-        self.check_arcs(arcs)
+        memory::reserve(&mut arcs, header.degree)?;
+        self.frame(run)?.read_large(state, header, &mut arcs)?;
+        self.check_arcs(&arcs).map(|()| arcs)
     }
 
-    /// Puts the arcs of `state` that have this input label in `arcs`.
-    pub fn read_matches(&self, state: u32, label: u32, arcs: &mut Vec<Arc>) -> Result<()> {
-        let (header, start) = self.read_small(state, arcs)?;
-        arcs.drain(..start);
-        if header.first_chunk.is_some() && self.properties & I_LABEL_SORTED == 0 {
-            self.read_large(state, &header, arcs)?;
-        } else if header.first_chunk.is_some() {
-            let (frame, chunks) =
-                (self.frame(self.run_of(state)?)?, header.degree.div_ceil(CHUNK_ARCS));
-            // The last chunk that begins with a lower label, or else the first.
-            let (mut low, mut high) = (0, chunks);
-            while high - low > 1 {
-                let middle = low.midpoint(high);
-                frame.read_chunk(state, &header, middle, i32::MIN, arcs)?;
-                let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
-                (low, high) = if is_lower { (middle, high) } else { (low, middle) };
-                arcs.clear();
-            }
-            for chunk in low..chunks {
-                frame.read_chunk(state, &header, chunk, label as i32, arcs)?;
-                if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
-                    break;
-                }
+    /// Puts in `arcs` those of a large state with this input label. They must be sorted by it.
+    pub fn search_large(
+        &self,
+        state: u32,
+        header: &StateHeader,
+        label: u32,
+        arcs: &mut Vec<Arc>,
+    ) -> Result<()> {
+        let (frame, chunks) =
+            (self.frame(self.run_of(state)?)?, header.degree.div_ceil(CHUNK_ARCS));
+        // The last chunk that begins with a lower label, or else the first.
+        let (mut low, mut high) = (0, chunks);
+        arcs.clear();
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            frame.read_chunk(state, header, middle, i32::MIN, arcs)?;
+            let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
+            (low, high) = if is_lower { (middle, high) } else { (low, middle) };
+            arcs.clear();
+        }
+        for chunk in low..chunks {
+            frame.read_chunk(state, header, chunk, label as i32, arcs)?;
+            if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
+                break;
             }
         }
         arcs.retain(|arc| arc.ilabel == label);
@@ -193,17 +118,21 @@ impl PackedGraph {
 
     /// Checksums can be forged, and algorithms index by destination.
     #[inline(always)]
-    pub fn check_arcs(&self, arcs: &[Arc]) -> Result<()> {
+    fn check_arcs(&self, arcs: &[Arc]) -> Result<()> {
         if arcs.iter().fold(false, |any, arc| any | (arc.next >= self.states)) {
             return Err(Error::corrupt("an FST refers to a state that it doesn't have"));
         }
         Ok(())
     }
 
+    /// At least as many as the large states have.
+    pub fn chunked_arcs(&self) -> usize {
+        let chunks = self.frames.iter().map(|frame| frame.directory.chunks.len());
+        chunks.sum::<usize>().saturating_mul(CHUNK_ARCS)
+    }
+
     pub fn verify(&self) -> Result<()> {
-        self.frames.iter().try_for_each(|frame| {
-            frame.pieces.check((*self.bytes).as_ref(), frame.structure.clone())
-        })
+        self.frames.iter().try_for_each(|frame| frame.verify((*self.bytes).as_ref()))
     }
 }
 

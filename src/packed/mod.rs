@@ -1,34 +1,38 @@
 //! FSTs that are read in place.
 
 mod cache;
+mod frame;
 mod graph;
 mod open;
 mod raw;
 mod traits;
+mod trs;
 
 use std::fs::File;
 use std::io::Read;
+use std::marker::PhantomData;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-pub use raw::RawArc;
+pub use raw::{PinnedArcs, RawArc};
 use rustfst::prelude::{StateId, Tr};
 use rustfst::{Label, SymbolTable};
-pub use traits::{PackedStates, PackedTrs};
+pub use traits::PackedStates;
+pub use trs::PackedTrs;
 
 use crate::options::DecompressOptions;
 use crate::rustfst_io::{Weight, symbols, to_tr};
 use crate::{Error, Result};
-use cache::Cache;
-use graph::PackedGraph;
+use cache::CachedGraph;
 
-/// The most bytes of decoded states that are kept, unless the options say otherwise.
-const CACHE_BYTES: u64 = 32 << 20;
+/// The most bytes of decoded states that a thread keeps, unless the options say otherwise.
+const CACHE_BYTES: u64 = 48 << 20;
 
 /// An FST that is read straight from a file of the [fast codec](crate::CompressOptions::fast).
 ///
 /// It is a rustfst [`Fst`](rustfst::prelude::Fst) and [`ExpandedFst`](rustfst::prelude::ExpandedFst).
-/// Clones share the file and a bounded cache, and any number of threads may read at once.
+/// Clones share the file, and any number of threads may read at once. Each thread keeps the states
+/// that it has decoded lately, in a bounded cache.
 ///
 /// ```
 /// use fstlza::rustfst::prelude::*;
@@ -52,14 +56,14 @@ const CACHE_BYTES: u64 = 32 << 20;
 /// fail does. So call [`PackedFst::check`] after an algorithm, or [`PackedFst::verify`] before it.
 #[derive(Clone)]
 pub struct PackedFst<W: Weight> {
-    shared: Arc<Shared<W>>,
+    shared: Arc<Shared>,
+    weight: PhantomData<W>,
     /// For input and for output.
     symbols: [Option<Arc<SymbolTable>>; 2],
 }
 
-struct Shared<W: Weight> {
-    graph: PackedGraph,
-    cache: Cache<W>,
+struct Shared {
+    cached: CachedGraph,
     /// The first failure of a method that could not report it.
     fault: OnceLock<String>,
 }
@@ -72,7 +76,7 @@ impl<W: Weight> PackedFst<W> {
     }
 
     /// Like [`PackedFst::open`]. Of the options, `key` picks one FST of an archive, `skip_symbols`
-    /// leaves out the tables, and `memory` bounds the cache.
+    /// leaves out the tables, and `memory` bounds each thread's cache.
     pub fn open_with(path: impl AsRef<Path>, options: DecompressOptions) -> Result<Self> {
         let mut file = File::open(path)?;
         if !file.metadata()?.is_file() {
@@ -113,26 +117,26 @@ impl<W: Weight> PackedFst<W> {
         }
         let budget =
             usize::try_from(options.resources.memory.unwrap_or(CACHE_BYTES)).unwrap_or(usize::MAX);
-        let cache = Cache::new(budget, graph.states as usize);
-        Ok(Self {
-            shared: Arc::new(Shared { graph, cache, fault: OnceLock::new() }),
-            symbols: tables,
-        })
+        let shared = Shared { cached: CachedGraph::new(graph, budget), fault: OnceLock::new() };
+        Ok(Self { shared: Arc::new(shared), weight: PhantomData, symbols: tables })
+    }
+
+    fn graph(&self) -> &graph::PackedGraph {
+        &self.shared.cached.graph
     }
 
     /// The arcs of a state that have this input label, in order. If the FST is sorted by input
     /// label, only a few dozen arcs are decoded, however many the state has.
     pub fn arcs_with_input(&self, state: StateId, label: Label) -> Result<Vec<Tr<W>>> {
         self.check()?;
-        graph::with_scratch(|arcs| {
-            self.shared.graph.read_matches(state, label, arcs)?;
-            Ok(arcs.iter().map(to_tr).collect())
+        self.shared.cached.search(state, label, |arcs| {
+            arcs.iter().filter(|arc| arc.ilabel == label).map(to_tr).collect()
         })
     }
 
     /// The arcs of all states.
     pub fn num_arcs(&self) -> u64 {
-        self.shared.graph.arcs
+        self.graph().arcs
     }
 
     /// Fails if a method that can't return an error has met damage.
@@ -143,6 +147,6 @@ impl<W: Weight> PackedFst<W> {
 
     /// Checks every piece of the FST now, which reads all of it but decodes nothing.
     pub fn verify(&self) -> Result<()> {
-        self.check().and_then(|()| self.shared.graph.verify())
+        self.check().and_then(|()| self.graph().verify())
     }
 }

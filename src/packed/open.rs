@@ -2,13 +2,15 @@
 
 use std::io::Cursor;
 
-use super::graph::{Bytes, PackedFrame, PackedGraph, PackedRun};
+use super::frame::{self, PackedFrame};
+use super::graph::{Bytes, PackedGraph, PackedRun};
 use crate::codec::GraphCodec;
 use crate::codec::fast::{self, properties};
 use crate::codec::side::{self, Depth};
-use crate::container::{Flags, Index};
+use crate::container::{Flags, Index, Pieces};
 use crate::formats::openfst;
 use crate::graph::{SharedSymbols, WeightKind};
+use crate::options::Codec;
 use crate::pipeline::Picker;
 use crate::rustfst_io::check_arc_type;
 use crate::segment::{Header, Segment};
@@ -23,7 +25,7 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
         return Err(unsupported(OTHER_CODEC));
     }
     let index = Index::of_first(Cursor::new(file))?;
-    if index.frames.iter().any(|frame| frame.codec.spec().graphs != GraphCodec::Fast) {
+    if index.frames.iter().any(|frame| frame.codec.spec().public != Codec::Fast) {
         return Err(unsupported(OTHER_CODEC));
     }
     if index.flags.has(Flags::WEIGHTS_APART) || index.flags.has(Flags::WEIGHTS_FILE) {
@@ -33,23 +35,35 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
     }
     let (mut picker, mut found) = (key.map(Picker::new), Found::default());
     for place in &index.frames {
-        let frame = PackedFrame::open(file, place)?;
-        let runs = &frame.directory.runs;
-        let version = place.codec.spec().version;
-        let mut outline =
-            side::decode(frame.side(file, place)?, version, &[], Depth::Names, u64::MAX)?;
-        let counts = |run: &fast::RunEntry| {
-            [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()]
-        };
-        outline.complete(&runs.iter().map(counts).collect::<Vec<_>>())?;
-        let (mut runs, known) = (runs.iter(), found.runs.len());
-        for segment in outline.segments {
-            let run = segment.graph().and_then(|_| runs.next());
-            if picker.as_mut().map_or(Ok(true), |picker| picker.wants(&segment))? {
-                found.add(segment, run)?;
+        let (pieces, spec) = (Pieces::new(place), place.codec.spec());
+        let side = frame::checked(file, &pieces, &place.side)?;
+        let mut outline = side::decode(side, spec.version, &[], Depth::Names, u64::MAX)?;
+        let mut wants =
+            |segment: &Segment| picker.as_mut().map_or(Ok(true), |it| it.wants(segment));
+        if spec.graphs == GraphCodec::Fast {
+            let frame = PackedFrame::open(file, place, pieces)?;
+            let counts = |run: &fast::RunEntry| {
+                [run.start.map_or(-1, i64::from), run.states.into(), run.arcs.into()]
+            };
+            outline.complete(&frame.directory.runs.iter().map(counts).collect::<Vec<_>>())?;
+            let (mut runs, known) = (frame.directory.runs.iter(), found.runs.len());
+            for segment in outline.segments {
+                let run = segment.graph().and_then(|_| runs.next());
+                if wants(&segment)? {
+                    found.add(segment, run)?;
+                }
+            }
+            found.frames.extend((found.runs.len() > known).then_some(frame));
+        } else {
+            for (at, segment) in outline.segments.into_iter().enumerate() {
+                if wants(&segment)? {
+                    let recode = |_| PackedFrame::recode(file, place, &pieces, at);
+                    let frame = segment.graph().map(recode).transpose()?;
+                    found.add(segment, frame.as_ref().map(|frame| &frame.directory.runs[0]))?;
+                    found.frames.extend(frame);
+                }
             }
         }
-        found.frames.extend((found.runs.len() > known).then_some(frame));
         if picker.as_ref().is_some_and(Picker::is_done) {
             break;
         }

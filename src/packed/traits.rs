@@ -1,82 +1,39 @@
 //! An FST in place as rustfst sees it.
 
 use std::fmt;
-use std::ops::{Deref, Range};
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustfst::fst_properties::FstProperties;
 use rustfst::fst_traits::{
     CoreFst, ExpandedFst, Fst, FstIntoIterator, FstIterData, FstIterator, StateIterator,
 };
-use rustfst::{EPS_LABEL, StateId, SymbolTable, Tr, Trs, TrsVec};
+use rustfst::{StateId, SymbolTable, Tr};
 
-use super::PackedFst;
-use crate::codec::fast::StateHeader;
+use super::cache::CachedGraph;
+use super::{PackedFst, PackedTrs};
 use crate::codec::fast::properties::HAS_NEGATIVE_LABELS;
 use crate::graph::ZERO;
 use crate::rustfst_io::{LABEL_ORDER, Weight};
 use crate::{Error, Result};
 
-/// The arcs of one state of a [`PackedFst`]. They stay valid whatever becomes of the cache.
-#[derive(Clone, Debug)]
-pub struct PackedTrs<W: Weight> {
-    trs: Arc<[Tr<W>]>,
-    range: Range<usize>,
-}
-
-impl<W: Weight> PackedTrs<W> {
-    pub(super) fn all(trs: Arc<[Tr<W>]>) -> Self {
-        Self { range: 0..trs.len(), trs }
-    }
-
-    pub(super) fn part(trs: Arc<[Tr<W>]>, range: Range<usize>) -> Self {
-        Self { trs, range }
-    }
-}
-
-impl<W: Weight> Default for PackedTrs<W> {
-    fn default() -> Self {
-        Self::all(Arc::default())
-    }
-}
-
-impl<W: Weight> Deref for PackedTrs<W> {
-    type Target = [Tr<W>];
-
-    #[inline]
-    fn deref(&self) -> &[Tr<W>] {
-        &self.trs[self.range.clone()]
-    }
-}
-
-impl<W: Weight> Trs<W> for PackedTrs<W> {
-    fn trs(&self) -> &[Tr<W>] {
-        self
-    }
-
-    fn to_trs_vec(&self) -> TrsVec<W> {
-        self.to_vec().into()
-    }
-
-    fn shallow_clone(&self) -> Self {
-        self.clone()
-    }
-}
-
-fn final_weight<W: Weight>(header: &StateHeader) -> Option<W> {
-    (header.final_weight != ZERO).then(|| W::from_bits(header.final_weight))
+fn final_weight<W: Weight>(bits: u32) -> Option<W> {
+    (bits != ZERO).then(|| W::from_bits(bits))
 }
 
 impl<W: Weight> PackedFst<W> {
-    fn header(&self, state: StateId) -> Result<StateHeader> {
-        self.check()?;
-        Ok(self.shared.cache.get(&self.shared.graph, state, false)?.0)
+    #[inline]
+    fn cached(&self) -> Result<&CachedGraph> {
+        self.check().map(|()| &self.shared.cached)
     }
 
+    #[inline]
     fn state(&self, state: StateId) -> Result<(Option<W>, PackedTrs<W>)> {
-        self.check()?;
-        let (header, trs) = self.shared.cache.get(&self.shared.graph, state, true)?;
-        Ok((final_weight(&header), trs.unwrap_or_default()))
+        self.cached()?.read(state, |weight, arcs| (final_weight(weight), PackedTrs::of(arcs)))
+    }
+
+    fn read_final(&self, state: StateId) -> Result<Option<W>> {
+        Ok(final_weight(self.cached()?.head(state)?.0))
     }
 
     /// For methods that can't fail: keeps the error for those that can.
@@ -93,24 +50,25 @@ impl<W: Weight> CoreFst<W> for PackedFst<W> {
     type TRS = PackedTrs<W>;
 
     fn start(&self) -> Option<StateId> {
-        self.shared.graph.start
+        self.graph().start
     }
 
     fn final_weight(&self, state: StateId) -> anyhow::Result<Option<W>> {
-        Ok(final_weight(&self.header(state)?))
+        Ok(self.read_final(state)?)
     }
 
     unsafe fn final_weight_unchecked(&self, state: StateId) -> Option<W> {
-        self.or_fault(self.header(state).map(|header| final_weight(&header)))
+        self.or_fault(self.read_final(state))
     }
 
     fn num_trs(&self, state: StateId) -> anyhow::Result<usize> {
-        Ok(self.header(state)?.degree)
+        Ok(self.cached()?.head(state)?.1)
     }
 
     unsafe fn num_trs_unchecked(&self, state: StateId) -> usize {
         // By the arcs, since callers go on to index them, and a large state's may be damaged.
-        self.or_fault(self.state(state)).1.len()
+        let read = |cached: &CachedGraph| cached.read(state, |_, arcs| arcs.as_slice().len());
+        self.or_fault(self.cached().and_then(read))
     }
 
     fn get_trs(&self, state: StateId) -> anyhow::Result<PackedTrs<W>> {
@@ -122,35 +80,18 @@ impl<W: Weight> CoreFst<W> for PackedFst<W> {
     }
 
     fn properties(&self) -> FstProperties {
-        let bits = self.shared.graph.properties;
+        let bits = self.graph().properties;
         let unknown =
             if bits & HAS_NEGATIVE_LABELS == 0 { FstProperties::empty() } else { LABEL_ORDER };
         FstProperties::from_bits_truncate(bits) - unknown
     }
 
     fn num_input_epsilons(&self, state: StateId) -> anyhow::Result<usize> {
-        let (trs, is_sorted) =
-            (self.get_trs(state)?, self.properties().contains(FstProperties::I_LABEL_SORTED));
-        Ok(count_epsilons(&trs, is_sorted, |tr| tr.ilabel == EPS_LABEL))
+        Ok(self.cached()?.input_epsilons(state)?)
     }
 
     fn num_output_epsilons(&self, state: StateId) -> anyhow::Result<usize> {
-        let (trs, is_sorted) =
-            (self.get_trs(state)?, self.properties().contains(FstProperties::O_LABEL_SORTED));
-        Ok(count_epsilons(&trs, is_sorted, |tr| tr.olabel == EPS_LABEL))
-    }
-}
-
-/// Composition asks at every visit, also of a state with a whole vocabulary.
-fn count_epsilons<W: Weight>(
-    trs: &[Tr<W>],
-    is_sorted: bool,
-    is_epsilon: fn(&Tr<W>) -> bool,
-) -> usize {
-    if is_sorted {
-        trs.partition_point(is_epsilon)
-    } else {
-        trs.iter().filter(|tr| is_epsilon(tr)).count()
+        Ok(self.cached()?.epsilons(state)?[1])
     }
 }
 
@@ -182,7 +123,7 @@ impl<W: Weight> Fst<W> for PackedFst<W> {
 
 impl<W: Weight> ExpandedFst<W> for PackedFst<W> {
     fn num_states(&self) -> usize {
-        self.shared.graph.states as usize
+        self.graph().states as usize
     }
 }
 

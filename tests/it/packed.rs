@@ -57,6 +57,11 @@ fn every_state_equals_the_original_in_any_order_from_any_thread() {
                 let (expected, mut raw) = (&model.states[state], Vec::new());
                 assert_eq!(&read(&fst, state).unwrap(), expected, "seed {seed}, state {state}");
                 assert_eq!(fst.num_trs(state as u32).unwrap(), expected.arcs.len());
+                let epsilons = |label: fn(&Arc) -> u32| {
+                    expected.arcs.iter().filter(|arc| label(arc) == 0).count()
+                };
+                assert_eq!(fst.num_input_epsilons(state as u32).unwrap(), epsilons(|a| a.ilabel));
+                assert_eq!(fst.num_output_epsilons(state as u32).unwrap(), epsilons(|a| a.olabel));
                 let weight = fst.read_state(state as u32, &mut raw).unwrap();
                 assert_eq!(
                     (weight.to_bits().into(), raw.len()),
@@ -77,6 +82,18 @@ fn every_state_equals_the_original_in_any_order_from_any_thread() {
         });
         assert_says(fst.get_trs(model.states.len() as u32).unwrap_err(), "there is no state");
     }
+}
+
+#[test]
+fn arcs_outlive_the_cache_the_thread_and_the_fst() {
+    let mut models = (0..).map(|seed| random_model(4 * seed + 3, 3_000));
+    let model = models.find(|model| model.states.len() > 2_000).unwrap();
+    let bytes = compress(&model.to_bytes(), fast()).unwrap();
+    let fst = Packed::from_bytes_with(bytes, DecompressOptions::new().memory(0)).unwrap();
+    let read_all = move || fst.fst_iter().map(|state| state.trs).collect::<Vec<_>>();
+    let all = std::thread::spawn(read_all).join().unwrap();
+    let arcs = all.iter().map(|trs| trs.iter().map(to_arc).collect::<Vec<_>>());
+    assert!(arcs.eq(model.states.into_iter().map(|state| state.arcs)));
 }
 
 #[test]

@@ -185,7 +185,8 @@ fstlza_status fstlza_list_stream(fstlza_reader input, fstlza_listing *listing);
 /* ---- States in place ---- */
 
 /* A binary FST with standard or log arcs, compressed with FSTLZA_CODEC_FAST. Any other file is
- * FSTLZA_UNSUPPORTED. Damage is found when the part that has it is first read. */
+ * FSTLZA_UNSUPPORTED. Damage is found when the part that has it is first read. Each thread keeps
+ * the states that it has read lately, in a cache that is freed with the FST. */
 typedef struct fstlza_fst fstlza_fst;
 
 /* Each sets *fst, for fstlza_fst_close(); after a failure, to null. key picks one FST of an
@@ -194,6 +195,14 @@ typedef struct fstlza_fst fstlza_fst;
 fstlza_status fstlza_fst_open(const char *path, const char *key, fstlza_fst **fst);
 fstlza_status fstlza_fst_from_bytes(const void *data, size_t size, const char *key,
                                     fstlza_fst **fst);
+
+/* The same with options: key, and limits.memory, which bounds each thread's cache. Its 0 stands
+ * for the default of 48 MiB. */
+fstlza_status fstlza_fst_open_with(const char *path, const fstlza_decompress_options *options,
+                                   fstlza_fst **fst);
+fstlza_status fstlza_fst_from_bytes_with(const void *data, size_t size,
+                                         const fstlza_decompress_options *options,
+                                         fstlza_fst **fst);
 
 /* A null pointer is no error. */
 void fstlza_fst_close(fstlza_fst *fst);
@@ -234,7 +243,7 @@ typedef struct fstlza_arcs {
 /* Leaves it all zeros. A null pointer is no error. */
 void fstlza_arcs_free(fstlza_arcs *arcs);
 
-/* A state's final weight, which is infinity if it is not final, and its arcs. Nothing is cached. */
+/* A state's final weight, which is infinity if it is not final, and a copy of its arcs. */
 fstlza_status fstlza_fst_state(const fstlza_fst *fst, int32_t state, float *final_weight,
                                fstlza_arcs *arcs);
 
@@ -242,12 +251,29 @@ fstlza_status fstlza_fst_state(const fstlza_fst *fst, int32_t state, float *fina
 fstlza_status fstlza_fst_head(const fstlza_fst *fst, int32_t state, float *final_weight,
                               size_t *num_arcs);
 
+/* Arcs that stay in place while *users is above 0, whatever the cache drops. It begins at 1: count
+ * it down when you are done, as OpenFst's ArcIterator does its ref_count, and then use neither
+ * pointer. On another thread than the one that asked, do so atomically. Arcs that still have users
+ * when the FST is closed are never freed. */
+typedef struct fstlza_pinned_arcs {
+    const fstlza_arc *data;
+    size_t size;
+    int *users;
+} fstlza_pinned_arcs;
+
+/* The fastest way to a state's arcs: those of a large state are not copied. */
+fstlza_status fstlza_fst_pin_arcs(const fstlza_fst *fst, int32_t state, fstlza_pinned_arcs *arcs);
+
+/* How many of a state's arcs have the input label 0, or the output label 0. */
+fstlza_status fstlza_fst_input_epsilons(const fstlza_fst *fst, int32_t state, size_t *count);
+fstlza_status fstlza_fst_output_epsilons(const fstlza_fst *fst, int32_t state, size_t *count);
+
 /* A state's arcs with this input label. Of a large sorted state, only a few are decoded. */
 fstlza_status fstlza_fst_matches(const fstlza_fst *fst, int32_t state, int32_t ilabel,
                                  fstlza_arcs *arcs);
 
 /* States are coded in blocks of a few dozen at most, and a state takes decoding its block up to it.
- * So whoever keeps states, or reads them in order, does better with whole blocks. */
+ * A program with a cache of its own can read whole blocks, which bypasses the library's. */
 typedef struct fstlza_block {
     int32_t first_state;
     int32_t num_states;

@@ -6,7 +6,7 @@ use fstlza::rustfst::prelude::{CoreFst, ExpandedFst, LogWeight, TropicalWeight};
 use fstlza::{DecompressOptions, Error, PackedFst, Result};
 
 use crate::arguments::{self, Out, given};
-use crate::options::with_key;
+use crate::options::{Decompression, for_decompression};
 use crate::status::{Status, c_string, guard};
 use crate::whole::Buffer;
 
@@ -33,14 +33,19 @@ macro_rules! either {
 pub(crate) use either;
 
 impl Fst {
+    /// C gets the tables as OpenFst's bytes, so rustfst need not hold them.
     fn of(
-        standard: Result<PackedFst<TropicalWeight>>,
-        log: impl FnOnce() -> Result<PackedFst<LogWeight>>,
+        options: Option<&Decompression>,
+        standard: impl FnOnce(DecompressOptions) -> Result<PackedFst<TropicalWeight>>,
+        log: impl FnOnce(DecompressOptions) -> Result<PackedFst<LogWeight>>,
     ) -> Result<Option<Box<Self>>> {
-        let packed = match standard {
-            Err(error @ Error::Unsupported(_)) => Packed::Log(log().map_err(|other| {
-                if matches!(other, Error::Unsupported(_)) { error } else { other }
-            })?),
+        let options = || for_decompression(options).map(|options| options.skip_symbols(true));
+        let packed = match standard(options()?) {
+            Err(error @ Error::Unsupported(_)) => {
+                Packed::Log(log(options()?).map_err(|other| {
+                    if matches!(other, Error::Unsupported(_)) { error } else { other }
+                })?)
+            }
             standard => Packed::Standard(standard?),
         };
         let (fst_type, num_states) =
@@ -54,14 +59,14 @@ impl Fst {
 pub fn at(fst: Option<&Fst>, state: i32) -> Result<(&Packed, u32)> {
     let Fst { packed, num_states, .. } = given(fst, "fst")?;
     if !(0..*num_states).contains(&state) {
-        return Err(Error::InvalidOptions(format!("there is no state {state} among {num_states}")));
+        return Err(missing(state, *num_states));
     }
     Ok((packed, state as u32))
 }
 
-/// C gets the tables as OpenFst's bytes, so rustfst need not hold them, and it bypasses the cache.
-unsafe fn options(key: *const c_char) -> DecompressOptions<'static> {
-    unsafe { with_key(key) }.skip_symbols(true).memory(0)
+#[cold]
+fn missing(state: i32, num_states: i32) -> Error {
+    Error::InvalidOptions(format!("there is no state {state} among {num_states}"))
 }
 
 #[unsafe(no_mangle)]
@@ -70,11 +75,24 @@ unsafe extern "C" fn fstlza_fst_open(
     key: *const c_char,
     fst: Out<Option<Box<Fst>>>,
 ) -> Status {
+    unsafe { fstlza_fst_open_with(path, Some(&Decompression::with_key(key)), fst) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_fst_open_with(
+    path: *const c_char,
+    options: Option<&Decompression>,
+    fst: Out<Option<Box<Fst>>>,
+) -> Status {
     guard(|| {
         let fst = given(fst, "fst")?.write(None);
-        let (path, options) = (unsafe { arguments::path(path) }?, || unsafe { options(key) });
-        let standard = PackedFst::open_with(path, options());
-        Fst::of(standard, || PackedFst::open_with(path, options())).map(|opened| *fst = opened)
+        let path = unsafe { arguments::path(path) }?;
+        *fst = Fst::of(
+            options,
+            |options| PackedFst::open_with(path, options),
+            |options| PackedFst::open_with(path, options),
+        )?;
+        Ok(())
     })
 }
 
@@ -85,14 +103,26 @@ unsafe extern "C" fn fstlza_fst_from_bytes(
     key: *const c_char,
     fst: Out<Option<Box<Fst>>>,
 ) -> Status {
+    unsafe { fstlza_fst_from_bytes_with(data, size, Some(&Decompression::with_key(key)), fst) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn fstlza_fst_from_bytes_with(
+    data: *const c_void,
+    size: usize,
+    options: Option<&Decompression>,
+    fst: Out<Option<Box<Fst>>>,
+) -> Status {
     guard(|| {
         let fst = given(fst, "fst")?.write(None);
         // SAFETY: C keeps the bytes until it has closed the FST, which holds the only reference.
         let bytes: &'static [u8] = unsafe { arguments::bytes(data, size) }?;
-        let options = || unsafe { options(key) };
-        let standard = PackedFst::from_bytes_with(bytes, options());
-        Fst::of(standard, || PackedFst::from_bytes_with(bytes, options()))
-            .map(|opened| *fst = opened)
+        *fst = Fst::of(
+            options,
+            |options| PackedFst::from_bytes_with(bytes, options),
+            |options| PackedFst::from_bytes_with(bytes, options),
+        )?;
+        Ok(())
     })
 }
 

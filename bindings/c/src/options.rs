@@ -71,8 +71,10 @@ pub fn for_compression(given: Option<&Compression>) -> Result<CompressOptions<'s
 
 pub fn for_decompression(given: Option<&Decompression>) -> Result<DecompressOptions<'static>> {
     let Some(given) = given else { return Ok(DecompressOptions::new()) };
-    // SAFETY: only C makes a `Decompression`, and it vouches for the key.
-    let options = limited!(unsafe { with_key(given.key) }, given.limits);
+    // SAFETY: whoever makes a `Decompression` vouches for the key.
+    let key = unsafe { string(given.key) };
+    let options = key.into_iter().fold(DecompressOptions::new(), DecompressOptions::key);
+    let options = limited!(options, given.limits);
     let format = choice(&OUTPUT_FORMATS, given.to, "output format")?;
     Ok(format
         .into_iter()
@@ -80,9 +82,12 @@ pub fn for_decompression(given: Option<&Decompression>) -> Result<DecompressOpti
         .strip_weights(given.strip_weights))
 }
 
-/// `key` is null, or else a C string.
-pub unsafe fn with_key(key: *const c_char) -> DecompressOptions<'static> {
-    unsafe { string(key) }.into_iter().fold(DecompressOptions::new(), DecompressOptions::key)
+impl Decompression {
+    /// `key` is null, or else a C string.
+    pub unsafe fn with_key(key: *const c_char) -> Self {
+        let limits = Limits { max_output: 0, memory: 0, threads: 0 };
+        Self { to: 0, strip_weights: false, key, limits }
+    }
 }
 
 fn choice<T: Copy>(choices: &[T], number: c_int, what: &str) -> Result<T> {

@@ -3,7 +3,7 @@
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ptr::{self, NonNull};
 
-use fstlza::{Error, RawArc, Result};
+use fstlza::{Error, PinnedArcs, RawArc, Result};
 
 use crate::arguments::{Out, given};
 use crate::in_place::{Fst, Packed, at, either};
@@ -71,6 +71,41 @@ extern "C" fn fstlza_fst_head(
         let (weight, arcs) = either!(packed, |fst| fst.read_head(state))?;
         given(final_weight, "final_weight")?.write(weight);
         given(num_arcs, "num_arcs")?.write(arcs);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_pin_arcs(fst: Option<&Fst>, state: i32, arcs: Out<PinnedArcs>) -> Status {
+    guard(|| {
+        let ((packed, state), arcs) = (at(fst, state)?, given(arcs, "arcs")?);
+        arcs.write(either!(packed, |fst| fst.pin_arcs(state))?);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_input_epsilons(
+    fst: Option<&Fst>,
+    state: i32,
+    count: Out<usize>,
+) -> Status {
+    guard(|| {
+        let (packed, state) = at(fst, state)?;
+        given(count, "count")?.write(either!(packed, |fst| fst.read_input_epsilons(state))?);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn fstlza_fst_output_epsilons(
+    fst: Option<&Fst>,
+    state: i32,
+    count: Out<usize>,
+) -> Status {
+    guard(|| {
+        let (packed, state) = at(fst, state)?;
+        given(count, "count")?.write(either!(packed, |fst| fst.read_output_epsilons(state))?);
         Ok(())
     })
 }

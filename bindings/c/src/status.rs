@@ -30,11 +30,19 @@ extern "C" fn fstlza_error_message() -> *const c_char {
 }
 
 /// Runs the body of a function that C has called.
-#[inline]
+#[inline(always)]
 pub fn guard(body: impl FnOnce() -> Result<()>) -> Status {
-    let (status, message) = match panic::catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(())) => return Status::Ok,
-        Ok(Err(error)) => (status_of(&error), error.to_string()),
+    match panic::catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => Status::Ok,
+        Ok(Err(error)) => report(Ok(error)),
+        Err(panic) => report(Err(panic)),
+    }
+}
+
+#[cold]
+fn report(failure: std::thread::Result<Error>) -> Status {
+    let (status, message) = match failure {
+        Ok(error) => (status_of(&error), error.to_string()),
         Err(panic) => {
             let formatted = panic.downcast_ref::<String>().map(String::as_str);
             let cause = formatted.or(panic.downcast_ref().copied()).unwrap_or("a panic");

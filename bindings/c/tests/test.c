@@ -136,6 +136,16 @@ static void test_streams(Bytes fst) {
     free(restored.data);
 }
 
+static fstlza_fst *kept_open;
+
+/* By now, the thread's own variables have been destroyed. */
+static void read_at_exit(void) {
+    size_t num_arcs;
+    float weight;
+    if (fstlza_fst_head(kept_open, 0, &weight, &num_arcs) != FSTLZA_OK || num_arcs == 0) _Exit(1);
+    fstlza_fst_close(kept_open);
+}
+
 static void test_files(Bytes fst, const char *path, const char *scratch) {
     const fstlza_compress_options fast = {.codec = FSTLZA_CODEC_FAST, .as_fst = true};
     fstlza_fst *opened;
@@ -147,6 +157,8 @@ static void test_files(Bytes fst, const char *path, const char *scratch) {
     OK(fstlza_fst_describe(opened, &info));
     CHECK(strcmp(info.fst_type, "vector") == 0 && strcmp(info.arc_type, "standard") == 0);
     fstlza_fst_close(opened);
+    OK(fstlza_fst_open_with(scratch, NULL, &kept_open));
+    CHECK(atexit(read_at_exit) == 0);
     OK(fstlza_decompress_file(scratch, scratch, NULL));
     Bytes restored = read_file(scratch);
     CHECK(holds(fst, restored.data, restored.size));
@@ -251,9 +263,36 @@ static void check_block(const fstlza_fst *fst, int32_t state, float weight, fstl
     free(heads);
 }
 
+/* They are read only after all other states have passed through the cache. */
+static void check_pins(const fstlza_fst *fst, int32_t num_states) {
+    fstlza_pinned_arcs *pinned = malloc((size_t)num_states * sizeof *pinned);
+    fstlza_arcs arcs = {0};
+    CHECK(pinned != NULL);
+    for (int32_t state = 0; state < num_states; state++) {
+        OK(fstlza_fst_pin_arcs(fst, state, &pinned[state]));
+    }
+    for (int32_t state = 0; state < num_states; state++) {
+        size_t inputs, outputs;
+        float weight;
+        OK(fstlza_fst_input_epsilons(fst, state, &inputs));
+        OK(fstlza_fst_output_epsilons(fst, state, &outputs));
+        OK(fstlza_fst_state(fst, state, &weight, &arcs));
+        CHECK(pinned[state].size == arcs.size);
+        for (size_t at = 0; at < arcs.size; at++) {
+            CHECK(memcmp(&pinned[state].data[at], &arcs.data[at], sizeof *arcs.data) == 0);
+            inputs -= arcs.data[at].ilabel == 0;
+            outputs -= arcs.data[at].olabel == 0;
+        }
+        CHECK(inputs == 0 && outputs == 0 && --*pinned[state].users == 0);
+    }
+    fstlza_arcs_free(&arcs);
+    free(pinned);
+}
+
 /* A vector file ends with its tables and its states, which we write again from what is read. */
 static void test_in_place(Bytes plain) {
     const fstlza_compress_options fast = {.codec = FSTLZA_CODEC_FAST};
+    const fstlza_decompress_options least_cache = {.limits.memory = 1};
     fstlza_buffer packed, tables[2];
     fstlza_fst *fst;
     fstlza_fst_info info;
@@ -262,8 +301,9 @@ static void test_in_place(Bytes plain) {
     float weight, head_weight;
     uint64_t total = 0;
     OK(fstlza_compress(plain.data, plain.size, &fast, &packed));
-    OK(fstlza_fst_from_bytes(packed.data, packed.size, NULL, &fst));
+    OK(fstlza_fst_from_bytes_with(packed.data, packed.size, &least_cache, &fst));
     OK(fstlza_fst_describe(fst, &info));
+    check_pins(fst, info.num_states);
     OK(fstlza_fst_symbols(fst, &tables[0], &tables[1]));
     for (fstlza_buffer *table = tables; table < tables + 2; table++) {
         if (table->size > 0) append(&body, table->data, table->size);

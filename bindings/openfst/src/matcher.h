@@ -2,11 +2,9 @@
 #pragma once
 
 #include <fst/matcher.h>
+#include <fstlza.h>
 
-#include <algorithm>
 #include <utility>
-
-#include "state_cache.h"
 
 namespace fstlza {
 
@@ -19,6 +17,9 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
     using Weight = typename Arc::Weight;
 
     explicit InputMatcher(const F &fst) : fst_(fst) {}
+    InputMatcher(const InputMatcher &) = delete;
+    InputMatcher &operator=(const InputMatcher &) = delete;
+    ~InputMatcher() override { fstlza_arcs_free(&matches_); }
 
     InputMatcher *Copy(bool = false) const override { return new InputMatcher(fst_); }
     const fst::Fst<Arc> &GetFst() const override { return fst_; }
@@ -33,23 +34,14 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
         return properties | fst_.Properties(fst::kError, false);
     }
 
-    void SetState(StateId number) override {
-        if (std::exchange(loop_.nextstate, number) == number) return;
-        const State state = fst_.Shared().Get(number);
-        is_large_ = state.is_large;
-        small_.assign(state.arcs, state.arcs + (is_large_ ? 0 : state.num_arcs));
-        large_ = is_large_ ? fst_.Shared().FindLarge(number) : nullptr;
-        searches_left_ = state.num_arcs / kArcsPerSearch;
-    }
+    void SetState(StateId state) override { loop_.nextstate = state; }
 
     // OpenFst asks for epsilons in two ways: 0 also matches a loop that stays in the state.
     bool Find(Label label) override {
         is_at_loop_ = label == 0;
-        label = label == fst::kNoLabel ? 0 : label;
-        const auto [arcs, size] = Candidates(label);
-        const Arc *first = fst_.Shared().AsArcs(arcs), *last = first + size;
-        next_ = std::partition_point(first, last, [=](auto &arc) { return arc.ilabel < label; });
-        end_ = std::find_if(next_, last, [=](auto &arc) { return arc.ilabel != label; });
+        fst_.Shared().Matches(loop_.nextstate, label == fst::kNoLabel ? 0 : label, &matches_);
+        next_ = fst_.Shared().AsArcs(matches_.data);
+        end_ = next_ + matches_.size;
         return !Done();
     }
 
@@ -61,30 +53,12 @@ class InputMatcher final : public fst::MatcherBase<typename F::Arc> {
     }
 
   private:
-    // About how many arcs one search decodes. When searches have cost as much as the whole state
-    // would, it is decoded.
-    static constexpr size_t kArcsPerSearch = 32;
-
-    // Arcs of the current state, among which are all with this label.
-    std::pair<const fstlza_arc *, size_t> Candidates(Label label) {
-        if (!is_large_) return {small_.data(), small_.size()};
-        if (!large_ && searches_left_-- == 0) large_ = fst_.Shared().GetLarge(loop_.nextstate);
-        if (large_) return {large_->arcs.data, large_->arcs.size};
-        fst_.Shared().Matches(loop_.nextstate, label, &matches_);
-        return {matches_.data, matches_.size};
-    }
-
     const F fst_;
     Arc loop_{fst::kNoLabel, 0, Weight::One(), fst::kNoStateId};
     bool is_at_loop_ = false;
     const Arc *next_ = nullptr;
     const Arc *end_ = nullptr;
-    bool is_large_ = false;
-    std::vector<fstlza_arc> small_;
-    // Null until it has been decoded.
-    std::shared_ptr<const LargeState> large_;
-    size_t searches_left_ = 0;
-    Arcs matches_;
+    fstlza_arcs matches_{};
 };
 
 } // namespace fstlza

@@ -7,7 +7,6 @@
 #include <fstream>
 #include <iostream>
 
-#include "pinned_arcs.h"
 #include "matcher.h"
 #include "packed_impl.h"
 
@@ -48,18 +47,8 @@ class PackedFst final : public fst::ImplToExpandedFst<PackedImpl<A>> {
         data->nstates = this->NumStates();
     }
 
-    void InitArcIterator(StateId number, fst::ArcIteratorData<Arc> *data) const override {
-        const State state = Shared().Get(number);
-        PinnedArcs &pinned = PinnedArcsPool::OfThisThread().Next();
-        if (state.is_large) {
-            pinned.large = Shared().GetLarge(number);
-        } else {
-            pinned.copy.assign(state.arcs, state.arcs + state.num_arcs);
-        }
-        data->base = nullptr;
-        data->arcs = Impl::AsArcs(state.is_large ? pinned.large->arcs.data : pinned.copy.data());
-        data->narcs = state.is_large ? pinned.large->arcs.size : pinned.copy.size();
-        data->ref_count = &pinned.users;
+    void InitArcIterator(StateId state, fst::ArcIteratorData<Arc> *data) const override {
+        Shared().InitArcIterator(state, data);
     }
 
     fst::MatcherBase<Arc> *InitMatcher(fst::MatchType side) const override {

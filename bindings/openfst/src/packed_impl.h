@@ -3,20 +3,16 @@
 
 #include <fst/fst.h>
 
-#include <algorithm>
-#include <atomic>
 #include <sstream>
+#include <utility>
 
 #include "compressed.h"
-#include "state_cache.h"
 
 namespace fstlza {
 
 inline constexpr char kType[] = "lza";
 
 using Handle = std::unique_ptr<fstlza_fst, decltype(&fstlza_fst_close)>;
-
-inline std::atomic<uint32_t> num_opened{0};
 
 template <class A>
 class PackedImpl : public fst::internal::FstImpl<A> {
@@ -36,10 +32,29 @@ class PackedImpl : public fst::internal::FstImpl<A> {
 
     StateId Start() const { return info_.start; }
     StateId NumStates() const { return info_.num_states; }
-    Weight Final(StateId state) const { return Get(state).final_weight; }
-    size_t NumArcs(StateId state) const { return Get(state).num_arcs; }
-    size_t NumInputEpsilons(StateId state) const { return Epsilons(state, 0); }
-    size_t NumOutputEpsilons(StateId state) const { return Epsilons(state, 1); }
+
+    // A state that can't be read is not final, and has no arcs.
+    Weight Final(StateId state) const { return Head(state).first; }
+    size_t NumArcs(StateId state) const { return Head(state).second; }
+
+    size_t NumInputEpsilons(StateId state) const {
+        size_t count;
+        return Succeeds(fstlza_fst_input_epsilons(handle_.get(), state, &count)) ? count : 0;
+    }
+
+    size_t NumOutputEpsilons(StateId state) const {
+        size_t count;
+        return Succeeds(fstlza_fst_output_epsilons(handle_.get(), state, &count)) ? count : 0;
+    }
+
+    void InitArcIterator(StateId state, fst::ArcIteratorData<Arc> *data) const {
+        fstlza_pinned_arcs pinned;
+        if (!Succeeds(fstlza_fst_pin_arcs(handle_.get(), state, &pinned))) pinned = {};
+        data->base = nullptr;
+        data->arcs = AsArcs(pinned.data);
+        data->narcs = pinned.size;
+        data->ref_count = pinned.users;
+    }
 
     const Compressed &File() const { return file_; }
     bool HasOwnSymbols() const { return has_own_symbols_; }
@@ -49,45 +64,30 @@ class PackedImpl : public fst::internal::FstImpl<A> {
         return reinterpret_cast<const Arc *>(arcs);
     }
 
-    // A state that can't be read has no arcs and is not final.
-    State Get(StateId number) const {
-        State state;
-        Succeeds(StateCache::OfThisThread().Get(AsSource(), number, &state));
-        return state;
-    }
-
-    std::shared_ptr<const LargeState> GetLarge(StateId number) const {
-        std::shared_ptr<const LargeState> state;
-        Succeeds(StateCache::OfThisThread().GetLarge(AsSource(), number, &state));
-        return state;
-    }
-
-    std::shared_ptr<const LargeState> FindLarge(StateId number) const {
-        return StateCache::OfThisThread().FindLarge(AsSource(), number);
-    }
-
     void Matches(StateId state, typename Arc::Label ilabel, fstlza_arcs *arcs) const {
         Succeeds(fstlza_fst_matches(handle_.get(), state, ilabel, arcs));
     }
 
   private:
-    Source AsSource() const { return {handle_.get(), number_}; }
-
-    // Damage ends the program, unless it has made OpenFst's errors not fatal.
     bool Succeeds(fstlza_status status) const {
-        if (status != FSTLZA_OK && !this->Properties(fst::kError)) {
-            FSTERROR() << "lza: " << source_ << ": " << fstlza_error_message();
-            this->SetProperties(fst::kError, fst::kError);
-        }
+        if (status != FSTLZA_OK) Fail();
         return status == FSTLZA_OK;
     }
 
-    size_t Epsilons(StateId number, int side) const {
-        const State state = Get(number);
-        if (state.is_large) return GetLarge(number)->epsilons[side];
-        return std::count_if(state.arcs, state.arcs + state.num_arcs, [=](const fstlza_arc &arc) {
-            return (side == 0 ? arc.ilabel : arc.olabel) == 0;
-        });
+    // Damage ends the program, unless it has made OpenFst's errors not fatal.
+    [[gnu::cold, gnu::noinline]] void Fail() const {
+        if (this->Properties(fst::kError)) return;
+        FSTERROR() << "lza: " << source_ << ": " << fstlza_error_message();
+        this->SetProperties(fst::kError, fst::kError);
+    }
+
+    std::pair<Weight, size_t> Head(StateId state) const {
+        float final_weight;
+        size_t num_arcs;
+        if (!Succeeds(fstlza_fst_head(handle_.get(), state, &final_weight, &num_arcs))) {
+            return {Weight::Zero(), 0};
+        }
+        return {final_weight, num_arcs};
     }
 
     void ReadSymbols(const fst::FstReadOptions &options) {
@@ -115,7 +115,6 @@ class PackedImpl : public fst::internal::FstImpl<A> {
     const Compressed file_;
     const Handle handle_;
     const std::string source_;
-    const uint32_t number_ = ++num_opened;
     fstlza_fst_info info_;
     bool has_own_symbols_;
 };

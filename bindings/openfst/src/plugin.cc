@@ -2,6 +2,9 @@
 
 #include <fst/register.h>
 
+#include <algorithm>
+#include <cstdlib>
+
 #include "packed_fst.h"
 
 namespace fstlza {
@@ -13,14 +16,27 @@ using Owned = std::unique_ptr<fst::Fst<Arc>>;
 template <class Arc>
 constexpr bool kHasFloats = sizeof(typename Arc::Weight) == sizeof(float);
 
+// The library's default, unless FSTLZA_CACHE_MB says otherwise.
+fstlza_decompress_options CacheOptions() {
+    fstlza_decompress_options options{};
+    const char *setting = std::getenv("FSTLZA_CACHE_MB");
+    char *end = nullptr;
+    const uint64_t megabytes = setting ? std::strtoull(setting, &end, 10) : 0;
+    if (setting && end != setting && *end == '\0' && megabytes <= UINT64_MAX >> 20) {
+        options.limits.memory = std::max<uint64_t>(megabytes << 20, 1);
+    }
+    return options;
+}
+
 // Null for a file that has to be decoded.
 template <class Arc>
 Owned<Arc> InPlace(const Compressed &file, const fst::FstReadOptions &options) {
     if constexpr (kHasFloats<Arc>) {
         if (file.codec != FSTLZA_CODEC_FAST) return nullptr;
         fstlza_fst *opened;
+        const auto cache = CacheOptions();
         const auto status =
-            fstlza_fst_from_bytes(file.bytes.data(), file.bytes.size(), nullptr, &opened);
+            fstlza_fst_from_bytes_with(file.bytes.data(), file.bytes.size(), &cache, &opened);
         Handle handle(opened, fstlza_fst_close);
         if (status == FSTLZA_UNSUPPORTED) return nullptr;
         Check(status);

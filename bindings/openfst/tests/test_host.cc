@@ -4,11 +4,15 @@
 #include <fst/vector-fst.h>
 
 #include <future>
+#include <map>
 #include <sstream>
 
 namespace {
 
 using Owned = std::unique_ptr<fst::StdFst>;
+using Arcs = fst::ArcIterator<fst::StdFst>;
+
+constexpr int kStates = 50000;
 
 void Require(bool condition, const char *what) {
     if (condition) return;
@@ -41,28 +45,52 @@ Owned Read(const std::string &bytes) {
     return Owned(fst::StdFst::Read(stream, fst::FstReadOptions("a string")));
 }
 
-void TestThreads(const fst::StdFst &plain, const fst::StdFst &packed) {
-    std::vector<std::future<bool>> results;
-    while (results.size() < 4) {
-        results.push_back(
-            std::async(std::launch::async, [&] { return fst::Equal(plain, packed); }));
+void TestStates(const fst::StdFst &plain, const fst::StdFst &packed) {
+    Require(fst::Equal(plain, packed), "the states are the same");
+    for (fst::StateIterator<fst::StdFst> states(plain); !states.Done(); states.Next()) {
+        const int state = states.Value() * 7919LL % kStates;
+        Require(packed.NumInputEpsilons(state) == plain.NumInputEpsilons(state) &&
+                    packed.NumOutputEpsilons(state) == plain.NumOutputEpsilons(state),
+                "epsilons are counted");
     }
-    for (auto &result : results) Require(result.get(), "threads share an FST");
+}
+
+void RequireSame(const fst::StdFst &plain, int state, Arcs &old) {
+    for (Arcs arcs(plain, state); !arcs.Done(); arcs.Next(), old.Next()) {
+        Require(!old.Done() && old.Value().nextstate == arcs.Value().nextstate, "an old iterator");
+    }
+    Require(old.Done(), "an old iterator ends");
 }
 
 // Iterators outlast what the cache keeps, and end in any order.
 void TestIterators(const fst::StdVectorFst &plain, const fst::StdFst &packed) {
-    std::vector<std::unique_ptr<fst::ArcIterator<fst::StdFst>>> held(97);
+    std::vector<std::unique_ptr<Arcs>> held(97);
     std::vector<int> states(held.size());
     for (int state = 0; state < plain.NumStates(); ++state) {
         const size_t place = static_cast<size_t>(state) * state % held.size();
-        for (fst::ArcIterator<fst::StdFst> arcs(plain, states[place]); held[place] && !arcs.Done();
-             arcs.Next(), held[place]->Next()) {
-            Require(held[place]->Value().weight == arcs.Value().weight, "an old iterator");
-        }
-        held[place] = std::make_unique<fst::ArcIterator<fst::StdFst>>(packed, state);
+        if (held[place]) RequireSame(plain, states[place], *held[place]);
+        held[place] = std::make_unique<Arcs>(packed, state);
         states[place] = state;
     }
+}
+
+// The threads of the second round take over the caches of the first, whose iterators live on.
+void TestThreads(const fst::StdVectorFst &plain, const fst::StdFst &packed) {
+    const auto work = [&](int state) {
+        auto arcs = std::make_unique<Arcs>(packed, state);
+        TestStates(plain, packed);
+        TestIterators(plain, packed);
+        return arcs;
+    };
+    std::map<int, std::unique_ptr<Arcs>> held;
+    for (const int first : {499, 999}) {
+        std::map<int, std::future<std::unique_ptr<Arcs>>> threads;
+        for (int state = first; state < first + 3; ++state) {
+            threads[state] = std::async(std::launch::async, work, state);
+        }
+        for (auto &[state, thread] : threads) held[state] = thread.get();
+    }
+    for (auto &[state, arcs] : held) RequireSame(plain, state, *arcs);
 }
 
 void TestSymbols(fst::StdVectorFst plain) {
@@ -88,11 +116,10 @@ void TestDamage(const fst::StdFst &plain, const fst::StdFst &packed) {
 } // namespace
 
 int main() {
-    const auto plain = Sample(50000);
+    const auto plain = Sample(kStates);
     const Owned packed(fst::Convert(plain, "lza"));
     Require(packed && packed->Type() == "lza", "the plugin is loaded");
     TestThreads(plain, *packed);
-    TestIterators(plain, *packed);
     TestSymbols(Sample(10));
     TestDamage(plain, *packed);
 }

@@ -24,7 +24,7 @@ pub use directory::{Directory, RunEntry};
 pub use encoder::encode;
 pub use frame::{FrameReader, StructureStream};
 pub use model::StaticModel;
-pub use tokens::CHUNK_ARCS;
+pub use tokens::{CHUNK_ARCS, MAX_SMALL_ARCS};
 
 use super::{StreamCost, Workers};
 use crate::Result;
