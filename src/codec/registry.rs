@@ -39,10 +39,9 @@ impl MemoryUse {
     const BEST: Self = Self { tables: 1 << 26, ..Self::DEFAULT };
     const FAST: Self = Self { per_item: 36, per_side_byte: 3, tables: 1 << 22 };
 
-    /// How many states plus arcs a frame may have, to be coded in so many bytes with some to spare.
-    pub fn most_items(self, bytes: u64) -> usize {
-        let items = (bytes - bytes / 8).saturating_sub(self.tables) / self.per_item;
-        usize::try_from(items).unwrap_or(usize::MAX)
+    /// For a frame of so many states plus arcs, with some to spare.
+    pub fn for_items(self, items: usize) -> u64 {
+        (items as u64 * self.per_item + self.tables) / 7 * 8
     }
 }
 

@@ -1,8 +1,9 @@
 //! Keeps a call within the memory that its caller allows, and that the system has.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::io;
 
+use super::free_memory::free_memory;
 use crate::{Error, Result};
 
 /// What a process takes before it has any frame: code, stacks and small buffers.
@@ -17,11 +18,14 @@ pub struct Memory {
     limit: Option<u64>,
     /// What stays in memory from frame to frame.
     held: Cell<u64>,
+    /// What the machine had free for the call, which stands in where there is no limit.
+    free: OnceCell<Option<u64>>,
+    was_short: Cell<bool>,
 }
 
 impl Memory {
     pub fn new(limit: Option<u64>) -> Self {
-        Self { limit, held: Cell::new(0) }
+        Self { limit, ..Self::default() }
     }
 
     /// What the limit leaves, if there is one.
@@ -31,6 +35,44 @@ impl Memory {
 
     pub fn fits(&self, bytes: u64) -> bool {
         self.room().is_none_or(|room| bytes <= room)
+    }
+
+    /// What the machine has free, if that is less than so much more would take.
+    fn shortage(&self, bytes: u64) -> Option<u64> {
+        let held = self.held.get();
+        if self.limit.is_some() || held + bytes < LARGE {
+            return None;
+        }
+        let free = self.free.get_or_init(|| free_memory().map(|free| free + held));
+        free.filter(|&free| BASE + held + bytes > free)
+    }
+
+    /// Like [`Memory::fits`], but without a limit it asks the machine.
+    pub fn is_available(&self, bytes: u64) -> bool {
+        self.fits(bytes) && self.shortage(bytes).is_none()
+    }
+
+    /// Whether a model that takes so much can be coded whole. If not, [`Memory::remark`] says so.
+    pub fn allows_whole(&self, bytes: u64) -> bool {
+        let allows = self.is_available(bytes) && probe(bytes).is_ok();
+        self.was_short.set(self.was_short.get() || !allows);
+        allows
+    }
+
+    pub fn remark(&self) -> Option<String> {
+        let remark = "there was too little memory to code a language model whole, so the output \
+                      is larger than it could be";
+        self.was_short.get().then(|| remark.into())
+    }
+
+    /// Fails where the machine would grant so much, and then kill the process for using it.
+    pub fn require_free(&self, bytes: u64) -> Result<()> {
+        let Some(free) = self.shortage(bytes) else { return Ok(()) };
+        let (needed, free) = (size(BASE + self.held.get() + bytes), size(free));
+        Err(Error::OutOfMemory(format!(
+            "out of memory: it needs about {needed}, and the machine has {free} free; with \
+             --memory {needed} it is tried all the same"
+        )))
     }
 
     /// Fails, and says what is needed, unless there is room for so much more.
@@ -112,5 +154,21 @@ pub fn size(bytes: u64) -> String {
     match unit {
         Some((bits, letter)) => format!("{}{letter}", bytes.div_ceil(1 << bits)),
         None => format!("{bytes} bytes"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_a_limit_the_free_memory_decides() {
+        let small = |limit| Memory { free: Some(100 << 20).into(), ..Memory::new(limit) };
+        let memory = small(None);
+        assert!(memory.allows_whole(80 << 20) && memory.remark().is_none());
+        assert!(!memory.allows_whole(90 << 20) && memory.remark().is_some());
+        let error = memory.require_free(90 << 20).unwrap_err().to_string();
+        assert!(error.contains("needs about 102M, and the machine has 100M free"), "{error}");
+        assert!(small(Some(102 << 20)).require_free(90 << 20).is_ok());
     }
 }

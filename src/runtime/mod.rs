@@ -1,5 +1,6 @@
 //! What a job runs on, and within: threads, limits and progress.
 
+mod free_memory;
 pub mod memory;
 pub mod os;
 pub mod output_limit;

@@ -45,8 +45,8 @@ impl ContainerEncoder<'_> {
         let spec = codec.spec();
         let mut segments = match spec.graphs {
             GraphCodec::Adaptive(level) if !settings.has_fixed_frames() => {
-                let room = self.memory.room().map(|bytes| spec.memory.most_items(bytes));
-                recut::for_adaptive_codec(segments, level, room.unwrap_or(usize::MAX))
+                let fits = move |items| self.memory.allows_whole(spec.memory.for_items(items));
+                recut::for_adaptive_codec(segments, level, fits)
             }
             GraphCodec::Adaptive(_) | GraphCodec::Fast => segments,
             GraphCodec::Lza(variant) => {

@@ -172,7 +172,7 @@ impl Compression<'_> {
             )?
         };
         let renumbered = flags.has(Flags::RENUMBERED) || settings.codec() == Codec::Fstz;
-        Ok(Summary { renumbered, ..summary })
+        Ok(Summary { renumbered, remark: self.encoder.memory.remark(), ..summary })
     }
 
     /// Renumbering and rounding must never cost a byte, and only coding the whole output with

@@ -11,8 +11,12 @@ use crate::codec::{Level, adaptive};
 use crate::graph::Graph;
 use crate::segment::{Segment, Segments, runs, take_graphs};
 
-/// A back-off model is left in runs if it has more than `max_items`, for which the caller has memory.
-pub fn for_adaptive_codec(mut segments: Segments, level: Level, max_items: usize) -> Segments {
+/// A back-off model is left in runs unless memory `allows` its states plus arcs.
+pub fn for_adaptive_codec<'a>(
+    mut segments: Segments<'a>,
+    level: Level,
+    allows: impl Fn(usize) -> bool + 'a,
+) -> Segments<'a> {
     let mut held = VecDeque::new();
     let mut has_residue = false;
     Box::new(std::iter::from_fn(move || {
@@ -24,18 +28,19 @@ pub fn for_adaptive_codec(mut segments: Segments, level: Level, max_items: usize
         let is_free =
             !std::mem::replace(&mut has_residue, matches!(segment, Ok(Segment::Residue(_))));
         let Ok(Segment::States { ref graph, last }) = segment else { return Some(segment) };
-        let room = if !is_free || graph.first_state > 0 {
-            None
+        let first = graph.items();
+        let fits: &dyn Fn(usize) -> bool = if !is_free || graph.first_state > 0 {
+            return Some(segment);
         } else if adaptive::is_worth_halving(graph, level) {
             // A short second run would leave a thread idle.
-            Some(graph.items() / 2)
+            &|items| items <= first + first / 2
+        } else if !last && adaptive::begins_backoff_model(graph) {
+            &|items| items <= adaptive::MAX_MODEL_ITEMS && allows(items)
         } else {
-            let is_model = !last && adaptive::begins_backoff_model(graph);
-            max_items.min(adaptive::MAX_MODEL_ITEMS).checked_sub(graph.items()).filter(|_| is_model)
+            return Some(segment);
         };
-        let Some(room) = room else { return Some(segment) };
         held.push_back(segment);
-        if last || gather(&mut segments, &mut held, room) {
+        if last || gather(&mut segments, &mut held, first, fits) {
             match join(held.drain(..)) {
                 Ok(whole) => held.extend(recut(whole, level).into_iter().map(Ok)),
                 Err(error) => return Some(Err(error)),
@@ -47,18 +52,21 @@ pub fn for_adaptive_codec(mut segments: Segments, level: Level, max_items: usize
     }))
 }
 
-/// Holds runs of up to `room` items in all, and tells whether they end their FST.
-fn gather(segments: &mut Segments, held: &mut VecDeque<Result<Segment>>, mut room: usize) -> bool {
+/// Holds runs while they and the `items` so far fit, and tells whether they end their FST.
+fn gather(
+    segments: &mut Segments,
+    held: &mut VecDeque<Result<Segment>>,
+    mut items: usize,
+    fits: &dyn Fn(usize) -> bool,
+) -> bool {
     for segment in segments {
-        let run = match &segment {
-            Ok(Segment::States { graph, last }) => room.checked_sub(graph.items()).zip(Some(*last)),
-            _ => None,
-        };
         held.push_back(segment);
-        match run {
-            Some((_, true)) => return true,
-            Some((left, false)) => room = left,
-            None => break,
+        let Some(Ok(Segment::States { graph, last })) = held.back() else { break };
+        items += graph.items();
+        if !fits(items) {
+            break;
+        } else if *last {
+            return true;
         }
     }
     false
@@ -100,7 +108,7 @@ mod tests {
     }
 
     fn kept(segments: &[Segment]) -> Vec<Segment> {
-        for_adaptive_codec(Box::new(segments.iter().cloned().map(Ok)), Level::Default, usize::MAX)
+        for_adaptive_codec(Box::new(segments.iter().cloned().map(Ok)), Level::Default, |_| true)
             .map(Result::unwrap)
             .collect()
     }
@@ -113,7 +121,10 @@ mod tests {
         cut.insert(2, Segment::Residue(vec![1]));
         assert_eq!(kept(&cut), cut);
         cut.remove(2);
-        let within = for_adaptive_codec(Box::new(cut.iter().cloned().map(Ok)), Level::Default, 0);
+        let within =
+            for_adaptive_codec(Box::new(cut.iter().cloned().map(Ok)), Level::Default, |items| {
+                items < 400
+            });
         assert_eq!(within.map(Result::unwrap).collect::<Vec<_>>(), cut);
         let ring = runs::split(model(|state| state), 150);
         assert_eq!(kept(&ring), ring);
