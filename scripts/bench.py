@@ -10,7 +10,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchlib import compare, huge, in_place, plugin, quantize, scaling, shipped, small, wetext
+from benchlib import (
+    compare,
+    huge,
+    in_place,
+    language_model,
+    plugin,
+    quantize,
+    scaling,
+    shipped,
+    small,
+    wetext,
+)
 from benchlib.process import Bench, Failed, describe_machine
 
 PARTS = {
@@ -23,6 +34,7 @@ PARTS = {
     "threads": (scaling.add_files, scaling.threads, "time an arc and memory, on 1 and 2 threads"),
     "frames": (scaling.add_files, scaling.frames, "what cutting an FST into frames costs in size"),
     "huge": (huge.add_arguments, huge.run, "generated FSTs of over 4 GiB, in pipes and files"),
+    "language-model": (language_model.add_arguments, language_model.run, "a large 4-gram"),
     "quantize": (quantize.add_arguments, quantize.run, "size and best-path cost against DELTA"),
 }
 
