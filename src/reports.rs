@@ -28,7 +28,8 @@ pub struct Summary {
     pub renumbered: bool,
     /// The furthest that compression moved a weight by quantising it.
     pub largest_error: f64,
-    /// What the caller should know, such as that a conversion's weights are k2's scores.
+    /// What the caller should know, such as that a conversion's weights are k2's scores, or that
+    /// memory was too short for the smallest output.
     pub remark: Option<String>,
     /// Of decompression: what compression changed, as [`Info::changes`] words it.
     pub changes: Vec<&'static str>,

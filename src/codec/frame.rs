@@ -2,7 +2,7 @@
 
 use super::adaptive::{self, InterFrameContext};
 use super::side::{self, Depth, Outline};
-use super::{Coded, GraphCodec, MemoryUse, StreamCost, Workers, fast, lza, markers};
+use super::{Coded, GraphCodec, Level, MemoryUse, StreamCost, Workers, fast, lza, markers};
 use crate::container::{CodecId, Frame};
 use crate::graph::{Graph, MAX_FRAME_ITEMS};
 use crate::runtime::threads::both;
@@ -11,6 +11,12 @@ use crate::{Error, Result};
 
 /// A side stream of fewer bytes is decoded before a thread would have started.
 const MIN_PARALLEL_SIDE_LEN: usize = 1 << 12;
+
+/// The states plus arcs of the largest FST in a frame that falls back from the fast codec.
+const MAX_FALLBACK_GRAPH_ITEMS: usize = 1 << 20;
+
+/// About the least that xz takes for a copy, or for a state or an arc that is none.
+const LZ_BYTES_PER_PIECE: usize = 3;
 
 /// How to code one frame.
 pub struct FrameEncoder<'a> {
@@ -28,20 +34,52 @@ impl FrameEncoder<'_> {
     pub fn encode(&self, mut segments: Vec<Segment>, as_read: &[Graph]) -> Result<Frame> {
         let (spec, workers) = (self.codec.spec(), &self.workers);
         let markers = if self.weights_apart { markers::list(&segments) } else { Vec::new() };
+        let are_whole = segments.iter().all(|segment| match segment {
+            Segment::States { graph, last } => *last && graph.first_state == 0,
+            _ => true,
+        });
         let graphs = take_graphs(&mut segments);
-        let (side, graphs) = both(
+        let (side, coded) = both(
             self.has_large_side && workers.threads > 1,
             || side::encode(&segments, &graphs, spec.side_effort(), spec.version),
-            || match spec.graphs {
-                GraphCodec::Adaptive(level) => {
-                    adaptive::encode(&graphs, level, self.context, workers)
-                }
-                GraphCodec::Fast => fast::encode(&graphs, self.weights_apart, workers),
-                GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant),
-            },
+            || self.encode_graphs(&graphs, as_read, are_whole),
         );
-        Ok(Frame { codec: self.codec, side, graphs: graphs?, markers })
+        let (codec, graphs) = coded?;
+        Ok(Frame { codec, side, graphs, markers })
     }
+
+    fn encode_graphs(
+        &self,
+        graphs: &[Graph],
+        as_read: &[Graph],
+        are_whole: bool,
+    ) -> Result<(CodecId, Coded)> {
+        let adaptive = |level| adaptive::encode(graphs, level, self.context, &self.workers);
+        let coded = match self.codec.spec().graphs {
+            GraphCodec::Adaptive(level) => adaptive(level)?,
+            GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant)?,
+            GraphCodec::Fast => {
+                let coded = fast::encode(graphs, self.weights_apart, &self.workers)?;
+                if are_whole && should_fall_back(graphs, &coded) {
+                    return Ok((CodecId::FastFallbackV3, adaptive(Level::Default)?));
+                }
+                coded
+            }
+        };
+        Ok((self.codec, coded))
+    }
+}
+
+/// Whether these graphs, which the fast codec has made `coded`, copy so much from each other that a
+/// general compressor would beat it, as Kaldi's training graphs do. In place, their whole frame is
+/// then decoded to read one of them, so a lone FST or a large one never falls back.
+fn should_fall_back(graphs: &[Graph], coded: &Coded) -> bool {
+    if graphs.len() < 2 || graphs.iter().any(|graph| graph.items() > MAX_FALLBACK_GRAPH_ITEMS) {
+        return false;
+    }
+    let (pieces, _) = adaptive::fewest_pieces(graphs);
+    2 * pieces < graphs.iter().map(Graph::items).sum()
+        && LZ_BYTES_PER_PIECE * pieces < coded.structure.len() + coded.weights.len()
 }
 
 /// Empty weights give unweighted graphs. What the frame doesn't claim may take `room` bytes.

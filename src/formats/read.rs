@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::detect::sniff::Sniffed;
 use super::text::{self, Changes};
-use super::{detect, openfst, tar};
+use super::{const_arpa, detect, openfst, tar};
 use crate::container::Flags;
 use crate::options::{Codec, InputFormat, Settings, TextOptions, no_effect};
 use crate::reports::FileKind;
@@ -51,6 +51,11 @@ pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> 
         }
         (_, Some(FileKind::Empty)) => {
             return Ok(Parts::Held(vec![Segment::Archive(Archive::Kaldi)]));
+        }
+        (_, Some(FileKind::Binary)) if const_arpa::is_const_arpa(input.prefix()) => {
+            let mut input = input.into_reader();
+            let model = const_arpa::read(&mut input, max_items, memory)?;
+            Box::new(model.chain(chunks(input, max_items, Segment::Unmodelled)))
         }
         (_, Some(FileKind::Binary)) => {
             Box::new(openfst::SegmentReader::new(input.into_reader(), max_items))

@@ -3,21 +3,24 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use crate::Result;
-use crate::formats::openfst;
 use crate::formats::text::Document;
-use crate::segment::Segment;
+use crate::formats::{const_arpa, openfst};
+use crate::graph::Graph;
+use crate::segment::{ConstArpaHeader, Segment, runs};
+use crate::{Error, Result};
 
 pub struct Restorer<W: Write> {
     binary: openfst::SegmentWriter<W>,
     text: Option<Document>,
+    /// A `G.carpa`, with the runs of its model so far.
+    const_arpa: Option<(ConstArpaHeader, Option<Graph>)>,
     /// The only entry of a text archive to write.
     key: Option<Vec<u8>>,
 }
 
 impl<W: Write> Restorer<W> {
     pub fn new(output: W, key: Option<Vec<u8>>) -> Self {
-        Self { binary: openfst::SegmentWriter::new(output), text: None, key }
+        Self { binary: openfst::SegmentWriter::new(output), text: None, const_arpa: None, key }
     }
 
     pub fn write(&mut self, segment: Cow<Segment>) -> Result<()> {
@@ -26,6 +29,24 @@ impl<W: Write> Restorer<W> {
         }
         if let Some(document) = &mut self.text {
             return document.push(segment.into_owned());
+        }
+        if let Some((header, earlier)) = self.const_arpa.take() {
+            let Segment::States { graph: mut model, last } = segment.into_owned() else {
+                return Err(Error::corrupt("a language model lacks its last states"));
+            };
+            if let Some(mut earlier) = earlier {
+                runs::join(&mut earlier, &model)?;
+                model = earlier;
+            }
+            if last {
+                return const_arpa::write(header, &model, self.binary.raw());
+            }
+            self.const_arpa = Some((header, Some(model)));
+            return Ok(());
+        }
+        if let Segment::ConstArpa(header) = *segment {
+            self.const_arpa = Some((header, None));
+            return Ok(());
         }
         if !matches!(*segment, Segment::Text(_)) {
             return self.binary.write(&segment);
@@ -38,7 +59,11 @@ impl<W: Write> Restorer<W> {
 
     /// Whether runs stay in memory until their FST ends.
     pub fn holds_runs(&self) -> bool {
-        self.text.is_some() || self.binary.holds_runs()
+        self.text.is_some() || self.holds_const_arpa() || self.binary.holds_runs()
+    }
+
+    pub fn holds_const_arpa(&self) -> bool {
+        self.const_arpa.is_some()
     }
 
     /// Writes all that is left of a file. Another may follow it.

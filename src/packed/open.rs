@@ -13,7 +13,7 @@ use crate::graph::{SharedSymbols, WeightKind};
 use crate::options::Codec;
 use crate::pipeline::Picker;
 use crate::rustfst_io::check_arc_type;
-use crate::segment::{Header, Segment};
+use crate::segment::{ConstArpaHeader, Header, Segment};
 use crate::{Error, Result};
 
 const OTHER_CODEC: &str = "only a file that was compressed with --fast can be used in place; \
@@ -97,6 +97,7 @@ impl Found {
             )));
         }
         match (segment, run) {
+            (Segment::ConstArpa(_), _) => return Err(ConstArpaHeader::no_fst()),
             (Segment::Text(_), _) => {
                 return Err(unsupported(
                     "a text can't be used in place; decompress it --to vector, and compress that",

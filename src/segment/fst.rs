@@ -1,6 +1,6 @@
 //! One whole FST in memory.
 
-use super::{Header, Layout, Segment, runs};
+use super::{ConstArpaHeader, Header, Layout, Segment, runs};
 use crate::graph::{Graph, SharedSymbols, properties};
 use crate::{Error, Result};
 
@@ -137,6 +137,7 @@ impl Gatherer {
                     return is_closed(&fst.graph).map(|()| Gathered::Fst(fst));
                 }
             }
+            (Segment::ConstArpa(_), _) => return Err(ConstArpaHeader::no_fst()),
             (Segment::Header(_) | Segment::States { .. }, _) => return Err(out_of_order()),
             (other, _) => return Ok(Gathered::Other(other)),
         }

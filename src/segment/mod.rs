@@ -53,6 +53,25 @@ pub enum Segment {
     /// The path of a tar's member. The segments of a whole file follow, up to `MemberEnd`.
     Member(Vec<u8>),
     MemberEnd,
+    /// The start of Kaldi's `G.carpa`. The `States` of one back-off model follow, with no header.
+    ConstArpa(ConstArpaHeader),
+}
+
+/// What a `G.carpa` holds beside its n-grams.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ConstArpaHeader {
+    /// The words for a sentence's start, its end and an unknown word; and the model's order.
+    pub info: [u32; 4],
+    /// The largest word plus 1.
+    pub vocabulary: u32,
+    /// The array's length has 64 bits. Older releases of Kaldi wrote 32.
+    pub has_long_size: bool,
+}
+
+impl ConstArpaHeader {
+    pub fn no_fst() -> Error {
+        Error::Unsupported("the file is Kaldi's ConstArpaLm, where an FST is needed".into())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +120,7 @@ impl Segment {
             (Self::Archive(Archive::Tar), _) => {
                 "a tar's members are kept as they are; unpack it first".into()
             }
+            (Self::ConstArpa(_), _) => "Kaldi's ConstArpaLm is kept as it is".into(),
             (Self::Wrapper(header), Change::Reorder) => {
                 format!("the type {} has tables that are indexed by state", header.describe())
             }

@@ -46,9 +46,11 @@ impl Tally {
             Segment::Header(header) | Segment::Wrapper(header) => {
                 header.fst_type.len() + header.arc_type.len()
             }
-            Segment::Archive(_) | Segment::ArchiveEnd | Segment::Realigned | Segment::MemberEnd => {
-                0
-            }
+            Segment::ConstArpa(_)
+            | Segment::Archive(_)
+            | Segment::ArchiveEnd
+            | Segment::Realigned
+            | Segment::MemberEnd => 0,
         };
         (SEGMENT_BYTES + bytes) / ITEM_BYTES
     }

@@ -23,6 +23,7 @@ mod weights;
 pub use framing::{begins_backoff_model, context_for, frame_items, is_worth_halving};
 pub use header::{MAX_MODEL_ITEMS, StructureHeader};
 pub use inter_frame::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
+pub use repeats::fewest_pieces;
 
 use super::{Coded, Level, StreamCost, Version, Workers};
 use crate::Result;

@@ -25,9 +25,7 @@ pub fn encode(graphs: &[Graph], level: Level, to_beat: usize) -> Option<Coded> {
     if size < 256 || to_beat < 64 {
         return None;
     }
-    let pieces = [false, true]
-        .map(|is_relative| (count_pieces(&fingerprints(graphs, is_relative)), is_relative));
-    let (pieces, is_relative) = pieces.into_iter().min()?;
+    let (pieces, is_relative) = fewest_pieces(graphs);
     if 4 * pieces > 3 * size || BYTES_EACH * pieces > to_beat {
         return None;
     }
@@ -47,6 +45,12 @@ pub fn encode(graphs: &[Graph], level: Level, to_beat: usize) -> Option<Coded> {
         [false, true].map(with_marks).into_iter().min_by_key(|(_, blob)| blob.len())?;
     blob::encode(&mut coded.structure, &structure, level.into());
     (coded.structure.len() + coded.weights.len() < to_beat).then_some(coded)
+}
+
+/// How many copies and lone items the graphs have, and whether that is with relative destinations.
+pub fn fewest_pieces(graphs: &[Graph]) -> (usize, bool) {
+    let count = |is_relative| (count_pieces(&fingerprints(graphs, is_relative)), is_relative);
+    count(false).min(count(true))
 }
 
 /// A hash of each arc and of each state's end. Destinations may be taken relative to their source.

@@ -46,6 +46,16 @@ pub fn encode(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
     write(out, bytes, attempt(bytes, effort));
 }
 
+/// For the bytes of files that are not modelled. Deflate's short window would leave these much
+/// larger than xz does, so even a fast encoder tries LZMA on those that compress at all well.
+pub(super) fn encode_pool(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
+    let first = attempt(bytes, effort);
+    let is_promising =
+        matches!(&first, Some((DEFLATE, coded)) if coded.len() < bytes.len() - bytes.len() / 4);
+    let second = is_promising.then(|| (LZMA, lzma(bytes, effort)));
+    write(out, bytes, first.into_iter().chain(second).min_by_key(|(_, coded)| coded.len()));
+}
+
 /// For bytes that may be varints.
 pub(super) fn encode_numbers(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
     let as_numbers = |bytes: &[u8]| {
@@ -181,7 +191,7 @@ fn lzma(bytes: &[u8], effort: Effort) -> Vec<u8> {
     let max_bits = if effort == Effort::Best { MAX_WINDOW_BITS } else { DEFAULT_WINDOW_BITS };
     let compress = |bytes: &[u8], choice: usize| {
         let window_bits = bytes.len().next_power_of_two().ilog2().clamp(MIN_WINDOW_BITS, max_bits);
-        let mut options = LzmaOptions::with_preset(9);
+        let mut options = LzmaOptions::with_preset(if effort == Effort::Fast { 2 } else { 9 });
         [options.lc, options.lp, options.pb] = LZMA_CONTEXTS[choice];
         (options.dict_size, options.nice_len) = (1 << window_bits, 128);
         let out = vec![(choice as u8) << 5 | window_bits as u8];

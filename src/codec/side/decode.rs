@@ -3,7 +3,7 @@
 use super::kinds::Kind;
 use super::mixer::MixerSize;
 use super::words::Successors;
-use super::{Budget, Models, Outline, blob, counts_of};
+use super::{Budget, Models, Outline, blob, counts_of, header};
 use crate::codec::{StreamCost, Version};
 use crate::coding::range::{Coder, Decoder};
 use crate::coding::varint;
@@ -149,6 +149,9 @@ impl SideDecoder<'_> {
             Kind::Tar => Segment::Archive(Archive::Tar),
             Kind::Member => Segment::Member(models.key(coder, b"")?),
             Kind::MemberEnd => Segment::MemberEnd,
+            Kind::ConstArpa => {
+                Segment::ConstArpa(header::code_const_arpa(coder, Default::default()))
+            }
         }))
     }
 

@@ -4,7 +4,7 @@ use super::kinds::Kind;
 use super::mixer::MixerSize;
 use super::symbols::Matches;
 use super::words::{Successors, survey};
-use super::{Budget, Effort, Models, blob, counts_of};
+use super::{Budget, Effort, Models, blob, counts_of, header};
 use crate::Result;
 use crate::codec::Version;
 use crate::coding::range::Encoder;
@@ -18,8 +18,8 @@ pub fn encode(segments: &[Segment], graphs: &[Graph], effort: Effort, version: V
     let mut blobs = Vec::new();
     match pieces[..] {
         [] => {}
-        [only] => blob::encode(&mut blobs, only, effort),
-        _ => blob::encode(&mut blobs, &pieces.concat(), effort),
+        [only] => blob::encode_pool(&mut blobs, only, effort),
+        _ => blob::encode_pool(&mut blobs, &pieces.concat(), effort),
     }
     let stream = encode_stream(segments, graphs, effort, version, &mut blobs)
         .expect("only decoding can fail");
@@ -80,6 +80,7 @@ fn encode_stream(
                     words.list(coder, budget, list, &Successors::default())?;
                 }
             }
+            Segment::ConstArpa(header) => _ = header::code_const_arpa(coder, *header),
             Segment::Archive(_) | Segment::ArchiveEnd | Segment::Realigned | Segment::MemberEnd => {
             }
         }

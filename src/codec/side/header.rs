@@ -7,6 +7,7 @@ use crate::Result;
 use crate::codec::Version;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
+use crate::segment::ConstArpaHeader;
 use crate::segment::Header;
 
 /// Names that cost a few bits. The order is part of the format.
@@ -157,5 +158,13 @@ impl HeaderModel {
             properties |= u64::from(is_set) << bit;
         }
         properties
+    }
+}
+
+pub(super) fn code_const_arpa(coder: &mut impl Coder, given: ConstArpaHeader) -> ConstArpaHeader {
+    ConstArpaHeader {
+        info: given.info.map(|field| coder.raw(32, field)),
+        vocabulary: coder.raw(32, given.vocabulary),
+        has_long_size: coder.raw(1, given.has_long_size.into()) == 1,
     }
 }

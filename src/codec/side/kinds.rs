@@ -28,11 +28,12 @@ pub(super) enum Kind {
     Tar,
     Member,
     MemberEnd,
+    ConstArpa,
 }
 
 /// Each kind, and the one that is at first expected to follow it. `End` also stands for the
 /// start of the frame.
-const KINDS: [(Kind, Kind); 20] = [
+const KINDS: [(Kind, Kind); 21] = [
     (Kind::End, Kind::Header),
     (Kind::Header, Kind::LastStates),
     (Kind::Symbols, Kind::LastStates),
@@ -53,6 +54,7 @@ const KINDS: [(Kind, Kind); 20] = [
     (Kind::Tar, Kind::Bytes),
     (Kind::Member, Kind::Unmodelled),
     (Kind::MemberEnd, Kind::Bytes),
+    (Kind::ConstArpa, Kind::LastStates),
 ];
 
 /// The bits of a kind that was not expected.
@@ -80,6 +82,7 @@ impl Kind {
             Segment::Archive(Archive::Tar) => Self::Tar,
             Segment::Member(_) => Self::Member,
             Segment::MemberEnd => Self::MemberEnd,
+            Segment::ConstArpa(_) => Self::ConstArpa,
         }
     }
 }

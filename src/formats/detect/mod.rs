@@ -8,7 +8,7 @@ use std::io::Read;
 use memchr::memmem;
 
 use super::tar::headers::{is_tar, may_be_empty_tar};
-use super::{openfst, text};
+use super::{const_arpa, openfst, text};
 use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
 use crate::{Error, Result, container};
@@ -47,7 +47,7 @@ pub fn by_magic(prefix: &[u8]) -> Option<FileKind> {
         () if container::is_container(prefix) || openfst::fstz::is_fstz(prefix) => {
             FileKind::Compressed
         }
-        () if openfst::sniff(prefix) => FileKind::Binary,
+        () if openfst::sniff(prefix) || const_arpa::is_const_arpa(prefix) => FileKind::Binary,
         () if foreign_name(prefix).is_none() && text::looks_like_text(prefix) => return None,
         () => FileKind::Other,
     })

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::read::{chunks, no_fst};
-use super::{detect, openfst, text};
+use super::{const_arpa, detect, openfst, text};
 use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
 use crate::runtime::spool;
@@ -137,6 +137,12 @@ impl<R: Read> Members<'_, R> {
                 && text::kind_of(&prefix, prefix.len() as u64 == len) != FileKind::Other
         };
         let segments: Segments = match detect::by_magic(&prefix) {
+            Some(FileKind::Binary) if const_arpa::is_const_arpa(&prefix) => {
+                let mut prefix = Cursor::new(prefix);
+                let mut input = (&mut prefix).chain(&mut content);
+                let model = const_arpa::read(&mut input, self.max_items, self.memory)?;
+                Box::new(model.chain(chunks(prefix, self.max_items, Segment::Unmodelled)))
+            }
             Some(FileKind::Binary) => {
                 checked_binary(Cursor::new(prefix).chain(&mut content), self.max_items)?
             }

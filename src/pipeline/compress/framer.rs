@@ -51,5 +51,8 @@ impl<I: Iterator<Item = Result<Segment>>> Framer<I> {
 
 fn begins_an_entry(segment: &Segment) -> bool {
     use Segment::*;
-    matches!(segment, Key(_) | Member(_) | Text(_) | Wrapper(_) | Header(_) | States { .. })
+    matches!(
+        segment,
+        Key(_) | Member(_) | Text(_) | ConstArpa(_) | Wrapper(_) | Header(_) | States { .. }
+    )
 }

@@ -127,6 +127,9 @@ impl ContainerDecoder<'_> {
         };
         let source = || {
             let (job, is_last) = next_job()?;
+            if job.load.is_oversized() {
+                self.memory.require_free(job.load.demand(job.checked.frame.codec).bytes)?;
+            }
             progress.expect(job.load.items());
             let pending = window.admit(job.load.dependencies);
             Ok(((job, pending), is_last))

@@ -23,6 +23,9 @@ use convert::Converter;
 use decode::{CompressedFile, ContainerDecoder, DecodedFrame};
 use pick::Picker;
 
+/// About how many bytes of memory a state or an arc of a `G.carpa` takes until that is written.
+const CONST_ARPA_MEMORY: u64 = 20;
+
 /// About how many bytes of memory a state or an arc takes in an FST that is written whole, and in
 /// one that becomes a `VectorFst`.
 const WHOLE_MEMORY: u64 = 44;
@@ -101,7 +104,12 @@ impl<W: Write> SegmentSink<'_, W> {
     fn write(&mut self, segment: Segment) -> Result<()> {
         self.summary.count(&segment);
         if self.restorer.holds_runs() || matches!(segment, Segment::Text(_)) {
-            let bytes = WHOLE_MEMORY * Tally::default().items(&segment) as u64;
+            let items = Tally::default().items(&segment) as u64;
+            let mut bytes = WHOLE_MEMORY * items;
+            if self.restorer.holds_const_arpa() {
+                bytes = CONST_ARPA_MEMORY * items;
+                self.memory.require_free(bytes)?;
+            }
             self.memory.hold(bytes)?;
             self.held += bytes;
         } else {

@@ -135,6 +135,7 @@ impl InfoBuilder {
                 fst.modelled = true;
                 self.open = !last;
             }
+            Segment::ConstArpa(_) => self.current().fst_type = Some(b"ConstArpaLm".to_vec()),
             Segment::Unmodelled(_) => self.open = false,
             Segment::Member(path) => self.path = Some(path.clone()),
             Segment::MemberEnd => self.path = None,

@@ -2,7 +2,7 @@
 
 use super::parallel::Demand;
 use crate::codec::adaptive::{self, Dependencies, StructureHeader};
-use crate::codec::{GraphCodec, Workers, fast};
+use crate::codec::{GraphCodec, Level, Workers, fast};
 use crate::container::{CodecId, Frame};
 use crate::graph::{Graph, MAX_FRAME_ITEMS};
 use crate::runtime::progress::Ticker;
@@ -49,6 +49,11 @@ impl Load {
 
     pub fn items(self) -> usize {
         self.in_graphs + self.beside + self.bulk
+    }
+
+    /// Whether it is larger than any frame but a whole back-off model's.
+    pub fn is_oversized(self) -> bool {
+        self.in_graphs > adaptive::frame_items(Level::Best)
     }
 
     pub fn has_large_side(self) -> bool {
