@@ -37,8 +37,7 @@ fn training_graphs_are_small_and_open_in_place() {
 #[test]
 fn bytes_are_matched_from_afar() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let text: String =
-        (0..4000).map(|id| format!("utterance{id} speaker{}\n", rng.u8(..))).collect();
+    let text: String = (0..20_000).map(|_| format!("{} ", rng.u16(..999))).collect();
     let copies = text.repeat(3).into_bytes();
     assert_competes(&copies, &compress(&copies, fast().input_format(InputFormat::Bytes)).unwrap());
 }
