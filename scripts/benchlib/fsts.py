@@ -60,18 +60,17 @@ def count_arcs(path: Path) -> int | None:
             return None
         # A vector FST's header leaves the count out, but the length of its body gives it.
         for _ in range((header.flags & SYMBOL_TABLE_FLAGS).bit_count()):
-            skip_symbol_table(file)
+            symbols(file)
         body = path.stat().st_size - file.tell()
         return (body - header.states * (weight + 8)) // (weight + 12)
 
 
-def skip_symbol_table(file: BinaryIO) -> None:
+def symbols(file: BinaryIO) -> list[tuple[str, int]]:
+    """Reads a symbol table."""
     file.read(4)
     read_string(file)
     _, count = struct.unpack("<qq", file.read(16))
-    for _ in range(count):
-        read_string(file)
-        file.read(8)
+    return [(read_string(file), int.from_bytes(file.read(8), "little")) for _ in range(count)]
 
 
 @dataclass(frozen=True)

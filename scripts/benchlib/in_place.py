@@ -22,15 +22,19 @@ def find_examples(bench: Bench) -> tuple[str, str]:
 
 def run(bench: Bench, args: argparse.Namespace) -> None:
     rows = random_states(bench, args.graph) + scoring(bench, args.model, str(args.backoff))
-    cells = [
-        [name, f"{plain:,.{places}f}", f"{packed:,.{places}f}", f"{packed / plain:.2g}"]
-        for name, plain, packed, places in rows
-    ]
-    print(f"In place, on one thread:\n\n{table(['', 'ConstFst', 'PackedFst', 'ratio'], cells)}")
+    print("In place, on one thread:\n")
+    print(table(["", "ConstFst", "PackedFst", "ratio"], cells(rows)))
 
 
 # What is measured, for const and in place, and with how many decimal places it is shown.
 Row = tuple[str, float, float, int]
+
+
+def cells(rows: list[Row]) -> list[list[str]]:
+    return [
+        [name, f"{plain:,.{places}f}", f"{packed:,.{places}f}", f"{packed / plain:.3g}"]
+        for name, plain, packed, places in rows
+    ]
 
 
 def pack(bench: Bench, plain: Path) -> Row:
@@ -39,16 +43,18 @@ def pack(bench: Bench, plain: Path) -> Row:
 
 
 def random_states(bench: Bench, graph: Path) -> list[Row]:
-    size = pack(bench, graph)
-    figures = output_of([find_examples(bench)[0], "states", str(graph), str(bench.packed)])
+    rows = [pack(bench, graph), *time_states(bench, graph, bench.packed)]
+    return [(f"{graph.stem}: {name}", a, b, places) for name, a, b, places in rows]
+
+
+def time_states(bench: Bench, const: Path, fast: Path) -> list[Row]:
+    figures = output_of([find_examples(bench)[0], "states", str(const), str(fast)])
     plain_open, packed_open, plain, packed, first = map(float, figures.split())
-    rows = [
-        size,
+    return [
         ("time to open, ms", 1000 * plain_open, 1000 * packed_open, 1),
         ("a random state's arcs, ns", plain, packed, 0),
         ("the same, in the first million", plain, first, 0),
     ]
-    return [(f"{graph.stem}: {name}", a, b, places) for name, a, b, places in rows]
 
 
 def scoring(bench: Bench, model: Path, backoff: str) -> list[Row]:
