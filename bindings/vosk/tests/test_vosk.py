@@ -1,0 +1,153 @@
+"""Real Vosk, on plain graphs and on graphs in place."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import wave
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+import vosk
+
+import fstlza_vosk
+from benchlib.vosk_runs import recognise
+
+VOSK = Path(vosk.__file__).parent
+NATIVE = Path(fstlza_vosk.__file__).parent / "native"
+
+
+def output_of(*command):
+    # Two releases of OpenFst that meet may wait for each other's locks.
+    return subprocess.check_output(command, text=True, timeout=300)
+
+
+def attempt(*command, **environment):
+    env = os.environ | environment
+    return subprocess.run(command, env=env, capture_output=True, text=True, check=False)
+
+
+def converted(model, out):
+    output_of(sys.executable, "-m", "fstlza_vosk", "-q", model, out)
+    return out
+
+
+@pytest.fixture(scope="session")
+def plain_words(static_model, recordings, assert_heard):
+    words = recognise(static_model, recordings)[0].words
+    assert_heard(words)
+    return words
+
+
+@pytest.fixture(scope="session")
+def c_program(tmp_path_factory):
+    program = tmp_path_factory.mktemp("c") / "example"
+    libraries = f"-L{NATIVE}", "-lfstlza-vosk", f"-L{VOSK}", "-lvosk"
+    output_of("cc", Path(__file__).parents[1] / "example.c", *libraries, "-o", program)
+    return program
+
+
+@pytest.fixture
+def other_vosk(tmp_path):
+    """A folder with a vosk package whose library has another build ID."""
+    library = shutil.copytree(VOSK, tmp_path / "vosk") / "libvosk.so"
+    build_id = re.search(r"Build ID: (\w+)", output_of("readelf", "--notes", library))[1]
+    library.write_bytes(library.read_bytes().replace(bytes.fromhex(build_id), bytes(20)))
+    return tmp_path
+
+
+def test_a_graph_in_place_gives_the_same_words(in_place_model, recordings, plain_words):
+    assert recognise(in_place_model, recordings)[0].words == plain_words
+
+
+@pytest.mark.parametrize("kind", ["ngram_model", "const_model"])
+def test_a_composed_graph_gives_the_words_of_its_two_parts(
+    kind, request, recordings, tmp_path, assert_heard
+):
+    model = request.getfixturevalue(kind)
+    words = recognise(converted(model, tmp_path / "out"), recordings)[0].words
+    assert words == recognise(model, recordings)[0].words
+    assert_heard(words)
+
+
+def test_the_old_layout_with_words_inside_the_graph(
+    static_model, recordings, tmp_path, assert_heard
+):
+    (model := tmp_path / "model").mkdir()
+    for name in "am/final.mdl", "conf/mfcc.conf", "ivector":
+        (model / Path(name).name).symlink_to(static_model / name)
+    graph = static_model / "graph"
+    output_of("fstsymbols", f"--osymbols={graph}/words.txt", graph / "HCLG.fst", model / "HCLG.fst")
+    words = recognise(converted(model, tmp_path / "out"), recordings)[0].words
+    assert words == recognise(model, recordings)[0].words
+    assert_heard(words)
+
+
+def test_a_graph_of_another_codec_is_decoded(
+    in_place_model, static_model, recordings, plain_words, tmp_path
+):
+    graph = shutil.copytree(in_place_model, tmp_path / "model") / "graph/HCLG.fst"
+    output_of("fstlza", "-qf", "--as-fst", static_model / "graph/HCLG.fst", "-o", graph)
+    assert recognise(tmp_path / "model", recordings)[0].words == plain_words
+
+
+def test_a_c_program_gives_the_same_words(c_program, static_model, in_place_model, recordings):
+    path = output_of(sys.executable, "-m", "fstlza_vosk", "--library-path").strip()
+    plain, in_place = (
+        attempt(c_program, model, recordings[0], LD_LIBRARY_PATH=path)
+        for model in (static_model, in_place_model)
+    )
+    assert in_place.returncode == 0 and in_place.stdout == plain.stdout
+    assert json.JSONDecoder().raw_decode(in_place.stdout)[0]["text"]
+
+
+def test_an_unknown_libvosk_is_an_error(other_vosk, c_program, in_place_model, recordings):
+    path = f"{NATIVE}:{other_vosk}/vosk"
+    done = attempt(c_program, in_place_model, recordings[0], LD_LIBRARY_PATH=path)
+    assert done.returncode == 1 and "not the library that the plugin was built for" in done.stderr
+
+    python = sys.executable, "-c", f"import fstlza_vosk; fstlza_vosk.Model('{in_place_model}')"
+    for path, cause in (f"{other_vosk}/vosk", "was built for"), ("", "can't find the libvosk.so"):
+        done = attempt(*python, PYTHONPATH=str(other_vosk), LD_LIBRARY_PATH=path)
+        assert done.returncode == 1 and re.search(f"Error: .*{cause}.*\n$", done.stderr)
+
+
+def test_threads_share_a_model(in_place_model, recordings, assert_heard):
+    model = fstlza_vosk.Model(in_place_model)
+
+    def hear(path):
+        with wave.open(str(path)) as file:
+            recogniser = vosk.KaldiRecognizer(model, file.getframerate())
+            recogniser.AcceptWaveform(file.readframes(file.getnframes()))
+        return json.loads(recogniser.FinalResult())["text"]
+
+    with ThreadPoolExecutor(len(recordings)) as threads:
+        assert_heard(" ".join(threads.map(hear, recordings)).split())
+
+
+def test_a_graph_that_is_cut_short_is_an_exception(in_place_model, tmp_path, capfd):
+    graph = shutil.copytree(in_place_model, tmp_path / "model") / "graph/HCLG.fst"
+    os.truncate(graph, graph.stat().st_size // 2)
+    with pytest.raises(Exception, match="Failed to create a model"):
+        fstlza_vosk.Model(tmp_path / "model")
+    assert "cut short" in capfd.readouterr().err
+
+
+def test_other_copies_of_openfst_share_the_process(in_place_model):
+    """Vosk comes first: after either of the others, `import vosk` hangs even without us."""
+    script = f"""import fstlza_vosk, vosk
+model = fstlza_vosk.Model("{in_place_model}")
+import kaldifst, pynini
+assert isinstance(model, vosk.Model) and vosk.KaldiRecognizer(model, 16000).FinalResult()
+print(("a" @ pynini.cross("a", "b")).string(), kaldifst.compile("0 1 2 3\\n1").num_states)"""
+    assert output_of(sys.executable, "-c", script) == "b 2\n"
+
+
+def test_the_plugin_is_bound_at_once_and_exports_nothing():
+    plugin = NATIVE / "lza-fst-vosk.so"
+    dynamic = output_of("readelf", "--dynamic", plugin)
+    assert "BIND_NOW" in dynamic and "[libvosk.so]" in dynamic and "libfst" not in dynamic
+    assert output_of("nm", "--dynamic", "--defined-only", plugin) == ""
