@@ -66,7 +66,21 @@ pub fn round_trip(data: &[u8]) {
     }
 }
 
-/// The same, and a set of edges is its own set of edges.
+/// A tar comes back exactly, and what a key gives is a piece of it. Only the fast codec is used:
+/// the others would spend nearly all their time on the bytes of the headers.
+pub fn tar(data: &[u8]) {
+    let options = CompressOptions::new().fast(true);
+    let options = if data.len() % 8 == 1 { options.frame_items(data.len() / 32) } else { options };
+    let Ok(compressed) = compress(data, options) else { return };
+    let restored = decompress(&compressed, DecompressOptions::new()).expect("our own file decodes");
+    assert!(restored == data, "the bytes differ");
+    if let Ok(member) = decompress(&compressed, DecompressOptions::new().key(KEY)) {
+        let is_piece = (0..=data.len()).any(|at| data[at..].starts_with(&member));
+        assert!(is_piece, "the member is not in the tar");
+    }
+}
+
+/// The same as [`round_trip`], and a set of edges is its own set of edges.
 pub fn edge_list(data: &[u8]) {
     round_trip(data);
     let as_set = |list: &[u8]| {

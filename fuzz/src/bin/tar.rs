@@ -1,9 +1,9 @@
 //! Tars, whose headers get right checksums first.
 #![no_main]
 
-use fstlza_fuzz::{Kind, only, round_trip, with_tar_checksums};
+use fstlza_fuzz::{Kind, only, tar, with_tar_checksums};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
 fuzz_target!(|data: &[u8]| -> Corpus {
-    only(Kind::Tar, data, |data| round_trip(&with_tar_checksums(data)))
+    only(Kind::Tar, data, |data| tar(&with_tar_checksums(data)))
 });
