@@ -3,7 +3,8 @@
 use std::io::{Seek, SeekFrom, Write};
 use std::process::Command;
 
-use fstlza::{CompressOptions, DecompressOptions};
+use fstlza::rustfst::prelude::TropicalWeight;
+use fstlza::{CompressOptions, DecompressOptions, PackedFst};
 
 use crate::common::*;
 
@@ -102,6 +103,10 @@ fn the_last_member_of_a_path_is_taken_and_a_cut_one_is_not() {
     let mut plain = Vec::new();
     fstlza::convert_stream(&archive[..], &mut plain, DecompressOptions::new().key("G")).unwrap();
     assert!(plain == last);
+    let fast = compress(&archive, CompressOptions::new().fast(true)).unwrap();
+    let key = DecompressOptions::new().key("G");
+    let in_place = PackedFst::<TropicalWeight>::from_bytes_with(fast, key);
+    assert_says(in_place.map(drop).unwrap_err(), "more than once");
 
     let readme = 1024 + first.len().next_multiple_of(512);
     for (len, path) in [(512, "G"), (3000, "G"), (readme + 100, "README")] {
