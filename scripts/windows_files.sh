@@ -31,6 +31,9 @@ holds() {
 printf 'a\r\nb\n\032c\0' | fstlza --from bytes | fstlza -d | cmp - <(printf 'a\r\nb\n\032c\0')
 fstlza < "$fst" | cmp - <("$native" < "$fst")
 [[ $("$native" < "$fst" | fstlza -l) == *adaptive* ]]
+head -c 3000000 /dev/zero | "$native" -q1 --from bytes > zeros.lza
+fstlza -dc zeros.lza | head -c 1 > /dev/null
+rm zeros.lza
 
 # Wildcards, in which brackets are ordinary and case doesn't matter.
 cp "$fst" a.fst
@@ -38,7 +41,7 @@ cp "$fst" 'b[1].FST'
 fstlza '*.fst'
 holds a.fst a.fst.lza 'b[1].FST' 'b[1].FST.lza'
 fstlza verify 'b[1].*.lz?'
-[ "$(fstlza info --json '*.lza' | wc -l)" = 2 ]
+[ "$(fstlza info --json '*.lza' | grep -c '"file"')" = 2 ]
 refuses '*.none' '*.none'
 refuses 'uncompressed input' compress -f '*.fst'
 rm b*
@@ -49,6 +52,10 @@ fstlza -f --fast a.fst
 cmp a.fst.lza <("$native" -qc --fast a.fst)
 refuses 'same file' -f a.fst -o A.FST
 refuses 'same file' -f a.fst -o out --weights-file OUT
+cp "$built/fstlza.exe" .
+if wine cmd /c 'fstlza.exe -c a.fst >> a.fst' 2> /dev/null; then false; fi
+rm fstlza.exe
+cmp a.fst "$fst"
 fstlza a.fst -o NUL
 fstlza fstcompress a.fst a.fst
 "$native" verify -q a.fst

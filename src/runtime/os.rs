@@ -17,6 +17,7 @@ pub fn check_close(file: &File) -> io::Result<()> {
     if unsafe { libc::close(copy) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
+/// Only Unix is known to report a failed write on closing.
 #[cfg(not(unix))]
 pub fn check_close(_: &File) -> io::Result<()> {
     Ok(())
@@ -46,7 +47,7 @@ pub fn copy_access(_: &File, _: &Metadata) {}
 
 /// The metadata of a regular file, and `None` for a pipe or a device.
 pub fn regular(file: &File) -> Option<Metadata> {
-    // There, whatever is no folder and no link passes for a file.
+    // On Windows, whatever is no folder and no link passes for a file.
     #[cfg(windows)]
     winapi_util::file::typ(file).ok().filter(winapi_util::file::Type::is_disk)?;
     file.metadata().ok().filter(Metadata::is_file)

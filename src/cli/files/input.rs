@@ -66,6 +66,13 @@ impl InputFile {
         let is_same =
             self.is_at(path) && self.file.metadata().is_ok_and(|now| state(&now) == state(before));
         ensure!(is_same, "{} is kept, as it changed while it was read", self.name);
+        // On Windows, a file that is read-only may resist removal too.
+        #[cfg(windows)]
+        if before.permissions().readonly() {
+            let mut permissions = before.permissions();
+            permissions.set_readonly(false);
+            let _ = fs::set_permissions(path, permissions);
+        }
         Ok(fs::remove_file(path).map_err(|error| failed("remove", &self.name, error))?)
     }
 
@@ -101,7 +108,7 @@ impl Read for InputFile {
 
 impl Seek for InputFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        // Seeking in a pipe there seems to succeed.
+        // On Windows, seeking in a pipe seems to succeed.
         if cfg!(windows) && self.metadata.is_none() {
             return Err(io::ErrorKind::Unsupported.into());
         }

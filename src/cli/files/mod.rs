@@ -12,6 +12,7 @@ use std::path::Path;
 
 pub use input::InputFile;
 pub use output::{Existing, Link, OutputFile};
+#[cfg(target_os = "linux")]
 pub use pending::remove_hidden_files;
 pub use walk::walk;
 
@@ -22,5 +23,8 @@ pub fn named(path: Option<&Path>) -> Option<&Path> {
 
 /// The same error, with the file that it is about.
 pub fn failed(action: &str, name: &str, error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("can't {action} {name}: {error}"))
+    const PIPE_NOT_CONNECTED: i32 = 233;
+    let is_closed = cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED);
+    let kind = if is_closed { io::ErrorKind::BrokenPipe } else { error.kind() };
+    io::Error::new(kind, format!("can't {action} {name}: {error}"))
 }

@@ -75,6 +75,9 @@ impl OutputFile {
             false => os::resolve(given),
         };
         let path = match resolved.map_err(cant)? {
+            Resolved::Descriptor(file) if os::regular(&file).is_none() => {
+                return Ok(Self { target: Endpoint::Stream(file), name });
+            }
             Resolved::Descriptor(file) => return stream(Handle::from_file(file).map_err(cant)?),
             Resolved::Path(path) => path,
         };

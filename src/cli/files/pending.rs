@@ -89,6 +89,7 @@ fn hidden_files() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// For a process that must end now, even if this thread holds the list.
+#[cfg(target_os = "linux")]
 pub fn remove_hidden_files() {
     HIDDEN_FILES.try_lock().iter().for_each(|paths| remove(paths));
 }

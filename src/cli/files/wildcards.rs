@@ -9,7 +9,7 @@ pub fn expand(paths: &mut Vec<PathBuf>) {
 }
 
 fn matches(path: &Path) -> Option<Vec<PathBuf>> {
-    // No name there has `*` or `?` in it, but brackets are ordinary.
+    // No name on Windows has `*` or `?` in it, but brackets are ordinary.
     let pattern = path.to_str().filter(|path| path.contains(['*', '?']))?.replace('[', "[[]");
     let options = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
     // A folder that can't be listed is passed on, so that its error is told.

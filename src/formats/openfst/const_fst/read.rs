@@ -64,9 +64,8 @@ impl ConstReader {
         spool.write_all(&second_gap).and_then(|()| spool.rewind()).map_err(in_spool)?;
 
         let num_arcs = if header.num_arcs > 0 { header.num_arcs as u64 } else { total };
-        if let (reach, offset) = furthest
-            && reach > num_arcs
-        {
+        let (reach, offset) = furthest;
+        if reach > num_arcs {
             let cause = format!("a state's arcs end at {reach}, but the FST has {num_arcs} arcs");
             return Err(Error::invalid_fst(offset, cause));
         }
