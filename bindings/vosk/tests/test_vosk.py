@@ -1,4 +1,7 @@
-"""Real Vosk, on plain graphs and on graphs in place."""
+"""Real Vosk, on plain graphs and on graphs in place.
+
+Always in another process: this one may hold pynini, after which `import vosk` hangs.
+"""
 
 import json
 import os
@@ -6,18 +9,15 @@ import re
 import shutil
 import subprocess
 import sys
-import wave
-from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-import vosk
 
-import fstlza_vosk
 from benchlib.vosk_runs import recognise
 
-VOSK = Path(vosk.__file__).parent
-NATIVE = Path(fstlza_vosk.__file__).parent / "native"
+VOSK = Path(find_spec("vosk").origin).parent
+NATIVE = Path(find_spec("fstlza_vosk").origin).parent / "native"
 
 
 def output_of(*command):
@@ -116,28 +116,26 @@ def test_an_unknown_libvosk_is_an_error(other_vosk, c_program, in_place_model, r
 
 
 def test_threads_share_a_model(in_place_model, recordings, assert_heard):
-    model = fstlza_vosk.Model(in_place_model)
+    script = """import json, sys, wave, fstlza_vosk, vosk
+from concurrent.futures import ThreadPoolExecutor
+model = fstlza_vosk.Model(sys.argv[1])
+def hear(path):
+    with wave.open(path) as file:
+        recogniser = vosk.KaldiRecognizer(model, file.getframerate())
+        recogniser.AcceptWaveform(file.readframes(file.getnframes()))
+    return json.loads(recogniser.FinalResult())["text"]
+print(*ThreadPoolExecutor(4).map(hear, sys.argv[2:]))"""
+    assert_heard(output_of(sys.executable, "-c", script, in_place_model, *recordings).split())
 
-    def hear(path):
-        with wave.open(str(path)) as file:
-            recogniser = vosk.KaldiRecognizer(model, file.getframerate())
-            recogniser.AcceptWaveform(file.readframes(file.getnframes()))
-        return json.loads(recogniser.FinalResult())["text"]
 
-    with ThreadPoolExecutor(len(recordings)) as threads:
-        assert_heard(" ".join(threads.map(hear, recordings)).split())
-
-
-def test_a_graph_that_is_cut_short_is_an_exception(in_place_model, tmp_path, capfd):
+def test_a_graph_that_is_cut_short_is_an_exception(in_place_model, tmp_path):
     graph = shutil.copytree(in_place_model, tmp_path / "model") / "graph/HCLG.fst"
     os.truncate(graph, graph.stat().st_size // 2)
-    with pytest.raises(Exception, match="Failed to create a model"):
-        fstlza_vosk.Model(tmp_path / "model")
-    assert "cut short" in capfd.readouterr().err
+    done = attempt(sys.executable, "-c", f"import fstlza_vosk as f; f.Model('{tmp_path}/model')")
+    assert "cut short" in done.stderr and done.stderr.endswith("Failed to create a model\n")
 
 
 def test_other_copies_of_openfst_share_the_process(in_place_model):
-    """Vosk comes first: after either of the others, `import vosk` hangs even without us."""
     script = f"""import fstlza_vosk, vosk
 model = fstlza_vosk.Model("{in_place_model}")
 import kaldifst, pynini
