@@ -66,11 +66,18 @@ pub fn round_trip(data: &[u8]) {
     }
 }
 
-/// A tar comes back exactly, and what a key gives is a piece of it. Only the fast codec is used:
-/// the others would spend nearly all their time on the bytes of the headers.
+/// A tar is read and picked from without a panic. Coding its headers takes far longer than that, so
+/// only one in 16 is compressed: it comes back exactly, and what a key gives is a piece of it.
 pub fn tar(data: &[u8]) {
-    let options = CompressOptions::new().fast(true);
-    let options = if data.len() % 8 == 1 { options.frame_items(data.len() / 32) } else { options };
+    let _ =
+        fstlza::convert_stream(data, std::io::sink(), limited(DecompressOptions::new().key(KEY)));
+    // Not by its length, which few mutations of a tar change.
+    let sum: usize = data.iter().copied().map(usize::from).sum();
+    let options = match sum % 64 {
+        0 => CompressOptions::new().fast(true).frame_items(4 + data.len() / 32),
+        16 | 32 | 48 => CompressOptions::new().fast(true),
+        _ => return,
+    };
     let Ok(compressed) = compress(data, options) else { return };
     let restored = decompress(&compressed, DecompressOptions::new()).expect("our own file decodes");
     assert!(restored == data, "the bytes differ");
