@@ -24,7 +24,7 @@ refuses() {
 }
 
 holds() {
-    [ "$(find . -type f -printf '%P\n' | LC_ALL=C sort | paste -sd ' ')" = "$*" ]
+    diff <(find . -type f -printf '%P\n' | LC_ALL=C sort) <(printf '%s\n' "$@")
 }
 
 # Pipes are binary: line ends and Ctrl-Z pass.
@@ -81,7 +81,7 @@ holds 'модель/README' 'модель/語/Gé😀.fst'
 cmp 'модель/語/Gé😀.fst' "$fst"
 rm -r 'модель'
 
-# A key may have what a name there may not.
-printf 'a:b\n0 1 1 1\n1\n\n' | "$native" > lat.txt.lza
-fstlza -d --key a:b lat.txt.lza
-holds lat.a_b.txt lat.txt.lza
+# A key may have what a name on Windows may not.
+printf 'utt:7\n0 1 1 1\n1\n\n' | "$native" > lat.txt.lza
+fstlza -d --key utt:7 lat.txt.lza
+holds lat.utt_7.txt lat.txt.lza
