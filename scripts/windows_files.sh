@@ -84,4 +84,4 @@ rm -r 'модель'
 # A key may have what a name on Windows may not.
 printf 'utt:7\n0 1 1 1\n1\n\n' | "$native" > lat.txt.lza
 fstlza -d --key utt:7 lat.txt.lza
-holds lat.utt_7.txt lat.txt.lza
+holds lat.txt.lza lat.utt_7.txt
