@@ -11,7 +11,6 @@ mod meter;
 mod mixer;
 mod mode;
 mod nibbles;
-mod prefetch;
 mod skip_flag;
 mod symbol_cache;
 mod values;
@@ -25,13 +24,13 @@ use meter::Meter;
 use mixer::{LogisticMixer, MAX_INPUTS};
 pub use mode::{Mode, With};
 use nibbles::Nibbles;
-pub use prefetch::prefetch;
 pub use skip_flag::SkipFlag;
 pub use symbol_cache::SymbolCache;
 pub use values::{NONE, Proposal};
 
 use crate::coding::bit_length;
 use crate::coding::range::Coder;
+pub use crate::runtime::prefetch::prefetch;
 use crate::{Error, Result};
 
 /// How many mixers each element can choose from.

@@ -1,4 +1,4 @@
-//! A hint that memory will soon be read. The models mostly wait on cache misses.
+//! A hint that memory will soon be read. The codecs mostly wait on cache misses.
 
 /// Asks for `items[index]`, if there is one, to be brought into the cache.
 #[inline(always)]
