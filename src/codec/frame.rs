@@ -23,6 +23,8 @@ pub struct FrameEncoder<'a> {
     pub codec: CodecId,
     pub weights_apart: bool,
     pub context: &'a InterFrameContext,
+    /// For the fast codec.
+    pub link: Option<fast::TableLink>,
     pub workers: Workers,
     /// The side stream is large enough to be coded beside the graphs.
     pub has_large_side: bool,
@@ -59,7 +61,8 @@ impl FrameEncoder<'_> {
             GraphCodec::Adaptive(level) => adaptive(level)?,
             GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant)?,
             GraphCodec::Fast => {
-                let coded = fast::encode(graphs, self.weights_apart, &self.workers)?;
+                let coded =
+                    fast::encode(graphs, self.weights_apart, self.link.as_ref(), &self.workers)?;
                 if are_whole && should_fall_back(graphs, &coded) {
                     return Ok((CodecId::FastFallbackV3, adaptive(Level::Default)?));
                 }

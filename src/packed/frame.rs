@@ -55,7 +55,7 @@ impl PackedFrame {
             codec::frame::decode(&frame, &InterFrameContext::default(), workers, u64::MAX, false)?;
         let run = segments.get(segment).and_then(Segment::graph);
         let run = run.ok_or_else(|| Error::corrupt("a frame lacks one of its graphs"))?;
-        let coded = fast::encode(std::slice::from_ref(run), false, workers)?;
+        let coded = fast::encode(std::slice::from_ref(run), false, None, workers)?;
         Self::of(file, StructureBytes::Recoded(coded.structure))
     }
 
@@ -83,18 +83,24 @@ impl PackedFrame {
         StructureStream { bytes, check }
     }
 
+    /// `frames` are all of the FST's.
     #[inline(always)]
     pub fn reader<'a>(
         &'a self,
         file: &'a [u8],
-    ) -> Result<FrameReader<'a, impl Fn(Range<usize>) -> Result<()>>> {
-        let model = self.model.get().map_or_else(|| self.read_model(file), Ok)?;
+        frames: &[Self],
+    ) -> Result<FrameReader<'a, impl Fn(Range<usize>) -> Result<()> + use<'a>>> {
+        let model = self.model.get().map_or_else(|| self.read_model(file, frames), Ok)?;
         Ok(FrameReader { stream: self.stream(file), directory: &self.directory, model })
     }
 
     #[cold]
-    fn read_model(&self, file: &[u8]) -> Result<&StaticModel> {
-        let model = self.stream(file).model(&self.directory)?;
+    fn read_model(&self, file: &[u8], frames: &[Self]) -> Result<&StaticModel> {
+        let mut model = self.stream(file).model(&self.directory)?;
+        frames
+            .iter()
+            .filter_map(|frame| frame.model.get())
+            .for_each(|other| model.share_tables(other));
         Ok(self.model.get_or_init(|| model))
     }
 

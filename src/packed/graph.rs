@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::frame::PackedFrame;
-use crate::codec::fast::{self, CHUNK_ARCS, StateHeader};
+use crate::codec::fast::{self, CHUNK_ARCS, ParsedBlock, StateHeader};
 use crate::graph::{Arc, SharedSymbols};
 use crate::runtime::memory;
 use crate::{Error, Result};
@@ -29,6 +29,13 @@ pub struct PackedGraph {
     pub first_states: Vec<u32>,
 }
 
+/// The memory that decoding a block takes, which serves again for the next.
+#[derive(Default)]
+pub struct Scratch {
+    pub parsed: ParsedBlock,
+    pub arcs: Vec<Arc>,
+}
+
 impl PackedGraph {
     #[inline(always)]
     fn run_of(&self, state: u32) -> Result<&PackedRun> {
@@ -43,7 +50,7 @@ impl PackedGraph {
         &'a self,
         run: &PackedRun,
     ) -> Result<fast::FrameReader<'a, impl Fn(Range<usize>) -> Result<()> + use<'a>>> {
-        self.frames[run.frame].reader((*self.bytes).as_ref())
+        self.frames[run.frame].reader((*self.bytes).as_ref(), &self.frames)
     }
 
     /// The states of the block that has `state`.
@@ -55,23 +62,25 @@ impl PackedGraph {
         Ok(first..(first + len).min(run.first_state + run.states))
     }
 
-    /// Decodes a block up to `last` into `arcs`. It tells `visit` each state's number and header,
-    /// the arcs so far, and where its own begin. A large state has none there.
+    /// Decodes `states`, which begin a block, and tells `visit` each one's number, header and arcs.
+    /// A large state comes without its arcs. Those of the others are left in the scratch.
     #[inline(always)]
-    pub fn read_up_to(
+    pub fn read_states(
         &self,
-        last: u32,
-        arcs: &mut Vec<Arc>,
-        mut visit: impl FnMut(u32, StateHeader, &[Arc], usize),
+        states: Range<u32>,
+        Scratch { parsed, arcs }: &mut Scratch,
+        mut visit: impl FnMut(u32, StateHeader, &[Arc]),
     ) -> Result<()> {
-        let run = self.run_of(last)?;
-        let (mut block, before) = self.frame(run)?.block_of(&run.run, last)?;
+        let run = self.run_of(states.start)?;
+        let frame = self.frame(run)?;
+        frame.prefetch(&run.run, states.start);
+        let mut block = frame.block_of(&run.run, states.clone(), parsed)?;
         arcs.clear();
-        for state in last - before as u32..last + 1 {
+        for state in states {
             let start = arcs.len();
-            let header = block.next_state(arcs, None, i32::MAX)?;
+            let header = block.next_state(arcs);
             self.check_arcs(&arcs[start..])?;
-            visit(state, header, arcs, start);
+            visit(state, header, &arcs[start..]);
         }
         Ok(())
     }
@@ -86,13 +95,13 @@ impl PackedGraph {
         self.check_arcs(&arcs).map(|()| arcs)
     }
 
-    /// Puts in `arcs` those of a large state with this input label. They must be sorted by it.
+    /// Leaves in the scratch a large state's arcs with this input label. They must be sorted by it.
     pub fn search_large(
         &self,
         state: u32,
         header: &StateHeader,
         label: u32,
-        arcs: &mut Vec<Arc>,
+        Scratch { parsed, arcs }: &mut Scratch,
     ) -> Result<()> {
         let (frame, chunks) =
             (self.frame(self.run_of(state)?)?, header.degree.div_ceil(CHUNK_ARCS));
@@ -101,13 +110,13 @@ impl PackedGraph {
         arcs.clear();
         while high - low > 1 {
             let middle = low.midpoint(high);
-            frame.read_chunk(state, header, middle, i32::MIN, arcs)?;
+            frame.read_chunk((state, header), middle, 1, parsed, arcs)?;
             let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
             (low, high) = if is_lower { (middle, high) } else { (low, middle) };
             arcs.clear();
         }
         for chunk in low..chunks {
-            frame.read_chunk(state, header, chunk, label as i32, arcs)?;
+            frame.read_chunk((state, header), chunk, CHUNK_ARCS, parsed, arcs)?;
             if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
                 break;
             }

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicI32;
 use rustfst::{Label, StateId};
 
 use super::PackedFst;
+use super::graph::Scratch;
 use crate::Result;
 use crate::codec::fast::properties::HAS_NEGATIVE_LABELS;
 use crate::rustfst_io::Weight;
@@ -94,11 +95,12 @@ impl<W: Weight> PackedFst<W> {
         arcs: &mut Vec<RawArc>,
         mut visit: impl FnMut(f32, usize, bool),
     ) -> Result<()> {
-        let (graph, mut own) = (self.graph(), bytemuck::cast_vec(std::mem::take(arcs)));
-        graph.read_up_to(graph.block_around(state)?.end - 1, &mut own, |_, header, _, _| {
+        let (graph, scratch) = (self.graph(), &mut Scratch::default());
+        arcs.clear();
+        graph.read_states(graph.block_around(state)?, scratch, |_, header, _| {
             visit(f32::from_bits(header.final_weight), header.degree, header.first_chunk.is_some())
         })?;
-        *arcs = bytemuck::cast_vec(own);
+        arcs.extend_from_slice(bytemuck::cast_slice(&scratch.arcs));
         Ok(())
     }
 

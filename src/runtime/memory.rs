@@ -131,6 +131,24 @@ pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     })
 }
 
+/// Zeros that will be read at random. On Linux they get huge pages, which spare such reads a walk of
+/// the page tables.
+pub fn zeroed_table<T: bytemuck::Zeroable>(len: usize) -> Box<[T]> {
+    let table = bytemuck::zeroed_slice_box::<T>(len);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let skipped = table.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+        let len = size_of_val(&*table).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if len > 0 {
+            let start = table.as_ptr().wrapping_byte_add(skipped).cast_mut();
+            // SAFETY: these pages lie within the table, and the advice changes no content.
+            unsafe { libc::madvise(start.cast(), len, libc::MADV_HUGEPAGE) };
+        }
+    }
+    table
+}
+
 /// A writer into memory, which fails where a `Vec` would abort.
 #[derive(Default)]
 pub struct Buffer(pub Vec<u8>);

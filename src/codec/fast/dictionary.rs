@@ -1,5 +1,7 @@
 //! The values that are common in a frame, which its arcs name by rank or by their label.
 
+use std::sync;
+
 use super::bits::{BitPacker, BitUnpacker, fold, unfold};
 use super::values::{read_column, read_number, write_column, write_number};
 use crate::graph::Arc;
@@ -16,19 +18,27 @@ pub struct LabelDefaults {
     pub olabel: u32,
     pub weight: u32,
     pub next: u32,
-    /// Where the labels that come after it begin in `followers`, times 32, plus their count.
-    pub followers: u32,
+}
+
+/// What is known of input labels.
+#[derive(Debug, Default, PartialEq)]
+pub struct LabelTables {
+    /// The commonest first.
+    pub ranked: Vec<u32>,
+    /// By label.
+    pub defaults: Vec<LabelDefaults>,
+    /// By label, and as many: where those that come after it begin in `followers`, times 32, plus
+    /// their count.
+    pub follower_spans: Vec<u32>,
+    pub followers: Vec<u32>,
 }
 
 #[derive(Debug, Default)]
 pub struct ValueDictionary {
-    /// Each of these three has the commonest first.
-    pub labels: Vec<u32>,
+    pub labels: sync::Arc<LabelTables>,
+    /// Each of these two has the commonest first.
     pub weights: Vec<u32>,
     pub targets: Vec<Arc>,
-    /// By input label.
-    pub label_defaults: Vec<LabelDefaults>,
-    pub followers: Vec<u32>,
     /// A weight in the middle of those that are not listed.
     pub pivot: u32,
 }
@@ -44,33 +54,33 @@ pub fn entry<T: Copy + Default>(list: &[T], index: u32) -> T {
     list.get(index as usize).copied().unwrap_or_default()
 }
 
-impl ValueDictionary {
+impl LabelTables {
     #[inline(always)]
-    pub fn defaults(&self, label: u32) -> &LabelDefaults {
-        self.label_defaults.get(label as usize).unwrap_or(&LabelDefaults {
-            olabel: 0,
-            weight: 0,
-            next: 0,
-            followers: 0,
-        })
+    pub fn follower(&self, label: u32, index: u32) -> u32 {
+        entry(&self.followers, (entry(&self.follower_spans, label) / 32).wrapping_add(index))
     }
 
     #[inline(always)]
     pub fn followers_of(&self, label: u32) -> &[u32] {
-        let packed = self.defaults(label).followers as usize;
-        &self.followers[packed / 32..][..packed % 32]
+        let span = entry(&self.follower_spans, label) as usize;
+        &self.followers[span / 32..][..span % 32]
     }
+}
 
+impl ValueDictionary {
     pub fn write(&self, out: &mut BitPacker) {
+        let LabelTables { ranked, defaults, follower_spans, followers } = &*self.labels;
         out.put(self.pivot, 32);
         let known: Vec<(u32, &LabelDefaults)> = (0..)
-            .zip(&self.label_defaults)
-            .filter(|(_, defaults)| **defaults != LabelDefaults::default())
+            .zip(defaults)
+            .filter(|&(label, of)| {
+                *of != LabelDefaults::default() || entry(follower_spans, label) > 0
+            })
             .collect();
-        for len in [self.labels.len(), self.weights.len(), self.targets.len(), known.len()] {
+        for len in [ranked.len(), self.weights.len(), self.targets.len(), known.len()] {
             write_number(out, len);
         }
-        write_steps(out, self.labels.iter().copied());
+        write_steps(out, ranked.iter().copied());
         write_steps(out, self.weights.iter().copied());
         let places = (1..).zip(&self.weights).map(|(place, &weight)| (weight, place)).collect();
         write_steps(out, self.targets.iter().map(|arc| arc.next));
@@ -81,8 +91,8 @@ impl ValueDictionary {
         write_outputs(out, known.iter().map(|&(label, defaults)| (label, defaults.olabel)));
         self.write_weights(out, &places, known.iter().map(|(_, defaults)| defaults.weight));
         write_steps(out, known.iter().map(|(_, defaults)| defaults.next));
-        write_column(out, known.iter().map(|(_, defaults)| defaults.followers % 32));
-        write_column(out, self.followers.iter().copied());
+        write_column(out, known.iter().map(|&(label, _)| entry(follower_spans, label) % 32));
+        write_column(out, followers.iter().copied());
     }
 
     /// For each 0 for One, 1 if it follows as it is, or else its rank plus 2.
@@ -122,7 +132,8 @@ impl ValueDictionary {
             (max_entries(items), Self { pivot: input.get(32), ..Self::default() });
         let mut len = || read_number(input, most);
         let (labels, weights, targets, known) = (len()?, len()?, len()?, len()?);
-        (all.labels, all.weights) = (read_steps(input, labels)?, read_steps(input, weights)?);
+        let ranked = read_steps(input, labels)?;
+        all.weights = read_steps(input, weights)?;
         let (nexts, ilabels) = (read_steps(input, targets)?, read_steps(input, targets)?);
         let (olabels, weights) =
             (read_outputs(input, &ilabels)?, all.read_weights(input, targets)?);
@@ -144,19 +155,16 @@ impl ValueDictionary {
         {
             return Err(Error::corrupt("a frame's table of labels is too long"));
         }
-        all.label_defaults = bytemuck::zeroed_vec(highest as usize);
-        let mut start = 0;
-        for at in 0..known {
-            let followers = 32 * start + counts[at];
-            all.label_defaults[labels[at] as usize] = LabelDefaults {
-                olabel: olabels[at],
-                weight: weights[at],
-                next: nexts[at],
-                followers,
-            };
+        let mut defaults = bytemuck::zeroed_vec(highest as usize);
+        let (mut follower_spans, mut start) = (vec![0; highest as usize], 0);
+        for (at, label) in labels.into_iter().enumerate() {
+            defaults[label as usize] =
+                LabelDefaults { olabel: olabels[at], weight: weights[at], next: nexts[at] };
+            follower_spans[label as usize] = 32 * start + counts[at];
             start += counts[at];
         }
-        all.followers = read_column(input, followers as usize)?;
+        let followers = read_column(input, followers as usize)?;
+        all.labels = LabelTables { ranked, defaults, follower_spans, followers }.into();
         Ok(all)
     }
 }

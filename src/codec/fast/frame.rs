@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
+use super::bits::BitUnpacker;
 use super::block::{BlockDecoder, StateHeader, invalid};
 use super::directory::{self, Directory, LENGTHS_LEN, RunEntry};
 use super::index;
-use super::model::{MAX_TEMPLATE_ITEMS, StaticModel};
+use super::model::StaticModel;
+use super::parsed::{Extent, ParsedBlock};
+use super::templates::{MAX_TEMPLATE_ITEMS, TemplateStates};
 use super::tokens::CHUNK_ARCS;
 use crate::graph::{Arc, Graph, WeightKind};
+use crate::runtime::prefetch::prefetch;
 use crate::{Error, Result};
 
 /// A structure stream. Each range of it is put to `check` before it is believed.
@@ -54,7 +58,7 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> StructureStream<'a, Check> {
             blocks,
             &mut templates,
         )?;
-        model.templates = templates;
+        model.templates = TemplateStates::new(templates);
         Ok(model)
     }
 }
@@ -67,34 +71,66 @@ pub struct FrameReader<'a, Check> {
 
 impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
     #[inline(always)]
-    fn block(&self, number: usize, first_state: u32) -> Result<BlockDecoder<'a>> {
+    fn block<'b>(
+        &self,
+        number: usize,
+        first_state: u32,
+        extent: Extent,
+        parsed: &'b mut ParsedBlock,
+    ) -> Result<BlockDecoder<'b>>
+    where
+        'a: 'b,
+    {
         let (records, blocks) = (self.directory.index.start, self.directory.index.end);
         let record = index::record(number);
-        let (bits, bases) =
-            index::locate(self.stream.get(records + record.start..records + record.end)?, number);
+        let record = self.stream.get(records + record.start..records + record.end)?;
+        let (bits, bases) = index::locate(record, number);
         let at = |bytes: u64| usize::try_from(bytes + blocks as u64).unwrap_or(usize::MAX);
-        self.stream.get(at(bits.start / 8)..at(bits.end.div_ceil(8)))?;
-        Ok(BlockDecoder::new(self.model, &self.stream.bytes[blocks..], bits, first_state, bases))
+        let bytes = self.stream.get(at(bits.start / 8)..at(bits.end.div_ceil(8)))?;
+        [64, bytes.len().wrapping_sub(1)].into_iter().for_each(|at| prefetch(bytes, at));
+        let input = BitUnpacker::at(&self.stream.bytes[blocks..], bits.start);
+        parsed.read(self.model, input, bits.end, extent)?;
+        Ok(BlockDecoder::new(self.model, parsed, first_state, bases))
     }
 
-    /// The block that has one of a run's states, and how many states come before that in it.
+    /// For a look-up out of order: asks for the block's place in the index to be brought into the
+    /// processor's cache, and for the codes, which come while that is awaited.
     #[inline(always)]
-    pub fn block_of(&self, run: &RunEntry, state: u32) -> Result<(BlockDecoder<'a>, usize)> {
-        let (index, shift) = (state - run.first_state, self.directory.block_shift);
-        let before = index % (1 << shift);
-        Ok((
-            self.block(run.first_block + (index >> shift) as usize, state - before)?,
-            before as usize,
-        ))
+    pub fn prefetch(&self, run: &RunEntry, state: u32) {
+        let record = index::record(self.block_number(run, state));
+        for at in [record.start, record.end - 1] {
+            prefetch(self.stream.bytes, self.directory.index.start + at);
+        }
+        self.model.prefetch_codes();
     }
 
-    /// Appends the arcs of one chunk of a large state, up to the first with a label above `highest`.
+    #[inline(always)]
+    fn block_number(&self, run: &RunEntry, state: u32) -> usize {
+        run.first_block + ((state - run.first_state) >> self.directory.block_shift) as usize
+    }
+
+    /// Some of a run's `states`, which begin a block.
+    #[inline(always)]
+    pub fn block_of<'b>(
+        &self,
+        run: &RunEntry,
+        states: Range<u32>,
+        parsed: &'b mut ParsedBlock,
+    ) -> Result<BlockDecoder<'b>>
+    where
+        'a: 'b,
+    {
+        let number = self.block_number(run, states.start);
+        self.block(number, states.start, Extent::States(states.len()), parsed)
+    }
+
+    /// Appends the first arcs, `most` at most, of one chunk of a large state.
     pub fn read_chunk(
         &self,
-        state: u32,
-        header: &StateHeader,
+        (state, header): (u32, &StateHeader),
         chunk: usize,
-        highest: i32,
+        most: usize,
+        parsed: &mut ParsedBlock,
         arcs: &mut Vec<Arc>,
     ) -> Result<()> {
         let chunks = &self.directory.chunks;
@@ -102,8 +138,10 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
             .first_chunk
             .map(|first| first.saturating_add(chunk))
             .filter(|&number| number < chunks.len());
-        let mut block = self.block(chunks.start + number.ok_or_else(invalid)?, state)?;
-        let own = block.next_state(arcs, Some(header.degree), highest)?;
+        let extent = Extent::Chunk { degree: header.degree, arcs: most };
+        let own = self
+            .block(chunks.start + number.ok_or_else(invalid)?, state, extent, parsed)?
+            .next_state(arcs);
         let is_right = own.first_chunk.is_none()
             && own.degree == CHUNK_ARCS.min(header.degree - chunk * CHUNK_ARCS);
         if is_right { Ok(()) } else { Err(invalid()) }
@@ -111,8 +149,9 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
 
     /// Appends all arcs of a large state.
     pub fn read_large(&self, state: u32, header: &StateHeader, arcs: &mut Vec<Arc>) -> Result<()> {
+        let parsed = &mut ParsedBlock::default();
         (0..header.degree.div_ceil(CHUNK_ARCS))
-            .try_for_each(|chunk| self.read_chunk(state, header, chunk, i32::MAX, arcs))
+            .try_for_each(|chunk| self.read_chunk((state, header), chunk, CHUNK_ARCS, parsed, arcs))
     }
 
     /// Appends some of a run's blocks to `graph`, which may not get more arcs than the run has.
@@ -123,11 +162,13 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
         graph: &mut Graph,
     ) -> Result<()> {
         let (shift, end) = (self.directory.block_shift, run.first_state + run.states);
+        let parsed = &mut ParsedBlock::default();
         for number in blocks {
             let first = run.first_state + (number << shift) as u32;
-            let mut block = self.block(run.first_block + number, first)?;
-            for state in (first..end).take(1 << shift) {
-                let header = block.next_state(&mut graph.arcs, None, i32::MAX)?;
+            let states = first..end.min(first + (1 << shift));
+            let mut block = self.block_of(run, states.clone(), parsed)?;
+            for state in states {
+                let header = block.next_state(&mut graph.arcs);
                 let more = if header.first_chunk.is_some() { header.degree } else { 0 };
                 if graph.arcs.len().saturating_add(more) > run.arcs as usize {
                     return Err(Error::corrupt("a frame has more arcs than it says"));

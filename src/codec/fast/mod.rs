@@ -9,9 +9,11 @@ mod encoder;
 mod frame;
 mod index;
 mod model;
+mod parsed;
 pub mod properties;
 mod registers;
 mod tans;
+mod templates;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -21,9 +23,10 @@ mod whole;
 
 pub use block::StateHeader;
 pub use directory::{Directory, RunEntry};
-pub use encoder::encode;
+pub use encoder::{TableChain, TableLink, encode};
 pub use frame::{FrameReader, StructureStream};
 pub use model::StaticModel;
+pub use parsed::ParsedBlock;
 pub use tokens::{CHUNK_ARCS, MAX_SMALL_ARCS};
 
 use super::{StreamCost, Workers};

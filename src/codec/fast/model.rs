@@ -1,25 +1,27 @@
 //! All that a frame's blocks are decoded with.
 
+use std::sync;
+
 use super::bits::BitUnpacker;
 use super::dictionary::ValueDictionary;
 use super::tans::{DecodingTables, Frequencies};
+use super::templates::TemplateStates;
 use super::tokens::{SIZES, slot};
 use super::values::{Code, CodeTable};
 use crate::Result;
-use crate::graph::{Graph, WeightKind};
-
-/// The most states plus arcs that a frame's templates may have.
-pub const MAX_TEMPLATE_ITEMS: usize = 1 << 19;
+use crate::runtime::prefetch::prefetch;
 
 #[derive(Debug)]
 pub struct StaticModel {
-    pub tokens: DecodingTables,
+    pub tokens: sync::Arc<DecodingTables>,
+    /// The tokens by rank, each with its class above it.
+    pub alphabet: Vec<u32>,
     codes: Vec<CodeTable>,
     /// For each size of state and each slot, an index into `codes`.
     choices: [[u16; 32]; SIZES],
     pub dictionary: ValueDictionary,
     /// States that others resemble. They are the frame's first blocks, and are filled in last.
-    pub templates: Graph,
+    pub templates: TemplateStates,
 }
 
 /// The slots before [`slot::SKIP`] belong to no state, and so have one size.
@@ -31,7 +33,8 @@ impl StaticModel {
     /// `items` are the frame's states plus arcs.
     pub fn read(bytes: &[u8], items: usize) -> Result<Self> {
         let input = &mut BitUnpacker::at(bytes, 0);
-        let tokens = DecodingTables::new(Frequencies::read(input)?);
+        let Frequencies { alphabet, tables } = Frequencies::read(input)?;
+        let tokens = DecodingTables::new(&alphabet, tables);
         let (mut codes, mut choices) = (vec![Code::new(&[0; _]).table()], [[0; 32]; SIZES]);
         for slot in 0..slot::COUNT {
             let is_used = input.get(1) == 1;
@@ -44,7 +47,25 @@ impl StaticModel {
         }
         let dictionary = ValueDictionary::read(input, items)?;
         input.check()?;
-        Ok(Self { tokens, codes, choices, dictionary, templates: Graph::new(WeightKind::Float) })
+        Ok(Self { tokens, alphabet, codes, choices, dictionary, templates: Default::default() })
+    }
+
+    /// Asks for the busiest part of each code to be brought into the processor's cache.
+    #[inline(always)]
+    pub fn prefetch_codes(&self) {
+        (0..self.codes.len()).for_each(|code| prefetch(&self.codes, code));
+    }
+
+    /// Drops the tables that `other` has too, and uses its own. That is less for the processor's
+    /// cache to hold, when look-ups go from frame to frame.
+    pub fn share_tables(&mut self, other: &Self) {
+        fn share<T: PartialEq>(own: &mut sync::Arc<T>, other: &sync::Arc<T>) {
+            if !sync::Arc::ptr_eq(own, other) && own == other {
+                *own = other.clone();
+            }
+        }
+        share(&mut self.tokens, &other.tokens);
+        share(&mut self.dictionary.labels, &other.dictionary.labels);
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 //! encoder and the decoder both look here, so they can't drift apart.
 
 use super::dictionary::LabelDefaults;
-use super::tokens::{MAX_BLOCK_STATES, next};
+use super::tokens::{MAX_BLOCK_STATES, input, next};
 use crate::graph::{Arc, ONE, ZERO};
 
 /// What a block is told before it begins.
@@ -83,20 +83,25 @@ impl Registers {
         self.into[self.place(next)]
     }
 
-    /// For each mode below the first follower, the input label.
+    /// For each mode that needs no table, the input label, or what its number is added to.
     #[inline(always)]
-    pub fn inputs(&self, reference: &Arc, target: &Arc, next: u32) -> [u32; 8] {
+    pub fn inputs(&self, reference: &Arc, target: &Arc, next: u32) -> [u32; 16] {
         let (previous, into) = (self.previous_input, self.label_into(next));
-        [
-            0,
-            reference.ilabel,
-            previous,
-            target.ilabel,
-            previous.wrapping_add(1),
-            into,
-            into.wrapping_sub(1),
-            0,
-        ]
+        let mut bases = [0; 16];
+        for (mode, base) in [
+            (input::REFERENCE, reference.ilabel),
+            (input::PREVIOUS, previous),
+            (input::TARGET, target.ilabel),
+            (input::COUNTING, previous.wrapping_add(1)),
+            (input::INTO, into),
+            (input::BELOW_INTO, into.wrapping_sub(1)),
+            (input::NEAR_INTO, into),
+            (input::GAP, previous),
+            (input::NEAR_REFERENCE, reference.ilabel),
+        ] {
+            bases[mode as usize] = base;
+        }
+        bases
     }
 
     #[inline(always)]
@@ -117,12 +122,30 @@ impl Registers {
         reference: &Arc,
         target: &Arc,
         defaults: &LabelDefaults,
-    ) -> [u32; 8] {
+        pivot: u32,
+    ) -> [u32; 16] {
         let shifted = f32::from_bits(reference.weight) + self.weight_shift;
         // A NaN's bits differ between platforms.
         let shifted = if shifted.is_nan() { ONE } else { shifted.to_bits() };
         let [previous, earlier] = self.weights;
-        [ONE, reference.weight, previous, earlier, defaults.weight, target.weight, shifted, ZERO]
+        [
+            ONE,
+            reference.weight,
+            previous,
+            earlier,
+            defaults.weight,
+            target.weight,
+            shifted,
+            ZERO,
+            0,
+            shifted,
+            previous,
+            pivot,
+            pivot ^ 1 << 31,
+            0,
+            0,
+            0,
+        ]
     }
 
     #[inline(always)]

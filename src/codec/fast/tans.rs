@@ -3,6 +3,8 @@
 //! Each token has a *class*. An arc's table is chosen by the class of the token before it and by
 //! whether it is its state's last, and a state's by the class of the previous state's token.
 
+use std::sync;
+
 use super::bits::{BitPacker, BitUnpacker};
 use super::tokens::{ESCAPE, TOKEN_BITS};
 use super::values::{read_column, read_number, write_column, write_number};
@@ -21,7 +23,7 @@ pub const STATE: usize = 2;
 pub const PLACES: usize = 3;
 
 /// The tokens of a frame, and how likely each is in each table.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Frequencies {
     /// Each token with its class above it, the commonest first, but for [`ESCAPE`], which is 0.
     pub alphabet: Vec<u32>,
@@ -82,38 +84,54 @@ fn spread(table: &[(u32, u32)]) -> [u16; SLOTS] {
     slots
 }
 
-/// Each slot's token, its class, and above those the state before more bits are read.
-#[derive(Debug)]
+/// Each slot's token, its class, and above those the least state that can follow, times 2, plus
+/// how many can.
+#[derive(Debug, PartialEq)]
 pub struct DecodingTables {
     tables: Box<[[u32; SLOTS]; CLASSES * PLACES]>,
-    pub alphabet: Vec<u32>,
+    /// The alphabet as far as the tables name it, which frames with equal tables have in common.
+    pub common: Vec<u32>,
 }
 
 const STATE_SHIFT: u32 = TOKEN_BITS + CLASSES.ilog2();
 
 impl DecodingTables {
-    pub fn new(Frequencies { alphabet, tables: frequencies }: Frequencies) -> Self {
+    pub fn new(alphabet: &[u32], frequencies: Vec<Vec<(u32, u32)>>) -> sync::Arc<Self> {
+        let highest = frequencies.iter().flatten().map(|&(rank, _)| rank as usize).max();
+        let common = alphabet[..=highest.unwrap_or(0)].to_vec();
         let mut tables: Box<[[u32; SLOTS]; CLASSES * PLACES]> = bytemuck::zeroed_box();
         for (table, mut entries) in
             tables.iter_mut().zip(frequencies).filter(|(_, entries)| !entries.is_empty())
         {
             for (slot, index) in table.iter_mut().zip(spread(&entries)) {
-                let (rank, state) = &mut entries[usize::from(index)];
-                *slot = alphabet[*rank as usize] | *state << STATE_SHIFT;
-                *state += 1;
+                let (rank, value) = &mut entries[usize::from(index)];
+                let len = STATE_BITS - value.ilog2();
+                let states = ((2 * *value + 1) << len) - 2 * SLOTS as u32;
+                *slot = alphabet[*rank as usize] | states << STATE_SHIFT;
+                *value += 1;
             }
         }
-        Self { tables, alphabet }
+        Self { tables, common }.into()
     }
 
-    /// The next token with its class above it. A table that no frame should use gives token 0.
+    /// The slot of the next token. It is known before the numbers of the last one have been read.
     #[inline(always)]
-    pub fn get(&self, class: u32, place: usize, state: &mut u32, input: &mut BitUnpacker) -> u32 {
-        let entry = self.tables[class as usize % CLASSES * PLACES + place][*state as usize % SLOTS];
-        let high = entry >> STATE_SHIFT;
-        let len = STATE_BITS - (high | 1).ilog2();
-        *state = high << len | input.get(len);
-        entry & ((1 << STATE_SHIFT) - 1)
+    pub fn slot(&self, class: u32, place: usize, state: u32) -> TokenSlot {
+        TokenSlot(self.tables[class as usize % CLASSES * PLACES + place][state as usize % SLOTS])
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct TokenSlot(u32);
+
+impl TokenSlot {
+    /// The token with its class above it, and the next state. A table that no frame should use
+    /// gives token 0.
+    #[inline(always)]
+    pub fn read(self, input: &mut BitUnpacker) -> (u32, u32) {
+        let states = self.0 >> STATE_SHIFT;
+        let len = (states | SLOTS as u32).trailing_zeros();
+        (self.0 & ((1 << STATE_SHIFT) - 1), (states & states.wrapping_sub(1)) >> 1 | input.get(len))
     }
 }
 

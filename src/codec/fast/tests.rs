@@ -61,8 +61,8 @@ fn random_frame(rng: &mut Rng) -> Vec<Graph> {
 fn any_frame_comes_back_whatever_the_threads() {
     for seed in 0..60 {
         let (graphs, weights_apart) = (random_frame(&mut Rng::with_seed(seed)), seed % 5 == 0);
-        let [coded, other] =
-            [1, 2].map(|threads| encode(&graphs, weights_apart, &Workers::of(threads)).unwrap());
+        let [coded, other] = [1, 2]
+            .map(|threads| encode(&graphs, weights_apart, None, &Workers::of(threads)).unwrap());
         assert!((&coded.structure, &coded.weights) == (&other.structure, &other.weights));
         assert!(
             decode(&coded.structure, &coded.weights, &Workers::of(1)).unwrap() == graphs,
@@ -75,12 +75,45 @@ fn any_frame_comes_back_whatever_the_threads() {
     }
 }
 
+/// A run of states whose arcs have a label that follows from the last one, in one of several ways.
+fn run_with_followers(rng: &mut Rng, first_state: u32, way: u32) -> Graph {
+    let mut run = Graph { first_state, ..Graph::new(WeightKind::Float) };
+    for next in first_state..first_state + 20_000 {
+        let (label, weight) = (rng.u32(1..200), rng.f32().to_bits());
+        let labels = [label, (label * label + 77 * way) % 3001];
+        run.arcs.extend(labels.map(|ilabel| Arc { ilabel, olabel: 0, weight, next }));
+        run.end_state(ZERO);
+    }
+    run
+}
+
+#[test]
+fn frames_that_are_alike_have_the_same_tables_and_others_their_own() {
+    let (mut chain, rng, workers) =
+        (TableChain::default(), &mut Rng::with_seed(1), &Workers::of(1));
+    let mut models = Vec::<StaticModel>::new();
+    for (place, way) in (1..).zip([0, 0, 1, 1]) {
+        let runs = [run_with_followers(rng, place << 16, way)];
+        let coded = encode(&runs, false, Some(&chain.next_link()), workers).unwrap();
+        assert!(decode(&coded.structure, &[], workers).unwrap() == runs);
+        let stream = StructureStream { bytes: &coded.structure, check: |_| Ok(()) };
+        let mut model = stream.model(&stream.directory().unwrap()).unwrap();
+        models.iter().for_each(|other| model.share_tables(other));
+        models.push(model);
+    }
+    let are_shared = |pair: &[StaticModel]| {
+        std::sync::Arc::ptr_eq(&pair[0].tokens, &pair[1].tokens)
+            && std::sync::Arc::ptr_eq(&pair[0].dictionary.labels, &pair[1].dictionary.labels)
+    };
+    assert_eq!(models.windows(2).map(are_shared).collect::<Vec<_>>(), [true, false, true]);
+}
+
 #[test]
 fn damaged_streams_fail_or_decode_to_what_they_claim() {
     let mut refused = 0;
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
-        let coded = encode(&random_frame(rng), false, &Workers::of(1)).unwrap();
+        let coded = encode(&random_frame(rng), false, None, &Workers::of(1)).unwrap();
         for _ in 0..30 {
             let mut streams = [coded.structure.clone(), coded.weights.clone()];
             let stream = &mut streams[usize::from(!coded.weights.is_empty() && rng.bool())];

@@ -124,7 +124,12 @@ impl Code {
 
 /// By the next 8 bits: the number's whole length, its bucket's length, and its bucket.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub struct CodeTable([u16; 1 << MAX_LEN]);
+
+/// Words of up to so many bits are found in the table's first 64 bytes. Reading the rest only for
+/// longer ones leaves the processor's cache much less to hold.
+const SHORT_LEN: u16 = 5;
 
 static BASES: [u32; BUCKETS] = {
     let (mut bases, mut bucket) = ([0; BUCKETS], 0);
@@ -139,7 +144,10 @@ impl CodeTable {
     #[inline(always)]
     pub fn get(&self, input: &mut BitUnpacker) -> u32 {
         let bits = input.peek();
-        let entry = self.0[usize::from(bits as u8)];
+        let short = bits as u8 % (1 << SHORT_LEN);
+        let is_short = self.0[usize::from(short)] >> 6 & 15 <= SHORT_LEN;
+        let entry =
+            self.0[usize::from(std::hint::select_unpredictable(is_short, short, bits as u8))];
         input.position += u64::from(entry & 63);
         BASES[usize::from(entry >> 10)]
             + ((bits & ((1 << (entry & 63)) - 1)) >> (entry >> 6 & 15)) as u32

@@ -1,28 +1,30 @@
 //! The cache of decoded states. Each thread that reads an FST has its own, and so takes no lock.
 
+mod epsilons;
 mod large;
 mod pins;
+mod prefetcher;
 mod ring;
 
 use std::cell::RefCell;
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{self, atomic::AtomicI32};
+use std::sync;
 
 use thread_local::ThreadLocal;
 
-use super::graph::PackedGraph;
+use super::graph::{PackedGraph, Scratch};
 use crate::Result;
 use crate::codec::fast::StateHeader;
 use crate::graph::Arc;
 use crate::graph::properties::I_LABEL_SORTED;
+use epsilons::EpsilonCounts;
 use large::{LargeState, LargeStates};
-use pins::Pins;
+use pins::{Pinned, Pins};
+use prefetcher::Prefetcher;
 use ring::{Entry, Ring};
 
 /// About how many arcs a search by label decodes. Once the searches in a large state have cost as
 /// much as the whole of it would, it is decoded.
-const ARCS_PER_SEARCH: u32 = 32;
+const ARCS_PER_SEARCH: u32 = 64;
 
 /// How many of the blocks that have been missed lately are remembered.
 const RECENT_BLOCKS: usize = 1 << 8;
@@ -56,20 +58,19 @@ pub struct CachedGraph {
     budget: usize,
     /// A thread that ends leaves its cache to the next that begins: Kaldi starts one per utterance.
     caches: ThreadLocal<RefCell<StateCache>>,
-    /// A bit for each state that some thread has found to have no input epsilons. A decoder asks
-    /// that of every state that it reaches.
-    epsilon_free: Box<[AtomicU32]>,
+    input_epsilons: EpsilonCounts,
 }
 
 struct StateCache {
     ring: Ring,
     large: LargeStates,
     pins: Pins,
+    prefetcher: Prefetcher,
     /// The first states of blocks, plus 1.
     recent_blocks: [u32; RECENT_BLOCKS],
     /// Look-ups raise it and misses lower it, so that it is positive while few look-ups miss.
     locality: i64,
-    scratch: Vec<Arc>,
+    scratch: Scratch,
 }
 
 impl StateCache {
@@ -79,17 +80,18 @@ impl StateCache {
             ring: Ring::new(budget - for_large, graph.states, graph.arcs),
             large: LargeStates::new(for_large),
             pins: Pins::default(),
+            prefetcher: Prefetcher::default(),
             recent_blocks: [0; RECENT_BLOCKS],
             locality: 0,
-            scratch: Vec::new(),
+            scratch: Scratch::default(),
         }
     }
 }
 
 impl CachedGraph {
     pub fn new(graph: PackedGraph, budget: usize) -> Self {
-        let epsilon_free = (0..graph.states.div_ceil(32)).map(|_| AtomicU32::new(0)).collect();
-        Self { graph, budget, caches: ThreadLocal::new(), epsilon_free }
+        let input_epsilons = EpsilonCounts::new(graph.states);
+        Self { graph, budget, caches: ThreadLocal::new(), input_epsilons }
     }
 
     /// The bits of a state's final weight, and its degree. A large state is not decoded for them.
@@ -111,16 +113,27 @@ impl CachedGraph {
 
     /// A state's arcs, and a count of their users, which is 1. Both stay in place until it is 0.
     #[inline(always)]
-    pub fn pin(&self, state: u32) -> Result<(*const [Arc], *const AtomicI32)> {
-        self.with_state(state, |StateCache { ring, large, pins, .. }, at| {
-            Ok(pins.pin(self.arcs(ring, large, at)?))
-        })
+    pub fn pin(&self, state: u32) -> Result<Pinned> {
+        self.with_state(
+            state,
+            #[inline(always)]
+            |StateCache { ring, large, pins, .. }, at| match ring.pin(at) {
+                Some(pinned) => Ok(pinned),
+                None => Ok(pins.pin(self.arcs(ring, large, at)?)),
+            },
+        )
     }
 
     #[inline(always)]
     pub fn input_epsilons(&self, state: u32) -> Result<usize> {
-        let bits = self.epsilon_free.get(state as usize / 32).map_or(0, |bits| bits.load(Relaxed));
-        if bits >> (state % 32) & 1 == 1 { Ok(0) } else { Ok(self.epsilons(state)?[0]) }
+        let Some(count) = self.input_epsilons.get(state) else {
+            return Ok(self.epsilons(state)?[0]);
+        };
+        if let Some(cache) = self.caches.get() {
+            let StateCache { ring, prefetcher, .. } = &mut *cache.borrow_mut();
+            prefetcher.expect(ring, state);
+        }
+        Ok(count)
     }
 
     /// How many of a state's input labels, and of its output labels, are epsilon.
@@ -143,7 +156,7 @@ impl CachedGraph {
             {
                 *searches += 1;
                 self.graph.search_large(state, &ring.header(at), label, scratch)?;
-                return Ok(read(scratch));
+                return Ok(read(&scratch.arcs));
             }
             let mut arcs = self.arcs(ring, large, at)?.as_slice();
             if is_sorted {
@@ -165,7 +178,10 @@ impl CachedGraph {
         let cache = self.caches.get().unwrap_or_else(|| self.new_cache(&mut temporary));
         let cache = &mut *cache.borrow_mut();
         cache.locality += 1;
-        let at = cache.ring.find(state).map_or_else(|| self.decode(cache, state), Ok)?;
+        let at = match cache.ring.find(state) {
+            Some(at) => cache.ring.renew(at),
+            None => self.decode(cache, state)?,
+        };
         work(cache, at)
     }
 
@@ -192,27 +208,29 @@ impl CachedGraph {
         let recent = std::mem::replace(&mut recent_blocks[hash as usize], block.start + 1);
         *locality = (*locality - LOOK_UPS_PER_MISS).clamp(-MAX_LOCALITY, MAX_LOCALITY);
         let is_whole = *locality > 0 || recent == block.start + 1;
-        let (mut own, mut epsilon_free) = (None, 0_u64);
-        let last = if is_whole { block.end - 1 } else { state };
-        self.graph.read_up_to(last, scratch, |number, header, arcs, start| {
-            let arcs = &arcs[start..];
-            let is_free = header.first_chunk.is_none() && arcs.iter().all(|arc| arc.ilabel != 0);
-            epsilon_free |= u64::from(is_free) << (number - block.start / 32 * 32);
+        let states = block.start..if is_whole { block.end } else { state + 1 };
+        self.input_epsilons.prefetch(state);
+        let (mut own, mut start) = (None, 0);
+        self.graph.read_states(states, scratch, |number, header, arcs| {
             if number == state {
                 own = Some((header, start..start + arcs.len()));
             } else if is_whole && ring.find(number).is_none() {
-                ring.push(number, &header, arcs);
+                self.keep(ring, number, &header, arcs);
             }
+            start += arcs.len();
         })?;
-        let words = &self.epsilon_free[block.start as usize / 32..];
-        for (word, bits) in words.iter().zip([epsilon_free as u32, (epsilon_free >> 32) as u32]) {
-            if bits & !word.load(Relaxed) != 0 {
-                word.fetch_or(bits, Relaxed);
-            }
-        }
         // It comes last, so that its neighbours can't push it out.
-        let (header, arcs): (StateHeader, _) = own.expect("a block has its states");
-        Ok(ring.push(state, &header, &scratch[arcs]))
+        let (header, arcs) = own.expect("a block has its states");
+        Ok(self.keep(ring, state, &header, &scratch.arcs[arcs]))
+    }
+
+    #[inline(always)]
+    fn keep(&self, ring: &mut Ring, state: u32, header: &StateHeader, arcs: &[Arc]) -> usize {
+        let at = ring.push(state, header, arcs);
+        if let Some([inputs, _]) = ring.epsilons(at) {
+            self.input_epsilons.set(state, inputs);
+        }
+        at
     }
 
     #[inline(always)]

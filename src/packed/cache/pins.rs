@@ -7,22 +7,31 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use super::{CachedArcs, SharedArcs};
 use crate::graph::Arc;
 
+/// Arcs, and the count of their users. OpenFst's iterators count themselves down there, and say in
+/// no other way that they are done.
+pub type Pinned = (*const [Arc], *const AtomicI32);
+
+#[inline(always)]
+pub fn is_free(users: &AtomicI32) -> bool {
+    users.load(Acquire) <= 0
+}
+
+/// Gives `arcs` their first user.
+#[inline(always)]
+pub fn take(arcs: &[Arc], users: &AtomicI32) -> Pinned {
+    users.store(1, Relaxed);
+    (arcs, users)
+}
+
 /// All that its user points to is on the heap, so a pin may be moved.
 #[derive(Default)]
 struct Pin {
-    /// OpenFst's iterators count themselves down here, and say in no other way that they are done.
     users: sync::Arc<AtomicI32>,
     copy: Vec<Arc>,
     large: Option<SharedArcs>,
 }
 
-impl Pin {
-    #[inline(always)]
-    fn is_free(&self) -> bool {
-        self.users.load(Acquire) <= 0
-    }
-}
-
+/// For the arcs that the ring can't pin where they are.
 #[derive(Default)]
 pub struct Pins {
     all: Vec<Pin>,
@@ -32,9 +41,10 @@ pub struct Pins {
 
 impl Pins {
     /// Iterators mostly end in reverse order, so this mostly takes the pin that it took last.
-    #[inline(always)]
-    pub fn pin(&mut self, arcs: CachedArcs) -> (*const [Arc], *const AtomicI32) {
-        while let Some(last) = self.all[..self.used].last_mut().filter(|last| last.is_free()) {
+    #[inline(never)]
+    pub fn pin(&mut self, arcs: CachedArcs) -> Pinned {
+        while let Some(last) = self.all[..self.used].last_mut().filter(|last| is_free(&last.users))
+        {
             last.large = None;
             self.used -= 1;
         }
@@ -43,7 +53,6 @@ impl Pins {
         }
         let pin = &mut self.all[self.used];
         self.used += 1;
-        pin.users.store(1, Relaxed);
         let arcs: &[Arc] = match arcs {
             CachedArcs::Large(arcs) => pin.large.insert(arcs.clone()),
             CachedArcs::Small(arcs) => {
@@ -52,13 +61,13 @@ impl Pins {
                 &pin.copy
             }
         };
-        (arcs, sync::Arc::as_ptr(&pin.users))
+        take(arcs, &pin.users)
     }
 
     /// Leaves at least half of all free, so that it is seldom needed.
     #[cold]
     fn make_room(&mut self) {
-        self.all.retain(|pin| !pin.is_free());
+        self.all.retain(|pin| !is_free(&pin.users));
         self.used = self.all.len();
         self.all.resize_with(2 * self.used + 1, Pin::default);
     }
@@ -67,6 +76,6 @@ impl Pins {
 /// An iterator over a const FST may be destroyed after the FST, so what is in use is never freed.
 impl Drop for Pins {
     fn drop(&mut self) {
-        self.all.drain(..).filter(|pin| !pin.is_free()).for_each(std::mem::forget);
+        self.all.drain(..).filter(|pin| !is_free(&pin.users)).for_each(std::mem::forget);
     }
 }

@@ -8,6 +8,7 @@ use std::io;
 use super::framer::Framer;
 use super::{changes, recut, stub_header};
 use crate::codec::adaptive::InterFrameContext;
+use crate::codec::fast::TableChain;
 use crate::codec::frame::{self, FrameEncoder};
 use crate::codec::{GraphCodec, lza};
 use crate::container::{ContainerWriter, Hasher};
@@ -65,6 +66,7 @@ impl ContainerEncoder<'_> {
         }
         let mut framer = Framer::new(segments, settings.frame_items());
         let (mut summary, mut window) = (Summary::default(), EncoderWindow::default());
+        let mut chain = TableChain::default();
 
         // Changed segments stand for bytes that nobody has seen yet: write them out to sum them.
         let (changed, decoded) = (Hasher::default(), Hasher::default());
@@ -87,14 +89,21 @@ impl ContainerEncoder<'_> {
             progress.expect(
                 load.items() * (usize::from(!self.is_expected) + usize::from(settings.verify)),
             );
-            Ok(((segments, sources, load, context), last))
+            let link = (spec.graphs == GraphCodec::Fast).then(|| chain.next_link());
+            Ok(((segments, sources, load, context, link), last))
         };
         let verify = settings.verify;
-        let work = |(segments, sources, load, context): (_, Vec<_>, Load, _), threads| {
+        let work = |(segments, sources, load, context, link): (_, Vec<_>, Load, _, _), threads| {
             let workers = || load.workers(threads, progress.ticker(load.items()));
             let (context, has_large_side) = (&context, load.has_large_side());
-            let encoder =
-                FrameEncoder { codec, weights_apart, context, workers: workers(), has_large_side };
+            let encoder = FrameEncoder {
+                codec,
+                weights_apart,
+                context,
+                link,
+                workers: workers(),
+                has_large_side,
+            };
             let frame = encoder.encode(segments, &sources)?;
             let decoded = if verify {
                 frame::decode(&frame, context, &workers(), u64::MAX, false).map(|decoded| decoded.0)
@@ -103,7 +112,7 @@ impl ContainerEncoder<'_> {
             };
             Ok((frame, decoded.map_err(verification_failed)?))
         };
-        let demand = |job: &(_, _, Load, _)| job.2.demand(codec);
+        let demand = |job: &(_, _, Load, _, _)| job.2.demand(codec);
         map_in_order(
             (settings.resources.threads, self.memory),
             demand,

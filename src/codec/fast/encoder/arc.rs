@@ -2,6 +2,7 @@
 //! one whose number is likely to take the fewest bits.
 
 use super::super::bits::fold;
+use super::super::dictionary::entry;
 use super::super::registers::Registers;
 use super::super::tokens::*;
 use super::ranks::ValueRanks;
@@ -87,7 +88,7 @@ impl<'a> ArcParser<'a> {
             mode
         };
         let (dictionary, is_like) = (&self.ranks.dictionary, context.is_like);
-        let defaults = dictionary.defaults(arc.ilabel);
+        let defaults = &entry(&dictionary.labels.defaults, arc.ilabel);
         let mut target = Arc::default();
 
         use next::{FOLLOWING, NEW, PARALLEL, SELF, STRIDE};
@@ -144,7 +145,7 @@ impl<'a> ArcParser<'a> {
         use input::{BELOW_INTO, COUNTING, FOLLOWER, INTO};
         let known_next = if next == next::DEFAULT { unknown_next } else { arc.next };
         let mut inputs = registers.inputs(reference, &target, known_next);
-        let followers = dictionary.followers_of(registers.previous_input);
+        let followers = dictionary.labels.followers_of(registers.previous_input);
         inputs[FOLLOWER as usize] = followers.first().copied().unwrap_or(0);
         let modes = [
             input::EPSILON,
@@ -189,7 +190,7 @@ impl<'a> ArcParser<'a> {
         });
 
         use weight::{EARLIER, SHIFTED, ZERO};
-        let weights = registers.weight_bases(reference, &target, defaults);
+        let weights = registers.weight_bases(reference, &target, defaults, dictionary.pivot);
         let weight = match is_like && arc.weight == reference.weight {
             true => Some(weight::REFERENCE),
             false => first(
@@ -248,7 +249,7 @@ impl<'a> ArcParser<'a> {
     #[inline(always)]
     fn input_by_number(
         &self,
-        bases: &[u32; 8],
+        bases: &[u32; 16],
         followers: &[u32],
         label: u32,
         context: ArcContext,
@@ -273,7 +274,7 @@ impl<'a> ArcParser<'a> {
     }
 
     #[inline(always)]
-    fn weight_by_number(&self, bases: &[u32; 8], weight: u32) -> ModeChoice {
+    fn weight_by_number(&self, bases: &[u32; 16], weight: u32) -> ModeChoice {
         let near =
             ModeChoice::near(weight::NEAR_SHIFTED, weight, bases[weight::SHIFTED as usize], 5).or(
                 ModeChoice::near(

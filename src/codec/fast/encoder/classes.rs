@@ -13,15 +13,34 @@ const COMMON_TOKENS: usize = 384;
 /// A class pays for its tables with about so many tokens.
 const TOKENS_PER_CLASS: usize = 3000;
 
-/// Also gives each token's rank.
-pub fn fit(statistics: &Statistics) -> (Frequencies, FxHashMap<u32, u32>) {
+/// The tokens, the commonest first.
+fn by_count(statistics: &Statistics) -> Vec<u32> {
     let mut counts = FxHashMap::<u32, u32>::default();
     statistics.pairs().for_each(|pair| *counts.entry(pair.token).or_default() += pair.count);
-    let total: usize = counts.values().map(|&count| count as usize).sum();
-    let mut alphabet: Vec<u32> = counts.keys().copied().collect();
-    alphabet.sort_unstable_by_key(|token| (std::cmp::Reverse(counts[token]), *token));
-    alphabet.insert(0, ESCAPE);
-    let ranks: FxHashMap<u32, u32> = alphabet.iter().copied().zip(0..).collect();
+    let mut tokens: Vec<u32> = counts.keys().copied().collect();
+    tokens.sort_unstable_by_key(|token| (std::cmp::Reverse(counts[token]), *token));
+    tokens
+}
+
+/// Each token's rank.
+pub fn ranks(alphabet: &[u32]) -> FxHashMap<u32, u32> {
+    alphabet.iter().map(|token| token & ESCAPE).zip(0..).collect()
+}
+
+/// Open tables, with an alphabet that has all the tokens of `statistics`.
+pub fn extend(open: &Frequencies, statistics: &Statistics) -> Frequencies {
+    let mut alphabet = open.alphabet[..open.alphabet.len().min(COMMON_TOKENS)].to_vec();
+    let (known, rare_class) = (ranks(&alphabet), open.alphabet[open.alphabet.len() - 1] & !ESCAPE);
+    let others = by_count(statistics).into_iter().filter(|token| !known.contains_key(token));
+    alphabet.extend(others.map(|token| token | rare_class));
+    Frequencies { alphabet, tables: open.tables.clone() }
+}
+
+/// Tables that are *open* all have the escape, and so can code what `statistics` lack.
+pub fn fit(statistics: &Statistics, is_open: bool) -> Frequencies {
+    let total: usize = statistics.pairs().map(|pair| pair.count as usize).sum();
+    let mut alphabet = [vec![ESCAPE], by_count(statistics)].concat();
+    let ranks = ranks(&alphabet);
 
     // The last row and column 0 stand for all that are not common.
     let width = alphabet.len().min(COMMON_TOKENS);
@@ -31,13 +50,19 @@ pub fn fit(statistics: &Statistics) -> (Frequencies, FxHashMap<u32, u32>) {
         let column = if rank < width { rank } else { 0 };
         rows[width.min(before)][pair.place * width + column] += pair.count;
     }
-    let classes = cluster(&rows, (2 + total / TOKENS_PER_CLASS).min(CLASSES), width);
+    // Open tables are for a large FST, which needs them to be small.
+    let most_classes = CLASSES >> u32::from(is_open);
+    let classes = cluster(&rows, (2 + total / TOKENS_PER_CLASS).min(most_classes), width);
     for (rank, token) in alphabet.iter_mut().enumerate().skip(1) {
         *token |= (classes[rank.min(width)] as u32) << TOKEN_BITS;
     }
-    let sums = sums(&rows, &classes);
-    let tables = sums.iter().flat_map(|sum| sum.chunks(width)).map(shares).collect();
-    (Frequencies { alphabet, tables }, ranks)
+    let mut sums = sums(&rows, &classes);
+    let table = |counts: &mut [u32]| {
+        counts[0] += u32::from(is_open);
+        shares(counts)
+    };
+    let tables = sums.iter_mut().flat_map(|sum| sum.chunks_mut(width)).map(table).collect();
+    Frequencies { alphabet, tables }
 }
 
 fn sums(rows: &[Vec<u32>], classes: &[usize]) -> Vec<Vec<u32>> {

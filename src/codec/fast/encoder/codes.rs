@@ -13,7 +13,7 @@ use super::classes;
 use super::symbols::{ParsedBlocks, Statistics, Symbol, TokenContext, gather_tokens};
 
 pub struct Codes {
-    frequencies: Frequencies,
+    pub frequencies: Frequencies,
     ranks: FxHashMap<u32, u32>,
     tables: Vec<EncodingTable>,
     codes: Vec<Code>,
@@ -22,8 +22,9 @@ pub struct Codes {
 }
 
 impl Codes {
-    pub fn fit(statistics: Statistics) -> Self {
-        let (frequencies, ranks) = classes::fit(&statistics);
+    /// `frequencies` must be able to code every token of `statistics`.
+    pub fn fit(frequencies: Frequencies, statistics: Statistics) -> Self {
+        let ranks = classes::ranks(&frequencies.alphabet);
         let tables = frequencies.tables.iter().map(|table| EncodingTable::new(table)).collect();
         let mut all = Self { frequencies, ranks, tables, codes: Vec::new(), choices: Vec::new() };
         let mut escapes = [0; BUCKETS];

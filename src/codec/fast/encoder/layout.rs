@@ -99,16 +99,20 @@ fn degrees(graph: &Graph) -> impl Iterator<Item = usize> {
     graph.offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize)
 }
 
-/// The log of the states in a block. An FST of several frames has blocks of half the length: its
-/// tables don't stay in the processor's cache, so that each arc of a look-up costs more.
+/// Whether a frame has a part of an FST that takes several.
+pub fn has_part(graphs: &[&Graph]) -> bool {
+    let is_full = |graph: &Graph| graph.items() > super::super::FRAME_ITEMS / 16 * 15;
+    graphs.iter().any(|graph| graph.first_state > 0 || is_full(graph))
+}
+
+/// The log of the states in a block. An FST of several frames has blocks of half the length: fewer
+/// of its tables stay in the processor's cache, so that each arc of a look-up costs more.
 pub fn block_shift(graphs: &[&Graph]) -> u32 {
     let (mut states, mut items) = (0, 0);
     for degree in graphs.iter().flat_map(|graph| degrees(graph)) {
         states += 1;
         items += 1 + if degree > MAX_SMALL_ARCS { 0 } else { degree as u64 };
     }
-    let is_full = |graph: &Graph| graph.items() > super::super::FRAME_ITEMS / 16 * 15;
-    let is_part = graphs.iter().any(|graph| graph.first_state > 0 || is_full(graph));
     let fitting = (BLOCK_ITEMS * states / items.max(1)).max(MIN_BLOCK_STATES);
-    (fitting >> u32::from(is_part)).min(MAX_BLOCK_STATES as u64).ilog2()
+    (fitting >> u32::from(has_part(graphs))).min(MAX_BLOCK_STATES as u64).ilog2()
 }

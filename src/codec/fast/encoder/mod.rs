@@ -8,6 +8,7 @@ mod heavy_hitters;
 mod layout;
 mod parse;
 mod ranks;
+mod sharing;
 mod symbols;
 mod templates;
 
@@ -24,6 +25,7 @@ use codes::Codes;
 use layout::BlockLayout;
 use parse::Parser;
 use ranks::ValueRanks;
+pub use sharing::{TableChain, TableLink};
 use symbols::Statistics;
 use templates::Templates;
 
@@ -31,7 +33,13 @@ use templates::Templates;
 const PART_BLOCKS: usize = 32 * GROUP_BLOCKS;
 
 /// Codes a frame's graphs, which share their tables. The bytes don't depend on the workers.
-pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Result<Coded> {
+/// The `link` joins it to the frames before and after it, if it has any.
+pub fn encode(
+    graphs: &[Graph],
+    weights_apart: bool,
+    link: Option<&TableLink>,
+    workers: &Workers,
+) -> Result<Coded> {
     if graphs.is_empty() {
         return Ok(Coded::default());
     }
@@ -48,7 +56,7 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Resul
                 }
             };
             let graphs: Vec<_> = graphs.iter().map(in_blocks).collect();
-            encode_blocks(&graphs.iter().map(Cow::as_ref).collect::<Vec<_>>(), workers)
+            encode_blocks(&graphs.iter().map(Cow::as_ref).collect::<Vec<_>>(), link, workers)
         },
         || {
             // What is said of the weights must not be in a file without them.
@@ -77,11 +85,17 @@ pub fn encode(graphs: &[Graph], weights_apart: bool, workers: &Workers) -> Resul
 }
 
 /// The directory without its runs; and the model, the index and the blocks.
-fn encode_blocks(graphs: &[&Graph], workers: &Workers) -> Result<(Directory, [Vec<u8>; 3])> {
+fn encode_blocks(
+    graphs: &[&Graph],
+    link: Option<&TableLink>,
+    workers: &Workers,
+) -> Result<(Directory, [Vec<u8>; 3])> {
     let block_shift = layout::block_shift(graphs);
-    let (ranks, templates) =
+    let (mut ranks, templates) =
         both(workers.threads > 1, || ValueRanks::of(graphs), || Templates::of(graphs, block_shift));
     let layout = BlockLayout::new(graphs, &templates, block_shift);
+    let link = link.filter(|_| layout::has_part(graphs));
+    let open = link.map(|link| link.choose(&mut ranks, &templates.graph, &layout));
     let parts = (0..layout.blocks()).step_by(PART_BLOCKS).collect();
     let (parts, statistics) =
         each_with(workers.threads, parts, Statistics::new, |first, counts| {
@@ -91,8 +105,13 @@ fn encode_blocks(graphs: &[&Graph], workers: &Workers) -> Result<(Directory, [Ve
             workers.ticker.tick(items).map(|()| parsed)
         });
     let parts = parts.into_iter().collect::<Result<_>>()?;
-    let codes =
-        Codes::fit(statistics.into_iter().reduce(Statistics::join).unwrap_or_else(Statistics::new));
+    let statistics =
+        statistics.into_iter().reduce(Statistics::join).unwrap_or_else(Statistics::new);
+    let frequencies = match open {
+        Some(open) => classes::extend(&open, &statistics),
+        None => classes::fit(&statistics, false),
+    };
+    let codes = Codes::fit(frequencies, statistics);
     let parts = each(workers.threads, parts, &|parsed| codes.write_groups(&parsed));
     let mut written = IndexWriter::default();
     parts.into_iter().flatten().for_each(|group| written.add_group(group));

@@ -1,11 +1,14 @@
 //! The encoder's first pass over a frame, which fills its dictionary.
 
+use std::sync;
+
 use rustc_hash::FxHashMap;
 
 use super::super::dictionary::{
-    LabelDefaults, MAX_ENTRIES, MAX_FOLLOWERS, ValueDictionary, max_entries,
+    LabelDefaults, LabelTables, MAX_ENTRIES, MAX_FOLLOWERS, ValueDictionary, max_entries,
 };
 use super::heavy_hitters::{HeavyHitters, MajorityVote};
+use super::layout::has_part;
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
 /// A destination this close to its state, or to the previous one, is cheap as it is.
@@ -22,9 +25,12 @@ const MIN_LEAD: u32 = 4;
 const MAX_WEIGHTS: usize = 1 << 17;
 const MAX_TARGETS: usize = 1 << 13;
 const MAX_ALL_FOLLOWERS: usize = 1 << 15;
+const MAX_PART_FOLLOWERS: usize = 3 << 12;
 
 pub struct ValueRanks {
     pub dictionary: ValueDictionary,
+    /// How long the frame's lists may be.
+    pub max_entries: usize,
     /// Each label's rank, if it has one, plus 1.
     pub label_ranks: Vec<u32>,
     pub weight_ranks: FxHashMap<u32, u32>,
@@ -73,9 +79,9 @@ impl ValueRanks {
             targets: HeavyHitters::new(items / 2, 15),
         };
         graphs.iter().for_each(|graph| counts.add(graph));
-        let mut dictionary = counts.dictionary(most);
-        let mut label_ranks = vec![0; counts.labels.len()];
-        (1..).zip(&dictionary.labels).for_each(|(rank, &label)| label_ranks[label as usize] = rank);
+        let followers = if has_part(graphs) { MAX_PART_FOLLOWERS } else { MAX_ALL_FOLLOWERS };
+        let mut dictionary = counts.dictionary(most, followers);
+        let label_ranks = label_ranks(&dictionary.labels);
         let weight_ranks: FxHashMap<u32, u32> =
             dictionary.weights.iter().copied().zip(0..).collect();
         let target_ranks = dictionary.targets.iter().map(|arc| arc.next).zip(0..).collect();
@@ -88,8 +94,19 @@ impl ValueRanks {
             .collect();
         rare.sort_unstable();
         dictionary.pivot = rare.get(rare.len() / 2).copied().unwrap_or(0);
-        Self { dictionary, label_ranks, weight_ranks, target_ranks }
+        Self { dictionary, max_entries: most, label_ranks, weight_ranks, target_ranks }
     }
+
+    pub fn set_labels(&mut self, labels: sync::Arc<LabelTables>) {
+        self.label_ranks = label_ranks(&labels);
+        self.dictionary.labels = labels;
+    }
+}
+
+fn label_ranks(labels: &LabelTables) -> Vec<u32> {
+    let mut ranks = vec![0; labels.defaults.len()];
+    (1..).zip(&labels.ranked).for_each(|(rank, &label)| ranks[label as usize] = rank);
+    ranks
 }
 
 impl ValueCounts {
@@ -129,7 +146,7 @@ impl ValueCounts {
         }
     }
 
-    fn dictionary(&self, most: usize) -> ValueDictionary {
+    fn dictionary(&self, most: usize, most_followers: usize) -> ValueDictionary {
         let counts = (0..).zip(&self.labels).filter(|(_, label)| label.count >= MIN_LABELS);
         let labels = super::heavy_hitters::rank(
             counts.map(|(label, of)| (of.count, label, ())).collect(),
@@ -148,32 +165,34 @@ impl ValueCounts {
             olabel: Some(sure(of.olabel, MIN_LEAD)).filter(|&olabel| olabel != label).unwrap_or(0),
             weight: sure(of.weight, MIN_LEAD),
             next: sure(of.next, MIN_LEAD),
-            followers: 0,
         };
-        let mut dictionary = ValueDictionary {
-            labels: labels.into_iter().map(|(_, label, ())| label).collect(),
+        let mut tables = LabelTables {
+            ranked: labels.into_iter().map(|(_, label, ())| label).collect(),
+            defaults: (0..).zip(&self.labels).map(defaults).collect(),
+            follower_spans: vec![0; self.labels.len()],
+            followers: Vec::new(),
+        };
+        self.add_followers(&mut tables, most_followers.min(most));
+        ValueDictionary {
+            labels: tables.into(),
             weights: weights.into_iter().map(|(_, weight, ())| weight).collect(),
             targets: targets.into_iter().map(target).collect(),
-            label_defaults: (0..).zip(&self.labels).map(defaults).collect(),
-            ..ValueDictionary::default()
-        };
-        self.add_followers(&mut dictionary, MAX_ALL_FOLLOWERS.min(most));
-        dictionary
+            pivot: 0,
+        }
     }
 
-    fn add_followers(&self, dictionary: &mut ValueDictionary, most: usize) {
+    fn add_followers(&self, tables: &mut LabelTables, most: usize) {
         let mut pairs = self.pairs.ranked(MIN_FOLLOWERS, most);
         pairs.sort_unstable_by_key(|&(count, pair, ())| {
             (pair >> 32, std::cmp::Reverse(count), pair)
         });
         for list in pairs.chunk_by(|a, b| a.1 >> 32 == b.1 >> 32) {
-            let Some(defaults) = dictionary.label_defaults.get_mut((list[0].1 >> 32) as usize)
-            else {
+            let Some(span) = tables.follower_spans.get_mut((list[0].1 >> 32) as usize) else {
                 break;
             };
             let list = &list[..list.len().min(MAX_FOLLOWERS)];
-            defaults.followers = (32 * dictionary.followers.len() + list.len()) as u32;
-            dictionary.followers.extend(list.iter().map(|&(_, pair, ())| pair as u32));
+            *span = (32 * tables.followers.len() + list.len()) as u32;
+            tables.followers.extend(list.iter().map(|&(_, pair, ())| pair as u32));
         }
     }
 }

@@ -1,15 +1,19 @@
 //! Finds the states that many distant ones resemble. This is the paper's dictionary, built ahead.
 
-use super::super::model::MAX_TEMPLATE_ITEMS;
+use super::super::templates::MAX_TEMPLATE_ITEMS;
 use super::super::tokens::{CHUNK_ARCS, MAX_SMALL_ARCS};
 use super::heavy_hitters::{HeavyHitters, rank};
+use super::layout::has_part;
 use super::ranks::is_near;
-use crate::graph::{Arc, Graph, WeightKind};
+use crate::graph::{Arc, Graph, WeightKind, ZERO};
 
 pub const NONE: u32 = u32::MAX;
 
 /// How many arcs a template must spare others, beyond its own, for each of the three kinds of likeness.
 const MIN_GAIN: [usize; 3] = [4, 12, 8];
+
+/// In place, the templates of all of a large FST's frames are in memory, decoded.
+const MAX_PART_TEMPLATE_ITEMS: usize = 3 << 14;
 
 pub struct Templates {
     pub graph: Graph,
@@ -61,9 +65,11 @@ impl Templates {
         let all_hashes: Vec<Vec<[u32; 3]>> = graphs.iter().map(|graph| hashes_of(graph)).collect();
         let mut choices: Vec<Vec<u32>> =
             graphs.iter().map(|graph| vec![NONE; graph.num_states()]).collect();
-        // Each one's uses, its place here, and its state.
-        let mut found: Vec<(u32, u32, FirstOccurrence)> = Vec::new();
-        let mut room = MAX_TEMPLATE_ITEMS.min(graphs.iter().map(|graph| graph.items()).sum());
+        // Each one's uses, its degree above its place here, and its state. Those of one degree so
+        // come to stand together, and a reader finds them with a small table.
+        let mut found: Vec<(u32, u64, FirstOccurrence)> = Vec::new();
+        let most = if has_part(graphs) { MAX_PART_TEMPLATE_ITEMS } else { MAX_TEMPLATE_ITEMS };
+        let mut room = most.min(graphs.iter().map(|graph| graph.items()).sum());
         for kind in 0..3 {
             let mut hitters = HeavyHitters::<u32, FirstOccurrence>::new(states, 18);
             let mut block = 0;
@@ -90,7 +96,10 @@ impl Templates {
                 let degree = graphs[first.graph as usize].arc_range(first.state as usize).len();
                 if (count as usize - 1) * degree >= degree / 2 + MIN_GAIN[kind] && degree < room {
                     room -= degree + 1;
-                    found.push((count, found.len() as u32, first));
+                    let is_final =
+                        graphs[first.graph as usize].finals[first.state as usize] != ZERO;
+                    let order = u64::from(is_final) << 16 | degree as u64;
+                    found.push((count, order << 32 | found.len() as u64, first));
                     hitters
                         .get(hash)
                         .into_iter()
@@ -122,7 +131,7 @@ impl Templates {
                 source.arcs_of(index).iter().map(|arc| Arc { next: moved(arc.next), ..*arc }),
             );
             graph.end_state(source.finals[index]);
-            ranks[place as usize] = template;
+            ranks[place as u32 as usize] = template;
         }
         choices
             .iter_mut()
