@@ -25,6 +25,7 @@ mod malformed;
 mod model;
 mod packed;
 mod release_0_1;
+mod release_0_2;
 mod round_trip;
 mod rustfst_io;
 mod samples;
