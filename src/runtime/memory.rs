@@ -47,14 +47,15 @@ impl Memory {
         free.filter(|&free| BASE + held + bytes > free)
     }
 
-    /// Like [`Memory::fits`], but without a limit it asks the machine.
-    pub fn is_available(&self, bytes: u64) -> bool {
-        self.fits(bytes) && self.shortage(bytes).is_none()
+    /// Whether frames that take so much may be in flight at once. Of the machine's free memory they
+    /// get half, since the runs of a model that proved too large may be waiting beside them.
+    pub fn allows_in_flight(&self, bytes: u64) -> bool {
+        self.fits(bytes) && self.shortage(2 * bytes).is_none()
     }
 
     /// Whether a model that takes so much can be coded whole. If not, [`Memory::remark`] says so.
     pub fn allows_whole(&self, bytes: u64) -> bool {
-        let allows = self.is_available(bytes) && probe(bytes).is_ok();
+        let allows = self.fits(bytes) && self.shortage(bytes).is_none() && probe(bytes).is_ok();
         self.was_short.set(self.was_short.get() || !allows);
         allows
     }
@@ -185,6 +186,7 @@ mod tests {
         let memory = small(None);
         assert!(memory.allows_whole(80 << 20) && memory.remark().is_none());
         assert!(!memory.allows_whole(90 << 20) && memory.remark().is_some());
+        assert!(memory.allows_in_flight(40 << 20) && !memory.allows_in_flight(50 << 20));
         let error = memory.require_free(90 << 20).unwrap_err().to_string();
         assert!(error.contains("needs about 102M, and the machine has 100M free"), "{error}");
         assert!(small(Some(102 << 20)).require_free(90 << 20).is_ok());

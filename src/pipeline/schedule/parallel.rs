@@ -45,7 +45,7 @@ pub fn map_in_order<Job: Send, Done: Send>(
             |running: &VecDeque<(_, u64)>| running.iter().map(|(_, bytes)| bytes).sum::<u64>();
         loop {
             let Demand { threads: width, max_concurrent, bytes } = demand(&job);
-            let has_room = |running: &VecDeque<_>| memory.is_available(in_use(running) + bytes);
+            let has_room = |running: &VecDeque<_>| memory.allows_in_flight(in_use(running) + bytes);
             while !has_room(&running)
                 && let Some((oldest, _)) = running.pop_front()
             {
