@@ -61,3 +61,16 @@ since! { V2:
     /// In a large trie, each slice has its own model for states without counts.
     renews_uncounted_model,
 }
+
+since! { V3:
+    /// A whole decoder graph may be coded breadth first, without the states that Kaldi splits off.
+    rearranges_decoder_graphs,
+    /// A decoder graph may take a model of its own in place of the walk.
+    has_decoder_graph_model,
+    /// The probabilities of a state may sum to other totals than 1.
+    has_state_totals,
+    /// Weights that composing with lookahead has made are told apart into HCL's and G's.
+    models_lookahead,
+    /// A weight's literal knows whether its arc has a word, and how many come after it.
+    has_degree_context,
+}

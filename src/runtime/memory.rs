@@ -61,8 +61,8 @@ impl Memory {
     }
 
     pub fn remark(&self) -> Option<String> {
-        let remark = "there was too little memory to code a language model whole, so the output \
-                      is larger than it could be";
+        let remark = "there was too little memory to code a language model or decoder graph \
+                      whole, so the output is larger than it could be";
         self.was_short.get().then(|| remark.into())
     }
 

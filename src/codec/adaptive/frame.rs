@@ -1,12 +1,13 @@
 //! A frame's graphs in groups, each coded by the model that suits it.
 
 use super::backoff::{self, Analysis};
+use super::framing::{MIN_DECODER_GRAPH_ITEMS, is_worth_rearranging};
 use super::inter_frame::ImportedArcs;
 use super::predictor::{BitPredictor, CostKind, Element, Mode};
 use super::shape::{Shape, code_kind};
 use super::walk::GraphGroup;
 use super::weights::WeightModel;
-use super::{Streams, group};
+use super::{Streams, group, rearranged};
 use crate::graph::{Graph, WeightKind, ZERO};
 use crate::{Error, Result};
 
@@ -65,7 +66,16 @@ pub fn code<M: Mode>(
             shapes.push(shape);
         }
 
+        let is_rearranged = M::VERSION.rearranges_decoder_graphs()
+            && (is_backoff, kind, count) == (false, WeightKind::Float, 1)
+            && items >= MIN_DECODER_GRAPH_ITEMS
+            && predictor.flag(
+                Element::Header,
+                [9],
+                members.first().is_some_and(is_worth_rearranging),
+            );
         let mut group = match &analysis {
+            _ if is_rearranged => rearranged::code(streams, shapes[0], arcs, members.first())?,
             _ if !is_backoff => {
                 let imports = match kind {
                     WeightKind::Float => {

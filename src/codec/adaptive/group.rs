@@ -1,10 +1,14 @@
-//! A group of graphs through the walk and the weight model, side by side.
+//! A group of graphs through a model of structure and the weight model, side by side.
 
 use super::Streams;
-use super::predictor::Mode;
+use super::budget::ExpansionLimit;
+use super::decoder_graph::{self, PhoneRanges};
+use super::framing::{MIN_DECODER_GRAPH_ITEMS, is_decoder_graph};
+use super::predictor::{BitPredictor, Element, Mode};
 use super::walk::{self, GraphGroup, Hint, HistoryEntry, kind};
 use super::weights::WeightModel;
 use crate::Result;
+use crate::codec::Workers;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use crate::runtime::threads;
 
@@ -16,14 +20,62 @@ pub fn code<M: Mode>(
 ) -> Result<Vec<Graph>> {
     let parallel = streams.threads_for(group.items) > 1;
     let Streams { structure, weights, weight_budget, workers, .. } = streams;
-    let mut weights = weights.first_mut();
+    let threads = (parallel, *workers);
+    code_with(
+        &mut structure[0],
+        weights.first_mut(),
+        (kind, weight_budget),
+        (group, M::BEST),
+        threads,
+    )
+}
+
+/// The same for a slice of a rearranged graph, in the given substreams and on two threads if
+/// `parallel`.
+pub fn code_slice<M: Mode>(
+    structure: &mut BitPredictor<M>,
+    weights: Option<&mut BitPredictor<M>>,
+    group: GraphGroup,
+    (parallel, workers): (bool, &Workers),
+) -> Result<Vec<Graph>> {
+    // Only a lattice's strings would spend any.
+    let budget = &mut ExpansionLimit::for_stream(&[]);
+    let may_have_phones = M::BEST || structure.is_low_complexity();
+    code_with(
+        structure,
+        weights,
+        (WeightKind::Float, budget),
+        (group, may_have_phones),
+        (parallel, workers),
+    )
+}
+
+/// The encoder gives the group to the model of decoder graphs only if it `may_have_phones`.
+fn code_with<M: Mode>(
+    structure: &mut BitPredictor<M>,
+    mut weights: Option<&mut BitPredictor<M>>,
+    (kind, weight_budget): (WeightKind, &mut ExpansionLimit),
+    (group, may_have_phones): (GraphGroup, bool),
+    (parallel, workers): (bool, &Workers),
+) -> Result<Vec<Graph>> {
+    let ranges = match group.graphs {
+        [graph] if may_have_phones && is_decoder_graph(graph) => PhoneRanges::fit(graph),
+        _ => None,
+    };
+    let has_phones = M::VERSION.has_decoder_graph_model()
+        && (kind, group.shapes.len()) == (WeightKind::Float, 1)
+        && group.items >= MIN_DECODER_GRAPH_ITEMS
+        && structure.flag(Element::Header, [10], ranges.is_some());
     let mut model = None;
     let history = threads::pipe(
         parallel && weights.is_some(),
         |send| {
-            walk::code(&mut structure[0], group, &mut |hints| {
-                workers.ticker.tick(hints.len()).map(|()| send(hints))
-            })
+            let emit =
+                &mut |hints: Vec<Hint>| workers.ticker.tick(hints.len()).map(|()| send(hints));
+            match has_phones {
+                true => decoder_graph::code(structure, group, ranges.unwrap_or_default(), emit),
+                false => walk::code(structure, group, emit),
+            }
         },
         |hints: Vec<Hint>| {
             if let Some(predictor) = &mut weights {

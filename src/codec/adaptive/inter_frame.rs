@@ -22,6 +22,8 @@ pub struct CarriedArc {
     pub arc: Arc,
     /// The path to its source.
     pub before: Path,
+    /// The last two output labels on that path that are not epsilon, the latest first.
+    pub words: [u32; 2],
 }
 
 /// What one run exports, in the order of its arcs.
@@ -58,10 +60,10 @@ impl InterFrameContext {
     /// What `run` adds to this, its context.
     pub fn export(&self, run: &Graph) -> ExportedArcs {
         let states = run.num_states();
-        let mut paths = vec![Path::default(); states];
+        let mut paths = vec![(Path::default(), [0; 2]); states];
         let mut reached = vec![0_u64; (states + REACH).div_ceil(64)];
         // Whether the arc is the first to a state that is after the run, and within reach.
-        let mut arrive = |paths: &mut [Path], CarriedArc { arc, before }| {
+        let mut arrive = |paths: &mut [(Path, [u32; 2])], CarriedArc { arc, before, words }| {
             let index = arc.next.wrapping_sub(run.first_state) as usize;
             let Some(word) =
                 reached.get_mut(index / 64).filter(|word| **word >> (index % 64) & 1 == 0)
@@ -70,7 +72,8 @@ impl InterFrameContext {
             };
             *word |= 1 << (index % 64);
             if let Some(path) = paths.get_mut(index) {
-                *path = before.then(symbol_of(arc.ilabel, arc.olabel));
+                let words = if arc.olabel == 0 { words } else { [arc.olabel, words[0]] };
+                *path = (before.then(symbol_of(arc.ilabel, arc.olabel)), words);
             }
             index >= states
         };
@@ -80,7 +83,7 @@ impl InterFrameContext {
         let mut imports = Vec::new();
         for (index, state) in (0..states).zip(run.first_state..) {
             for &arc in run.arcs_of(index).iter().filter(|arc| arc.next > state) {
-                let carried = CarriedArc { arc, before: paths[index] };
+                let carried = CarriedArc { arc, before: paths[index].0, words: paths[index].1 };
                 if arrive(&mut paths, carried) && imports.len() < MAX_EXPORTS {
                     imports.push(carried);
                 }

@@ -6,6 +6,7 @@
 
 mod backoff;
 mod budget;
+mod decoder_graph;
 mod frame;
 mod framing;
 mod group;
@@ -13,6 +14,7 @@ mod header;
 mod inter_frame;
 mod path;
 mod predictor;
+mod rearranged;
 mod repeats;
 mod shape;
 #[cfg(test)]
@@ -20,8 +22,8 @@ mod tests;
 mod walk;
 mod weights;
 
-pub use framing::{begins_backoff_model, context_for, frame_items, is_worth_halving};
-pub use header::{MAX_MODEL_ITEMS, StructureHeader};
+pub use framing::{context_for, frame_items, is_worth_halving, most_items_held_whole};
+pub use header::StructureHeader;
 pub use inter_frame::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
 pub use repeats::fewest_pieces;
 

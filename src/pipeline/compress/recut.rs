@@ -1,8 +1,8 @@
 //! Cuts FSTs into runs where the adaptive codec wants them cut, rather than where the reader did.
 //!
 //! A back-off model stays whole, in a frame larger than others may be, since its states are coded
-//! from the ones that they back off to. A large FST that would be one frame, or one and a bit,
-//! becomes two halves.
+//! from the ones that they back off to. So does a decoder graph that is to be rearranged. Another
+//! large FST that would be one frame, or one and a bit, becomes two halves.
 
 use std::collections::VecDeque;
 
@@ -11,7 +11,7 @@ use crate::codec::{Level, adaptive};
 use crate::graph::Graph;
 use crate::segment::{Segment, Segments, runs, take_graphs};
 
-/// A back-off model is left in runs unless memory `allows` its states plus arcs.
+/// An FST that should stay whole is left in runs unless memory `allows` its states plus arcs.
 pub fn for_adaptive_codec<'a>(
     mut segments: Segments<'a>,
     level: Level,
@@ -28,14 +28,16 @@ pub fn for_adaptive_codec<'a>(
         let is_free =
             !std::mem::replace(&mut has_residue, matches!(segment, Ok(Segment::Residue(_))));
         let Ok(Segment::States { ref graph, last }) = segment else { return Some(segment) };
-        let first = graph.items();
-        let fits: &dyn Fn(usize) -> bool = if !is_free || graph.first_state > 0 {
+        if !is_free || graph.first_state > 0 {
             return Some(segment);
-        } else if adaptive::is_worth_halving(graph, level) {
+        }
+        let (first, most) =
+            (graph.items(), if last { 0 } else { adaptive::most_items_held_whole(graph, level) });
+        let fits: &dyn Fn(usize) -> bool = if adaptive::is_worth_halving(graph, level) {
             // A short second run would leave a thread idle.
             &|items| items <= first + first / 2
-        } else if !last && adaptive::begins_backoff_model(graph) {
-            &|items| items <= adaptive::MAX_MODEL_ITEMS && allows(items)
+        } else if most > 0 {
+            &|items| items <= most && allows(items)
         } else {
             return Some(segment);
         };
@@ -81,7 +83,7 @@ fn join(segments: impl Iterator<Item = Result<Segment>>) -> Result<Graph> {
 
 fn recut(whole: Graph, level: Level) -> Vec<Segment> {
     let frame_items = adaptive::frame_items(level);
-    if adaptive::begins_backoff_model(&whole) {
+    if whole.items() <= adaptive::most_items_held_whole(&whole, level) {
         vec![Segment::States { graph: whole, last: true }]
     } else if whole.items() <= 2 * frame_items && adaptive::is_worth_halving(&whole, level) {
         runs::halve(whole).map(|(graph, last)| Segment::States { graph, last }).collect()

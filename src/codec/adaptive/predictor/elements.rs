@@ -79,10 +79,34 @@ pub enum Element {
     Cost,
     Empty,
     Share,
+    // Since version 3.
+    IsSplit,
+    IsSibling,
+    IsNextChild,
+    StackDepth,
+    IsGrandchild,
+    Grandchild,
+    BeginsPhone,
+    SameStep,
+    UsualLabel,
+    HasWord,
+    Word,
+    IsNew,
+    FirstTarget,
+    OtherTarget,
+    FreeNumber,
+    // Guided literals, which must stand together.
+    Jump,
+    NextSymbol,
+    LabelLiteral,
+    WordLiteral,
+    TargetRank,
+    TargetLiteral,
+    NumberLiteral,
 }
 
 impl Element {
-    pub const COUNT: usize = Element::Share as usize + 1;
+    pub const COUNT: usize = Element::NumberLiteral as usize + 1;
 
     /// Whether the default level mixes the element's first two contexts, or uses the first alone.
     #[inline(always)]

@@ -3,7 +3,7 @@
 use super::counter::Counter;
 use crate::coding::logistic::{squash, stretch};
 
-pub const MAX_INPUTS: usize = 7;
+pub const MAX_INPUTS: usize = 9;
 
 /// Learning rates, for errors out of 65536.
 const QUICK_RATE: f32 = 0.012 / 65536.0;

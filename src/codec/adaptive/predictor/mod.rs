@@ -6,9 +6,11 @@
 mod context;
 mod counter;
 mod elements;
+mod guided;
 mod last_value;
 mod meter;
 mod mixer;
+mod mixtures;
 mod mode;
 mod nibbles;
 mod skip_flag;
@@ -19,14 +21,16 @@ pub(super) use context::context;
 pub use context::{BitField, Field, Outcomes, append};
 use counter::{Counter, CounterSlot, Counters};
 pub use elements::{CostKind, Element};
+pub use guided::Guide;
 pub use last_value::LastValues;
 use meter::Meter;
 use mixer::{LogisticMixer, MAX_INPUTS};
+use mixtures::Mixtures;
 pub use mode::{Mode, With};
 use nibbles::Nibbles;
 pub use skip_flag::SkipFlag;
 pub use symbol_cache::SymbolCache;
-pub use values::{NONE, Proposal};
+pub use values::{NONE, Proposal, without};
 
 use crate::coding::bit_length;
 use crate::coding::range::Coder;
@@ -35,6 +39,9 @@ use crate::{Error, Result};
 
 /// How many mixers each element can choose from.
 const SETS_PER_ELEMENT: usize = 32;
+
+/// The inputs of an element that has more share their salts with the next element's.
+const SALTS_PER_ELEMENT: usize = 7;
 
 /// A first context that is this close to certain, out of 65536, decides alone.
 const SURE_BEST: u16 = 96;
@@ -68,6 +75,7 @@ pub struct BitPredictor<M: Mode> {
     /// Made on first use: for a small FST, touching memory is most of the work.
     mixers: [Option<Box<[LogisticMixer; SETS_PER_ELEMENT]>>; Element::COUNT],
     nibbles: Option<Nibbles>,
+    mixtures: Option<Mixtures>,
     meter: Option<Box<Meter>>,
 }
 
@@ -83,6 +91,7 @@ impl<M: Mode> BitPredictor<M> {
             sparse: Counters::new(sparse),
             mixers: [const { None }; Element::COUNT],
             nibbles: (!M::BEST && low_complexity).then(|| Nibbles::new(Element::COUNT)),
+            mixtures: None,
             meter: None,
         }
     }
@@ -143,7 +152,7 @@ impl<M: Mode> BitPredictor<M> {
     /// The slot of an element's `input`th context, of which the first `DENSE` have few values.
     #[inline(always)]
     fn slot<const DENSE: usize>(&self, kind: Element, input: usize, context: u32) -> CounterSlot {
-        let salt = (kind as usize * MAX_INPUTS + input) as u32;
+        let salt = (kind as usize * SALTS_PER_ELEMENT + input) as u32;
         if input < DENSE { self.dense.slot(salt, context) } else { self.sparse.slot(salt, context) }
     }
 

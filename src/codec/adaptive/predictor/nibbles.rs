@@ -9,7 +9,7 @@ use crate::coding::range::Coder;
 
 /// How often each of 16 values or a lower one was seen, with old observations fading. The last lane
 /// is the total, which starts at 0 and so tells how much the context has seen.
-type NibbleCdf = i16x16;
+pub(super) type NibbleCdf = i16x16;
 
 const FULL: i16 = 32000;
 /// Each observation has a weight of one in 2^this.
@@ -18,10 +18,10 @@ const CONTEXT_DECAY: u32 = 6;
 /// Small enough to stay in the second-level cache, which matters more than what is forgotten.
 const CONTEXT_BITS: u32 = 13;
 /// The place of a guide that is more than 8 below the choices, or 7 above.
-const FAR: u32 = 31;
+pub(super) const FAR: u32 = 31;
 
 /// What an observation of each value pulls a CDF toward.
-static TARGETS: [[i16; 16]; 16] = {
+pub(super) static TARGETS: [[i16; 16]; 16] = {
     let mut targets = [[0; 16]; 16];
     let mut cell = 0;
     while cell < 256 {
@@ -71,15 +71,7 @@ impl Nibbles {
             let learnt = &mut self.by_context[(hash >> (32 - CONTEXT_BITS)) as usize];
             let guide_shift: u32 = if place == FAR { 4 } else { 2 };
             let sums: i16x16 = (*learnt >> 1u32) + (*guided >> guide_shift) + i16x16::from(RAMP);
-            let bounds = sums.as_array();
-            let total = bounds[15] as u32;
-            let mut nibble = (value >> (4 * level)) as usize % 16;
-            if C::DECODING {
-                let above = sums.simd_gt(i16x16::splat(coder.peek(total) as i16));
-                nibble = above.to_bitmask().trailing_zeros() as usize % 16;
-            }
-            let start = select_unpredictable(nibble == 0, 0, bounds[nibble.wrapping_sub(1) % 16]);
-            coder.span(total, start as u32, (bounds[nibble] - start) as u32);
+            let nibble = code_nibble(coder, &sums, (value >> (4 * level)) as usize % 16);
             let target = i16x16::from(TARGETS[nibble]);
             *learnt += (target - *learnt) >> CONTEXT_DECAY;
             *guided += (target - *guided) >> GUIDE_DECAY;
@@ -87,4 +79,25 @@ impl Nibbles {
         }
         high.min(max)
     }
+}
+
+/// Where the share of `nibble` begins in `cdf`, and its size.
+#[inline(always)]
+pub(super) fn share_of(cdf: &NibbleCdf, nibble: usize) -> (u32, u32) {
+    let bounds = cdf.as_array();
+    let start = select_unpredictable(nibble == 0, 0, bounds[nibble.wrapping_sub(1) % 16]);
+    (start as u32, (bounds[nibble % 16] - start) as u32)
+}
+
+/// Codes `nibble` by a `cdf` in which every value has a share.
+#[inline(always)]
+pub(super) fn code_nibble<C: Coder>(coder: &mut C, cdf: &NibbleCdf, mut nibble: usize) -> usize {
+    let total = cdf.as_array()[15] as u32;
+    if C::DECODING {
+        let above = cdf.simd_gt(i16x16::splat(coder.peek(total) as i16));
+        nibble = above.to_bitmask().trailing_zeros() as usize % 16;
+    }
+    let (start, size) = share_of(cdf, nibble);
+    coder.span(total, start, size);
+    nibble
 }

@@ -38,6 +38,13 @@ impl SymbolCache {
         Self { cache: bytemuck::zeroed_vec(1 << bits), shift: 32 - bits, has_shares, codes_values }
     }
 
+    /// A cache that offers its values, whatever the level and the size.
+    pub fn without_shares(items: usize, max_bits: u32) -> Self {
+        let bits = bit_length(items as u32).saturating_sub(4).clamp(1, max_bits);
+        let cache = bytemuck::zeroed_vec(1 << bits);
+        Self { cache, shift: 32 - bits, has_shares: false, codes_values: true }
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, context: u32) {
         prefetch(&self.cache, (context >> self.shift) as usize);

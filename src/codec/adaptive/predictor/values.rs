@@ -24,6 +24,15 @@ impl Proposal {
     }
 }
 
+/// `candidates` with any that is `refused` missing.
+#[inline(always)]
+pub fn without<const K: usize>(mut candidates: [u32; K], refused: u32) -> [u32; K] {
+    for candidate in &mut candidates {
+        *candidate = if *candidate == refused { NONE } else { *candidate };
+    }
+    candidates
+}
+
 impl<M: Mode> BitPredictor<M> {
     /// Asks of each distinct candidate in turn whether it is `value`. The default level has only
     /// the first `QUICK` of them.
@@ -218,7 +227,7 @@ impl<M: Mode> BitPredictor<M> {
 /// Where `guide` lies, as a number below 32, from the range that is being split at `middle`:
 /// in which eighth of it, or how far outside. [`NONE`] is simply far above.
 #[inline(always)]
-fn place_of(guide: u32, middle: u32, position: u32) -> BitField<5> {
+pub(super) fn place_of(guide: u32, middle: u32, position: u32) -> BitField<5> {
     static PLACES: [u8; 129] = {
         let mut places = [0; 129];
         let mut index: usize = 0;

@@ -1,3 +1,4 @@
+mod decoder_graphs;
 mod gains;
 mod graphs;
 

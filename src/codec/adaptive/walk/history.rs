@@ -32,7 +32,8 @@ pub struct HistoryEntry {
     pub ilabel: u32,
     pub olabel: u32,
     pub kind: u16,
-    /// For a new state, how far its number was past the frontier.
+    /// For a new state, how far its number was past the frontier. The model of decoder graphs
+    /// keeps the phone here instead.
     pub lead: u16,
     pub next: u32,
 }
@@ -123,6 +124,15 @@ impl History {
         }
     }
 
+    /// A match pointer on the state after `pointer`'s, if that is nearly at its end. A run of states
+    /// is often a copy of another run.
+    #[inline(always)]
+    pub fn next_state(&self, MatchPointer { place, .. }: MatchPointer) -> MatchPointer {
+        let ahead = self.entries[place as usize..].iter().take(4).position(|entry| !entry.is_arc());
+        let place = ahead.filter(|_| place != 0).map_or(0, |ahead| place + ahead as u32 + 1);
+        MatchPointer { place, end: 0 }
+    }
+
     /// The first of two steps toward a state's entries.
     #[inline(always)]
     pub fn prefetch_start(&self, state: u32) {
@@ -171,7 +181,24 @@ pub struct MatchPointer {
     pub end: HistoryIndex,
 }
 
+/// A binary search whose steps are part of the format, since `items` may be out of order.
+#[inline(always)]
+pub fn count_below<T>(items: &[T], is_below: impl Fn(&T) -> bool) -> usize {
+    let (mut low, mut high) = (0, items.len());
+    while low < high {
+        let middle = (low + high) / 2;
+        if is_below(&items[middle]) { low = middle + 1 } else { high = middle }
+    }
+    low
+}
+
 impl MatchPointer {
+    /// Those of the entries from here on that are known to be its state's arcs.
+    #[inline(always)]
+    pub fn own(self, rest: &[HistoryEntry]) -> &[HistoryEntry] {
+        &rest[..self.end.saturating_sub(self.place) as usize]
+    }
+
     /// Moves to the next arc with `ilabel` and says whether there is one. In a `sorted` graph it
     /// passes smaller labels either way.
     #[inline]
@@ -182,12 +209,7 @@ impl MatchPointer {
         };
         let ahead = rest.iter().take(WINDOW).position(stops).unwrap_or_else(|| {
             // Many graphs that are not sorted are nearly so, and a miss costs only bits.
-            let (mut low, mut high) = (0, self.end.saturating_sub(self.place) as usize);
-            while low < high {
-                let middle = (low + high) / 2;
-                if rest[middle].ilabel < ilabel { low = middle + 1 } else { high = middle }
-            }
-            low
+            count_below(self.own(rest), |entry| entry.ilabel < ilabel)
         });
         let found = rest[ahead].is_arc() && rest[ahead].ilabel == ilabel;
         if found || sorted {

@@ -18,7 +18,7 @@ mod references;
 mod state;
 mod states;
 
-pub use history::{HistoryEntry, kind};
+pub use history::{History, HistoryEntry, HistoryIndex, MatchPointer, count_below, kind};
 pub use references::Hint;
 
 use super::inter_frame::ImportedArcs;
@@ -28,7 +28,6 @@ use crate::graph::Graph;
 use crate::{Error, Result};
 use current::WalkState;
 use destination::DestinationCoder;
-use history::History;
 use input::InputLabels;
 use nesting::Deferrals;
 use output::OutputLabels;
@@ -37,7 +36,7 @@ use references::References;
 use states::States;
 
 /// How many history entries are handed to the weight model at a time.
-const BATCH: usize = 1 << 13;
+pub const BATCH: usize = 1 << 13;
 
 struct Walker<'a, M: Mode> {
     predictor: &'a mut BitPredictor<M>,

@@ -1,6 +1,6 @@
 //! The match pointers: where they start on entering a state, and how they move after each arc.
 
-use super::super::path::Path;
+use super::super::path::{Path, symbol_of};
 use super::super::predictor::{BitField, LastValues, Mode, NONE, context, hash};
 use super::current::{CurrentState, Exclusion, FULL_MATCH, MISMATCH, MatchStatus, WalkState};
 use super::history::{
@@ -37,6 +37,8 @@ pub struct SimilarArcs {
 pub struct Hint {
     pub ilabel: u32,
     pub olabel: u32,
+    /// A hash of the last two labels on the way to the destination.
+    pub path: u32,
     /// The entry that predicted this one best.
     pub model: HistoryIndex,
     /// The last arc to the same state; failing that, the last with the same labels.
@@ -48,6 +50,34 @@ pub struct Hint {
     pub kind: u8,
     /// How closely `model` and `sibling` resemble the entry.
     pub similarity: u8,
+}
+
+impl Hint {
+    /// The hint for a state's `ending`, after its arc `previous`. The best two match pointers stand
+    /// on `places`.
+    #[inline(always)]
+    pub fn of_ending(
+        history: &History,
+        ending: u32,
+        previous: &HistoryEntry,
+        places: [HistoryIndex; 2],
+        entering: HistoryIndex,
+    ) -> Self {
+        let if_final = |place| {
+            if ending == kind::FINAL && history.at(place).kind() == kind::FINAL { place } else { 0 }
+        };
+        Self {
+            ilabel: NONE,
+            olabel: hash([previous.next, previous.ilabel]),
+            path: 0,
+            model: if_final(places[0]),
+            sibling: if_final(places[1]),
+            entering,
+            neighbour: NONE,
+            kind: ending as u8,
+            similarity: 0,
+        }
+    }
 }
 
 impl References {
@@ -134,12 +164,7 @@ impl References {
                 history.at(parent.end.saturating_sub(1)).next == current.previous.next;
             self.copies_parent[usize::from(current.node.path.symbol as u8)] = copies_parent;
         }
-        // A run of states is often a copy of another run, so the repeat match goes on to the next.
-        let repeat = current.pointers[REPEAT].place;
-        let ahead =
-            history.entries[repeat as usize..].iter().take(4).position(|entry| !entry.is_arc());
-        let place = ahead.filter(|_| repeat != 0).map_or(0, |ahead| repeat + ahead as u32 + 1);
-        self.repeat = MatchPointer { place, end: 0 };
+        self.repeat = history.next_state(current.pointers[REPEAT]);
     }
 }
 
@@ -180,9 +205,11 @@ pub fn follow<M: Mode>(
         current.pointers[REPEAT] = MatchPointer { place: similar.alike + 1, end: 0 };
     }
     current.status = status;
+    let path = current.node.path;
     Hint {
         ilabel: entry.ilabel,
         olabel: entry.olabel,
+        path: if is_loop { path } else { path.then(symbol_of(entry.ilabel, entry.olabel)) }.last(2),
         model,
         sibling: if similar.last_in == 0 { similar.alike } else { similar.last_in },
         entering: if is_loop { current.node.last_in } else { similar.last_in },

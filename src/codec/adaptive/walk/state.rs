@@ -156,21 +156,12 @@ impl<M: Mode> Walker<'_, M> {
     #[inline(always)]
     fn leave(&mut self, current: &CurrentState, ending: u32) {
         let history = &mut self.coded.history;
-        let if_final = |pointer: usize| {
-            let place = current.pointers[pointer].place;
-            if ending == kind::FINAL && history.at(place).kind() == kind::FINAL { place } else { 0 }
-        };
+        let places = [current.pointers[LINK].place, current.pointers[REPEAT].place];
+        let hint =
+            Hint::of_ending(history, ending, &current.previous, places, current.node.last_in);
         let was_deferred = current.node.path.arrival().0 == arrival::DEFERRED;
-        self.hints.push(Hint {
-            ilabel: NONE,
-            olabel: hash([current.previous.next, current.previous.ilabel]),
-            model: if_final(LINK),
-            sibling: if_final(REPEAT),
-            entering: current.node.last_in,
-            neighbour: if was_deferred { current.node.parent.wrapping_sub(1) } else { NONE },
-            kind: ending as u8,
-            similarity: 0,
-        });
+        let neighbour = if was_deferred { current.node.parent.wrapping_sub(1) } else { NONE };
+        self.hints.push(Hint { neighbour, ..hint });
         self.references.leave(history, current);
         history.end_state(ending);
     }

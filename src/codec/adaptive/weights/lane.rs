@@ -3,12 +3,14 @@
 use super::super::predictor::{BitPredictor, LastValues, Mode, NONE, Outcomes, prefetch};
 use super::super::walk::{GraphGroup, Hint, kind};
 use super::acoustic_cost::ExpectedCost;
-use super::grid::{Spacing, WeightGrid, ZERO_CODE};
+use super::grid::{Spacing, WeightGrid, ZERO_CODE, real};
 use super::grid_fit;
 use super::literal::{LiteralKind, Literals};
+use super::lookahead::{self, Lookahead};
 use super::point::{Point, StateWeights};
 use super::potentials::Potentials;
 use super::self_loops::{self, Exits, SelfLoops, loop_of};
+use super::totals::Totals;
 use crate::coding::range::Coder;
 use crate::graph::{Graph, WeightKind, ZERO};
 
@@ -27,6 +29,8 @@ pub struct Lane {
     pub(super) is_float: bool,
     self_loops: Option<SelfLoops>,
     pub(super) potentials: Option<Potentials>,
+    pub(super) lookahead: Option<Lookahead>,
+    pub(super) totals: Totals,
     pub(super) literals: Literals,
     pub(super) by_labels: LastValues,
     pub(super) outcomes: Outcomes<3>,
@@ -49,6 +53,11 @@ impl Lane {
         let floats = if is_whole_weight { group.graphs } else { &[] };
         let exits = Exits::fit(floats);
         let mut grid = if exits.is_some() { self_loops::GRID } else { grid_fit::fit(own) };
+        let has_lookahead = exits.is_none() && floats.first().is_some_and(lookahead::shows_in);
+        // Such self-loops differ by less than any coarse step.
+        if has_lookahead && matches!(grid.spacing, Spacing::Step(step) if step > 1e-5) {
+            grid = WeightGrid::FLOAT;
+        }
         let mut codes = Vec::with_capacity(first_place + group.items);
         codes.resize(first_place, ZERO_CODE);
         grid.exact = find_points(&grid, own, floats, exits.as_ref(), &mut codes);
@@ -72,7 +81,17 @@ impl Lane {
         let potentials = (is_float && is_whole_weight)
             .then(|| Potentials::code(predictor, floats, state, group.items))
             .flatten();
+        let is_large = is_whole_weight && group.items >= MIN_FLOAT_ITEMS;
+        let lookahead = (M::VERSION.models_lookahead() && is_large && is_float)
+            .then(|| predictor.coder.raw(1, has_lookahead.into()))
+            .and_then(|shows| (shows == 1).then(|| Lookahead::new(group)));
+        let totals = match M::VERSION.has_state_totals() && is_large {
+            true => Totals::code(predictor, &grid, floats.first(), &codes[first_place..]),
+            false => Totals::ONE,
+        };
         Self {
+            lookahead,
+            totals,
             values,
             codes,
             number,
@@ -92,6 +111,7 @@ impl Lane {
     pub fn prefetch(&self, hint: &Hint) {
         prefetch(&self.codes, hint.model as usize);
         prefetch(&self.codes, hint.sibling as usize);
+        self.lookahead.iter().for_each(|lookahead| lookahead.prefetch(hint));
         if u32::from(hint.kind) == kind::LOOP {
             prefetch(&self.codes, hint.entering as usize);
         }
@@ -120,7 +140,7 @@ impl Lane {
         let the_loop = (self.is_float || self.self_loops.is_some())
             .then(|| hints.iter().position(|hint| u32::from(hint.kind) == kind::LOOP))
             .flatten();
-        let mut row = StateWeights::new(self.state, first_place);
+        let mut row = StateWeights::new(self.state, first_place, self.totals.0);
         let (mut base, mut coded_first) = (0.0, the_loop);
         if let (Some(self_loops), Some(index)) = (&mut self.self_loops, the_loop) {
             let value = &mut self.values[first_place + index];
@@ -139,11 +159,28 @@ impl Lane {
                 (hint.model, hint.sibling) = (earlier(hint.model), earlier(hint.sibling));
             }
             let hint = &hint;
-            let point =
-                Point { place, hint, is_last: Some(index) == last, expected: expected.get(index) };
+            let (is_last, expected) = (Some(index) == last, expected.get(index));
+            let point = Point {
+                place,
+                hint,
+                is_last,
+                last_place: first_place + last.unwrap_or(0),
+                expected,
+            };
             let code = self.code_point(predictor, &mut row, point);
             self.codes[place] = code;
             self.values[place] = self.grid.finish(predictor, code, base, self.values[place]);
+            if let Some(lookahead) = &mut self.lookahead {
+                let weight = real(self.values[place]);
+                match u32::from(hint.kind) {
+                    kind::FINAL => {}
+                    kind::LOOP => {
+                        let entering = real(self.values[hint.entering as usize]);
+                        lookahead.learn_loop(place, hint, weight, entering);
+                    }
+                    _ => lookahead.learn_arc(place, hint, weight),
+                }
+            }
             if let Some(potentials) = &mut self.potentials {
                 potentials.learn(self.state, point.destination(), self.values[place]);
             }

@@ -8,12 +8,14 @@ pub mod grid;
 pub mod grid_fit;
 mod lane;
 pub mod literal;
+mod lookahead;
 mod parts;
 mod point;
 mod potentials;
 mod runs;
 mod self_loops;
 mod strings;
+mod totals;
 
 use super::budget::ExpansionLimit;
 use super::predictor::{BitPredictor, Mode};

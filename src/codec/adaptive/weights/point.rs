@@ -5,7 +5,7 @@ use super::super::predictor::{
 };
 use super::super::walk::{Hint, kind};
 use super::acoustic_cost::ExpectedCost;
-use super::congruence::{Congruence, DELTA};
+use super::congruence::{Congruence, DELTA, TOLERANCE};
 use super::grid::{Spacing, ZERO_CODE};
 use super::lane::Lane;
 use crate::coding::bit_length;
@@ -14,6 +14,9 @@ use crate::coding::math::{exp, ln};
 /// Outcomes after those of the candidates.
 const NEAR: u32 = 8;
 const CONGRUENT: u32 = 11;
+const LOOKAHEAD: u32 = 13;
+/// The number of the guess from the second total.
+const OTHER_TOTAL: u32 = 4;
 
 /// The bits of a hint's similarity that tell how its model did on the arc before.
 const EARLIER_QUALITY: u32 = 0b1100;
@@ -27,13 +30,15 @@ pub struct StateWeights {
     previous: u32,
     previous_model: u32,
     previous_sibling: u32,
+    /// What its probabilities are expected to sum to.
+    total: f64,
     /// The probability that is left after the weights before `summed`, and the leader.
     left: f64,
     summed: usize,
 }
 
 impl StateWeights {
-    pub fn new(state: u32, first_place: usize) -> Self {
+    pub fn new(state: u32, first_place: usize, total: f64) -> Self {
         Self {
             state,
             first_place,
@@ -41,7 +46,8 @@ impl StateWeights {
             previous: NONE,
             previous_model: NONE,
             previous_sibling: NONE,
-            left: 1.0,
+            total,
+            left: total,
             summed: first_place,
         }
     }
@@ -53,6 +59,8 @@ pub struct Point<'a> {
     pub place: usize,
     pub hint: &'a Hint,
     pub is_last: bool,
+    /// The place of the last weight of its state.
+    pub last_place: usize,
     pub expected: Option<&'a ExpectedCost>,
 }
 
@@ -164,7 +172,9 @@ impl Lane {
         let (actual, hint) = (self.codes[point.place], point.hint);
         let (is_first, is_loop) = (row.previous == NONE, u32::from(hint.kind) == kind::LOOP);
         let is_part = M::VERSION.has_lane_guesses() && !self.is_whole_weight;
-        let remainder = if is_part { NONE } else { self.remainder(row, point.place) };
+        // Lookahead leaves no sum to speak of, and the logarithms take time.
+        let has_sum = !is_part && (M::BEST || self.lookahead.is_none());
+        let remainder = if has_sum { self.remainder(row, point.place) } else { NONE };
         let status = hash([position, similarity]);
         let congruent = |predictor: &mut BitPredictor<M>, congruence: Congruence| {
             let guides = if point.is_last && remainder != NONE {
@@ -189,14 +199,28 @@ impl Lane {
         {
             return coded;
         }
+        if !is_loop
+            && let Some(code) = self.code_by_lookahead(predictor, row, point, (model, similarity))
+        {
+            return (code, LOOKAHEAD);
+        }
         let guesses = match is_part {
             true => [NONE, row.previous, if shifted[1] == NONE { sibling } else { shifted[1] }],
             false => [if point.is_last { remainder } else { NONE }, shifted[0], shifted[1]],
         };
-        if let Some(coded) = self.code_near(predictor, guesses, row.left, status, actual) {
+        if let Some(coded) = self.code_near(predictor, (0..).zip(guesses), row.left, status, actual)
+        {
             return coded;
         }
-        let anchor = self.grid.value(self.code_at(hint.entering));
+        if let Some(total) = self.totals.1.filter(|_| point.is_last && !is_first) {
+            let left = row.left + (total - row.total);
+            let guess = (left > 1e-6).then(|| (OTHER_TOTAL, self.grid.nearest(-ln(left))));
+            if let Some(coded) = self.code_near(predictor, guess, left, status, actual) {
+                return coded;
+            }
+        }
+        let part = self.lookahead.as_ref().filter(|_| is_loop).and_then(|it| it.part(hint));
+        let anchor = self.grid.value(self.code_at(hint.entering)) - part.unwrap_or(0.0);
         // A large float is too coarse to show a step.
         if is_loop
             && self.is_float
@@ -213,6 +237,15 @@ impl Lane {
             None if is_first => [model, sibling, NONE],
             None => [remainder, sibling, model],
         };
+        let position = match M::VERSION.has_degree_context() && self.is_whole_weight && !is_loop {
+            true => {
+                let [before, after] =
+                    [point.place - row.first_place, point.last_place - point.place]
+                        .map(|count| BitField::<3>::capped(bit_length(count as u32)));
+                context![position, before, after, hint.olabel == 0]
+            }
+            false => position,
+        };
         let contexts = [
             if self.is_float && is_loop { !position } else { position },
             labels,
@@ -220,6 +253,40 @@ impl Lane {
             hash([hint.olabel, position]),
         ];
         (self.literals.code(predictor, guides, contexts, actual), Outcomes::<3>::LITERAL)
+    }
+
+    /// Codes an arc's weight as whole steps from one with the same words ahead, if it is so.
+    #[inline(always)]
+    fn code_by_lookahead<M: Mode>(
+        &self,
+        predictor: &mut BitPredictor<M>,
+        row: &StateWeights,
+        Point { place, hint, is_last, .. }: Point,
+        (model, similarity): (u32, u32),
+    ) -> Option<u32> {
+        let lookahead = self.lookahead.as_ref().filter(|_| u32::from(hint.kind) != kind::FINAL)?;
+        let (part, self_loop) = (lookahead.part(hint)?, row.coded_first.unwrap_or(0) as u32);
+        let mut refused = f64::INFINITY;
+        for (index, source) in (0..).zip(lookahead.sources(hint, self_loop)) {
+            let is_new = |remainder: &f64| (remainder - refused).abs() > TOLERANCE * DELTA;
+            let Some(remainder) = lookahead.remainder(source).filter(is_new) else { continue };
+            let guide = if source == self_loop { model } else { self.code_at(source) };
+            let distance =
+                BitField::<4>(bit_length((place as u32).wrapping_sub(source)).min(30) / 2);
+            let role = context![4_u32 + index, hint.olabel == 0, source == self_loop];
+            let status =
+                context![role, distance, is_last, row.previous == NONE, source == hint.model];
+            let contexts = [hash([status, similarity >> 5]), role, hash([role, hint.path])];
+            let congruence =
+                Congruence { anchor: remainder + part, step: DELTA, is_of_loop: false };
+            if let Some(code) =
+                congruence.code(predictor, [guide, row.previous], contexts, self.codes[place])
+            {
+                return Some(code);
+            }
+            refused = remainder;
+        }
+        None
     }
 
     /// `from`, moved by as much as the previous weight was from its own model. Determinising
@@ -243,7 +310,7 @@ impl Lane {
         if row.coded_first == Some(place) {
             return NONE;
         }
-        let coded_first = row.coded_first.filter(|_| row.left == 1.0);
+        let coded_first = row.coded_first.filter(|_| row.left == row.total);
         let in_turn = (row.summed..place).filter(|&other| Some(other) != row.coded_first);
         for code in coded_first.into_iter().chain(in_turn).map(|other| self.codes[other]) {
             if code != ZERO_CODE {
@@ -258,21 +325,23 @@ impl Lane {
         }
     }
 
-    /// Codes the weight as a small step from one of `guesses`, if it is one. The first guess is
-    /// the less certain, the less probability is `left`.
+    /// Codes the weight as a small step from one of the numbered `guesses`, if it is one. A
+    /// guess from a total is the less certain, the less probability is `left`.
     fn code_near<M: Mode>(
         &self,
         predictor: &mut BitPredictor<M>,
-        guesses: [u32; 3],
+        guesses: impl IntoIterator<Item = (u32, u32)>,
         left: f64,
         context: u32,
         actual: u32,
     ) -> Option<(u32, u32)> {
-        for (index, guess) in (0..).zip(guesses) {
-            if guess == NONE || index == 2 && guess == guesses[1] {
+        let mut before = NONE;
+        for (index, guess) in guesses {
+            if std::mem::replace(&mut before, guess) == guess && index == 2 || guess == NONE {
                 continue;
             }
-            let uncertainty = if index == 0 { (1.0 / left) as u32 } else { 0 };
+            let uncertainty =
+                if index == 0 || index == OTHER_TOTAL { (1.0 / left) as u32 } else { 0 };
             let reach = 0.002 * f64::from(uncertainty.clamp(1, 500));
             let radius = self.grid.nearest(self.grid.value(guess) + reach).abs_diff(guess).max(2);
             let step = actual.wrapping_sub(guess) as i32;
