@@ -49,7 +49,7 @@ pub fn most_items_held_whole(run: &Graph, level: Level) -> usize {
 }
 
 /// Whether a run of states looks like a speech recogniser's: few input labels, and words that
-/// stand on some of the arcs, each on many.
+/// stand on some of the arcs, each on many. A lexicon alone is none: its words come in order.
 pub(super) fn is_decoder_graph(run: &Graph) -> bool {
     if run.items() < MIN_DECODER_GRAPH_ITEMS || run.weights.kind() != WeightKind::Float {
         return false;
@@ -61,11 +61,13 @@ pub(super) fn is_decoder_graph(run: &Graph) -> bool {
         words.len(),
         sample.iter().filter(|arc| arc.olabel != 0 && arc.olabel == arc.ilabel).count(),
     );
+    let in_order = words.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) <= 8).count();
     words.sort_unstable();
     words.dedup();
     words.len() >= 32
         && 4 * with_words < 3 * sample.len()
         && 4 * copied < with_words
+        && 16 * in_order < 9 * with_words
         && 5 * words.len() < 4 * with_words
         && sample.iter().all(|arc| arc.ilabel <= MAX_LABEL)
 }

@@ -5,7 +5,7 @@ use std::f32::consts::LN_2;
 
 use fastrand::Rng;
 
-use super::super::framing::is_worth_rearranging;
+use super::super::framing::{is_decoder_graph, is_worth_rearranging};
 use super::super::header::MIN_LARGE_SIZE;
 use super::graphs::{disturb, graph_of};
 use super::{LEVELS, bits_of_stream, comes_back_in_every_mode, decode, encode, encode_as, sizes};
@@ -152,6 +152,15 @@ fn rearranging_saves_a_tenth_of_even_a_small_graphs_structure() {
         let [whole, as_run] = [&graph, &run].map(|it| sizes(std::slice::from_ref(it), level).0);
         assert!(10 * whole < 9 * as_run, "{whole} {as_run}");
     }
+}
+
+#[test]
+fn a_graph_whose_words_come_in_order_is_taken_for_a_lexicon() {
+    let mut graph = mkgraph(6, 400);
+    assert!(is_decoder_graph(&graph));
+    let with_words = graph.arcs.iter_mut().filter(|arc| arc.olabel != 0);
+    (4..).zip(with_words).for_each(|(count, arc)| arc.olabel = count / 4);
+    assert!(!is_decoder_graph(&graph));
 }
 
 #[test]
