@@ -19,7 +19,8 @@ from .markdown import table
 from .process import Bench, Failed, output_of, same_bytes
 from .vosk_runs import recognise
 
-PARTS = "search,wide-search,vosk,processes,states"
+PARTS = "search,wide-search,vosk,processes,states,quantize"
+DELTAS = ["0.0625", "0.25"]
 WIDE_BEAMS = ["--beam=13", "--max-active=7000"]
 PROCESSES = 4
 GRAPH = Path("graph", "HCLG.fst")
@@ -55,7 +56,9 @@ def run(bench: Bench, args: argparse.Namespace) -> None:
         trial.processes()
     if "states" in names:
         rows.append(trial.random_states())
-    print(table(["", "const", "in place", "ratio"], in_place.cells(rows)))
+    print(table(["", "const", "in place", "ratio"], in_place.cells(rows)), flush=True)
+    if "quantize" in names:
+        trial.quantize()
 
 
 def check_needs(bench: Bench, args: argparse.Namespace, names: list[str]) -> None:
@@ -72,6 +75,22 @@ def check_needs(bench: Bench, args: argparse.Namespace, names: list[str]) -> Non
                 raise Failed(f"{path} is missing: see docs/kaldi.md, and --kaldi and --plugin")
 
 
+def convert(model: Path, out: Path, *flags: str) -> None:
+    command = [sys.executable, "-m", "fstlza_vosk", *flags, str(model), str(out)]
+    if subprocess.run(command, check=False).returncode:
+        raise Failed("fstlza-vosk failed, or is missing: run `pip install ./bindings/vosk`")
+
+
+def edit_distance(first: Sequence[str], second: Sequence[str]) -> int:
+    """How many words must be put in, taken out or replaced."""
+    row = list(range(len(second) + 1))
+    for length, word in enumerate(first, 1):
+        above, row = row, [length]
+        for at, other in enumerate(second):
+            row.append(min(above[at] + (word != other), above[at + 1] + 1, row[at] + 1))
+    return row[-1]
+
+
 class Trial:
     """One model in its three forms, and the speech."""
 
@@ -85,9 +104,7 @@ class Trial:
         # The form in place is never kept, so that it is this build's.
         self.const, self.in_place = self.keep / "const", bench.scratch.absolute() / "in-place"
         is_kept = (self.const / GRAPH).exists()
-        convert = [sys.executable, "-m", "fstlza_vosk", self.const if is_kept else self.shipped]
-        if subprocess.run([*convert, self.in_place], check=False).returncode:
-            raise Failed("fstlza-vosk failed, or is missing: run `pip install ./bindings/vosk`")
+        convert(self.const if is_kept else self.shipped, self.in_place)
         if not is_kept:
             all_but_graph = shutil.ignore_patterns(GRAPH.name)
             shutil.copytree(self.in_place, self.const, ignore=all_but_graph, dirs_exist_ok=True)
@@ -168,3 +185,18 @@ class Trial:
     def random_states(self) -> Row:
         _, row, _ = in_place.time_states(self.bench, self.const / GRAPH, self.in_place / GRAPH)
         return row
+
+    def quantize(self) -> None:
+        """Prints what rounding the graph's weights does to its size and to Vosk's words."""
+        exact, rows = recognise(self.in_place, self.speech)[0].words, []
+        for delta in [None, *DELTAS]:
+            flags, model, changed = [f"--quantize={delta}"] if delta else [], self.in_place, 0
+            if delta:
+                convert(self.const, model := self.bench.scratch.absolute() / delta, *flags)
+                changed = edit_distance(exact, recognise(model, self.speech)[0].words)
+            files = str(self.const / GRAPH), "-o", str(self.bench.packed)
+            output_of([self.bench.fstlza, "compress", "-qf", *flags, *files])
+            sizes = (path.stat().st_size / 1e6 for path in (self.bench.packed, model / GRAPH))
+            rows.append([delta or "none", *(f"{size:.1f}" for size in sizes), str(changed)])
+        titles = ["--quantize", "default, MB", "--fast, MB", f"words of {len(exact):,} that change"]
+        print(table(titles, rows))

@@ -2,6 +2,9 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
+
+CORES = os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Stage:
 
     @staticmethod
     def command(template: str, words: dict[str, str]) -> list[str]:
-        return [word.format(**words) for word in template.split()]
+        return [word.format(here=Path(__file__).parent, **words) for word in template.split()]
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,7 @@ class Tool:
     stages: tuple[Stage, ...]
     # Its input has been through `fstmap --map_type=rmweight`, which is not timed.
     wants_stripped: bool = False
-
-    @property
-    def threads(self) -> int:
-        return min(os.cpu_count() or 1, 8) if self.stages[0].is_ours else 1
+    threads: int = 1
 
     @property
     def drops_weights(self) -> bool:
@@ -45,7 +45,7 @@ class Tool:
 def ours(flags: str, exact: bool = False) -> Tool:
     compress = f"{{fstlza}} compress -q {flags}"
     stage = Stage(compress, "{fstlza} decompress -q", exact, strips="strip" in flags)
-    return Tool(f"fstlza {flags}".strip(), (stage,))
+    return Tool(f"fstlza {flags}".strip(), (stage,), threads=min(CORES, 8))
 
 
 def fstcompress(program: str) -> Stage:
@@ -69,7 +69,10 @@ TOOLS = {
     "gzip": Tool("gzip -9", (Stage("gzip -9", "gzip -d"),)),
     "zstd-3": Tool("zstd -3", (Stage("zstd -3 -T1", "zstd -d"),)),
     "zstd": Tool("zstd -19", (Stage("zstd -19 -T1", "zstd -d", kept_as="zst"),)),
+    "xz-T2": Tool("xz -T2", (Stage("xz -T2", "xz -d -T2"),), threads=2),
     "xz": Tool("xz -9", (XZ,)),
+    "bzip3": Tool("bzip3 -b 511", (Stage("bzip3 -e -b 511", "bzip3 -d"),)),
+    "zpaq": Tool("zpaq -m5", (Stage("{here}/zpaq.sh -m5", "{here}/zpaq.sh -d"),), threads=CORES),
 }
 
 HEADLINE = "fast,default,best,xz,zstd-3,zstd,fstcompress"

@@ -1,7 +1,7 @@
 //! Files of each released format still decode, and today's encoder is as good as it was.
 
 use fstlza::rustfst::prelude::{TropicalWeight, VectorFst, fst_convert};
-use fstlza::{CompressOptions, DecompressOptions, PackedFst};
+use fstlza::{CompressOptions, DecompressOptions, OutputFormat, PackedFst};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::common::*;
@@ -60,6 +60,22 @@ fn the_fast_files_of_version_2_open_in_place() {
         let packed: VectorFst<TropicalWeight> = fst_convert(PackedFst::from_bytes(bytes).unwrap());
         assert!(packed == plain, "{name}");
     }
+}
+
+#[test]
+fn the_hex_dump_in_the_docs_is_what_is_written_for_its_fst() {
+    let page = include_str!("../../docs/format.md");
+    let block = |kind: &str| page.split(&format!("```{kind}\n")).nth(1)?.split("```").next();
+    let mut bytes = Vec::new();
+    for line in block("hexdump").unwrap().lines() {
+        assert_eq!(line[..2].trim().parse(), Ok(bytes.len()), "{line}");
+        bytes.extend(line[4..30].split_whitespace().map(|hex| u8::from_str_radix(hex, 16).unwrap()));
+    }
+    let fst = decompress(&bytes, DecompressOptions::new()).unwrap();
+    assert_eq!(compress(&fst, CompressOptions::new()).unwrap(), bytes);
+    assert_eq!(converted(&fst, OutputFormat::Text).unwrap(), block("text").unwrap().as_bytes());
+    assert_eq!((bytes[32], &bytes[33..41]), (106, &xxh3_64(&fst).to_le_bytes()[..]));
+    assert_eq!(bytes[41..], crc32fast::hash(&bytes[..41]).to_le_bytes());
 }
 
 /// A frozen file stands for its original here.
