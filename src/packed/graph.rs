@@ -62,6 +62,13 @@ impl PackedGraph {
         Ok(first..(first + len).min(run.first_state + run.states))
     }
 
+    /// Asks for what decoding `state` will read to be brought into the processor's cache.
+    #[inline(never)]
+    pub fn prefetch(&self, state: u32) -> Result<()> {
+        let run = self.run_of(state)?;
+        self.frame(run)?.prefetch(&run.run, state)
+    }
+
     /// Decodes `states`, which begin a block, and tells `visit` each one's number, header and arcs.
     /// A large state comes without its arcs. Those of the others are left in the scratch.
     #[inline(always)]
@@ -73,7 +80,6 @@ impl PackedGraph {
     ) -> Result<()> {
         let run = self.run_of(states.start)?;
         let frame = self.frame(run)?;
-        frame.prefetch(&run.run, states.start);
         let mut block = frame.block_of(&run.run, states.clone(), parsed)?;
         arcs.clear();
         for state in states {

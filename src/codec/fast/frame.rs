@@ -8,6 +8,7 @@ use super::directory::{self, Directory, LENGTHS_LEN, RunEntry};
 use super::index;
 use super::model::StaticModel;
 use super::parsed::{Extent, ParsedBlock};
+use super::registers::Bases;
 use super::templates::{MAX_TEMPLATE_ITEMS, TemplateStates};
 use super::tokens::CHUNK_ARCS;
 use crate::graph::{Arc, Graph, WeightKind};
@@ -81,27 +82,36 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
     where
         'a: 'b,
     {
+        let (bits, bases) = self.locate(number)?;
+        let input = BitUnpacker::at(&self.stream.bytes[self.directory.index.end..], bits.start);
+        parsed.read(self.model, input, bits.end, extent)?;
+        Ok(BlockDecoder::new(self.model, parsed, first_state, bases))
+    }
+
+    /// Finds a block's bits, checks them, and asks for them to be brought into the processor's cache.
+    #[inline(always)]
+    fn locate(&self, number: usize) -> Result<(Range<u64>, Bases)> {
         let (records, blocks) = (self.directory.index.start, self.directory.index.end);
         let record = index::record(number);
         let record = self.stream.get(records + record.start..records + record.end)?;
         let (bits, bases) = index::locate(record, number);
         let at = |bytes: u64| usize::try_from(bytes + blocks as u64).unwrap_or(usize::MAX);
         let bytes = self.stream.get(at(bits.start / 8)..at(bits.end.div_ceil(8)))?;
-        [64, bytes.len().wrapping_sub(1)].into_iter().for_each(|at| prefetch(bytes, at));
-        let input = BitUnpacker::at(&self.stream.bytes[blocks..], bits.start);
-        parsed.read(self.model, input, bits.end, extent)?;
-        Ok(BlockDecoder::new(self.model, parsed, first_state, bases))
+        [0, 64, bytes.len().wrapping_sub(1)].into_iter().for_each(|at| prefetch(bytes, at));
+        Ok((bits, bases))
     }
 
-    /// For a look-up out of order: asks for the block's place in the index to be brought into the
-    /// processor's cache, and for the codes, which come while that is awaited.
+    /// For a look-up out of order: asks for the block to be brought into the processor's cache,
+    /// and for the codes, which come while the block's place in the index is awaited.
     #[inline(always)]
-    pub fn prefetch(&self, run: &RunEntry, state: u32) {
-        let record = index::record(self.block_number(run, state));
+    pub fn prefetch(&self, run: &RunEntry, state: u32) -> Result<()> {
+        let number = self.block_number(run, state);
+        let record = index::record(number);
         for at in [record.start, record.end - 1] {
             prefetch(self.stream.bytes, self.directory.index.start + at);
         }
         self.model.prefetch_codes();
+        self.locate(number).map(drop)
     }
 
     #[inline(always)]

@@ -178,6 +178,11 @@ impl CachedGraph {
         let cache = self.caches.get().unwrap_or_else(|| self.new_cache(&mut temporary));
         let cache = &mut *cache.borrow_mut();
         cache.locality += 1;
+        if cache.locality < 0 {
+            // It will most likely miss, so the ring and the file are waited for at once.
+            cache.ring.prefetch_slot(state);
+            self.graph.prefetch(state)?;
+        }
         let at = match cache.ring.find(state) {
             Some(at) => cache.ring.renew(at),
             None => self.decode(cache, state)?,
@@ -203,6 +208,9 @@ impl CachedGraph {
     #[inline(never)]
     fn decode(&self, cache: &mut StateCache, state: u32) -> Result<usize> {
         let StateCache { ring, recent_blocks, locality, scratch, .. } = cache;
+        if *locality >= 0 {
+            self.graph.prefetch(state)?;
+        }
         let block = self.graph.block_around(state)?;
         let hash = block.start.wrapping_mul(0x9e37_79b1) >> (32 - RECENT_BLOCKS.ilog2());
         let recent = std::mem::replace(&mut recent_blocks[hash as usize], block.start + 1);
