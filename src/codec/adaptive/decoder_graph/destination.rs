@@ -23,7 +23,7 @@ pub struct ByWords {
     pub usual: u32,
 }
 
-pub struct Destinations {
+pub struct DestinationModel {
     exact: LastValues,
     usual: LastValues,
     /// By two phones, how far from its source the last arc led that nothing foretold, plus [`NEARBY`].
@@ -35,7 +35,7 @@ pub struct Destinations {
     last_literal: u32,
 }
 
-impl Destinations {
+impl DestinationModel {
     pub fn new<M: Mode>(first_state: u32, items: usize, by_label: bool) -> Self {
         let bits = if M::BEST { 21 } else { 19 };
         Self {

@@ -43,7 +43,7 @@ pub fn code_symbol<M: Mode>(
     predictor.guided::<9, _, _>(Element::NextSymbol, max, guides, contexts, actual)
 }
 
-pub struct Labels {
+pub struct LabelModel {
     /// By two phones, the second one's label, and above its 16 bits how often in a row that held.
     usual: LastValues,
     /// The last word after some phones, or after a word and some phones.
@@ -53,7 +53,7 @@ pub struct Labels {
     last_word: u32,
 }
 
-impl Labels {
+impl LabelModel {
     pub fn new<M: Mode>(items: usize, max_label: u32) -> Self {
         Self {
             usual: LastValues::new(items, 15),

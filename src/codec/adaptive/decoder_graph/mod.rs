@@ -21,8 +21,8 @@ use crate::Result;
 use crate::coding::bit_length;
 use crate::coding::range::Coder;
 use crate::graph::Graph;
-use destination::Destinations;
-use labels::Labels;
+use destination::DestinationModel;
+use labels::LabelModel;
 use nodes::{Nodes, ReachedState, Utterance};
 use phones::Phones;
 use references::ReferenceStates;
@@ -45,8 +45,8 @@ struct DecoderGraphCoder<'a, M: Mode> {
     predictor: &'a mut BitPredictor<M>,
     known: Known,
     references: ReferenceStates,
-    labels: Labels,
-    destinations: Destinations,
+    labels: LabelModel,
+    destinations: DestinationModel,
     hints: Vec<Hint>,
 }
 
@@ -99,7 +99,7 @@ impl<'a, M: Mode> DecoderGraphCoder<'a, M> {
             max_word,
             max_next: last_state.saturating_add(overhang),
         };
-        let mut destinations = Destinations::new::<M>(first_state, items, by_label);
+        let mut destinations = DestinationModel::new::<M>(first_state, items, by_label);
         for (first_in, carried) in (1..).zip(imports.iter()) {
             let (arc, before) = (carried.arc, carried.before.symbol);
             let (phone, phones) = (known.phones.of(arc.ilabel), [known.phones.of(before), 0, 0]);
@@ -114,7 +114,7 @@ impl<'a, M: Mode> DecoderGraphCoder<'a, M> {
         }
         Self {
             references: ReferenceStates::new::<M>(items, known.phones.max()),
-            labels: Labels::new::<M>(items, known.phones.max_label()),
+            labels: LabelModel::new::<M>(items, known.phones.max_label()),
             destinations,
             hints: Vec::new(),
             known,

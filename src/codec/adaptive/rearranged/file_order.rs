@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::super::predictor::{
     BitField, BitPredictor, CostKind, Element, Guide, Mode, NONE, context, hash,
 };
-use super::outline::{Outline, entry};
+use super::adjacency::{Adjacency, entry};
 use crate::coding::bit_length;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
@@ -30,7 +30,7 @@ mod mark {
 }
 
 struct Search<'a> {
-    outline: &'a Outline,
+    adjacency: &'a Adjacency,
     marks: Vec<u8>,
     /// The arcs of numbered states, each from the first that may lead to a state without a number.
     stack: Vec<Range<u32>>,
@@ -44,12 +44,12 @@ struct Search<'a> {
 /// Codes the core's states in the file's order. The decoder has no `actual` order.
 pub fn code<M: Mode>(
     predictor: &mut BitPredictor<M>,
-    outline: &Outline,
+    adjacency: &Adjacency,
     actual: &[u32],
 ) -> Result<Vec<u32>> {
     predictor.charge(CostKind::Numbering);
-    let core = outline.entries.len();
-    let (mut search, mut order) = (Search::new(outline), Vec::with_capacity(core));
+    let core = adjacency.entries.len();
+    let (mut search, mut order) = (Search::new(adjacency), Vec::with_capacity(core));
     let (mut last_jump, mut last_depth) = (0, 0);
     while order.len() < core {
         let mut state = actual.get(order.len()).copied().unwrap_or(NONE);
@@ -75,9 +75,9 @@ pub fn code<M: Mode>(
 }
 
 impl<'a> Search<'a> {
-    fn new(outline: &'a Outline) -> Self {
-        let marks = outline.entries.iter().map(|[flags, _]| flags & mark::ONLY_CHILD).collect();
-        Self { outline, marks, stack: Vec::new(), children: Vec::new(), cursor: 0, taken: 0 }
+    fn new(adjacency: &'a Adjacency) -> Self {
+        let marks = adjacency.entries.iter().map(|[flags, _]| flags & mark::ONLY_CHILD).collect();
+        Self { adjacency, marks, stack: Vec::new(), children: Vec::new(), cursor: 0, taken: 0 }
     }
 
     #[inline(always)]
@@ -124,8 +124,8 @@ impl<'a> Search<'a> {
                 BitField::<3>::capped(count as u32),
                 self.cursor + step >= count,
             ];
-            let degree = M::if_best(|| self.outline.arcs(child).len().min(6) as u32);
-            let entry = M::if_best(|| self.outline.entries[child as usize][0].into());
+            let degree = M::if_best(|| self.adjacency.arcs(child).len().min(6) as u32);
+            let entry = M::if_best(|| self.adjacency.entries[child as usize][0].into());
             let contexts = [context, hash([context, degree, entry])];
             if predictor.flag(Element::IsNextChild, contexts, child == actual) {
                 break;
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn number(&mut self, state: u32) {
         self.marks[state as usize] = mark::NUMBERED;
-        self.stack.push(self.outline.arcs(state));
+        self.stack.push(self.adjacency.arcs(state));
     }
 
     /// The arcs that are looked at in the entry at `depth`, from 0, or none at the bottom. Entries
@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn open_arcs(&mut self, depth: usize) -> &'a [u32] {
         while let Some(index) = self.stack.len().checked_sub(depth + 1) {
-            let children = self.outline.children(&self.stack[index]);
+            let children = self.adjacency.children(&self.stack[index]);
             if let Some(first) = children.iter().position(|&child| self.is_open(child)) {
                 self.stack[index].start += first as u32;
                 return &children[first..children.len().min(first + WINDOW)];
@@ -179,7 +179,7 @@ impl<'a> Search<'a> {
     ) -> u32 {
         let mut found = Vec::new();
         for &child in self.open_arcs(0).iter().take(2 * ASKED) {
-            let below = self.outline.children(&self.outline.arcs(child)).iter().take(2 * ASKED);
+            let below = self.adjacency.children(&self.adjacency.arcs(child)).iter().take(2 * ASKED);
             found.extend(below.filter(|&&state| self.is_open(child) && self.is_open(state)));
         }
         let place = found.iter().position(|&state| state == actual);
@@ -215,7 +215,8 @@ impl<'a> Search<'a> {
             hash([
                 first,
                 M::if_best(|| {
-                    arcs.first().map_or(0, |&child| self.outline.entries[child as usize][0].into())
+                    arcs.first()
+                        .map_or(0, |&child| self.adjacency.entries[child as usize][0].into())
                 }),
             ]),
         ]
@@ -242,9 +243,9 @@ impl<'a> Search<'a> {
             return Err(Error::corrupt("a state has two numbers"));
         }
         self.marks[state as usize] = mark::NUMBERED;
-        let parent = self.outline.parents[state as usize];
+        let parent = self.adjacency.parents[state as usize];
         if parent != NONE {
-            let arcs = self.outline.children(&self.outline.arcs(parent));
+            let arcs = self.adjacency.children(&self.adjacency.arcs(parent));
             self.list(&arcs[..arcs.len().min(WINDOW)]);
             self.cursor = self.children.iter().take_while(|&&child| child < state).count();
             self.taken = 3;

@@ -4,8 +4,8 @@
 //! state in front of many others (`split_states.rs`). Both hide what was said on the way to a
 //! state. So the graph is coded breadth first and without those states, and its numbers after it.
 
+mod adjacency;
 mod file_order;
-mod outline;
 mod split_states;
 
 pub use split_states::ends_in_split_states;
@@ -18,7 +18,7 @@ use crate::graph::{Arc, Graph, WeightKind, inverse};
 use crate::runtime::threads;
 use crate::segment::runs;
 use crate::{Error, Result};
-use outline::Outline;
+use adjacency::Adjacency;
 use split_states::{Maker, SplitStates};
 
 /// How many states ahead arcs are fetched, where states are taken out of order.
@@ -43,7 +43,7 @@ pub fn code<M: Mode>(
     let (mut slices, mut lacking) = (Vec::new(), None);
     if let Some(whole) = whole {
         let (graph, arrangement) = rearrange(whole);
-        lacking = Outline::of(&graph, arrangement.order.len()).zip(Some(arrangement));
+        lacking = Adjacency::of(&graph, arrangement.order.len()).zip(Some(arrangement));
         slices =
             if count == 1 { vec![graph] } else { runs::halve(graph).map(|(run, _)| run).collect() };
         slices[0].arcs.shrink_to_fit();
@@ -73,8 +73,8 @@ pub fn code<M: Mode>(
             let graphs = slices.get(index..=index).unwrap_or_default();
             let group = GraphGroup { shapes, items: *items, graphs, imports: &Default::default() };
             let decoded = group::code_slice(predictor, weights, group, (threads > count, workers))?;
-            if let (0, Some((outline, arrangement))) = (index, &lacking) {
-                arrangement.code(predictor, outline)?;
+            if let (0, Some((adjacency, arrangement))) = (index, &lacking) {
+                arrangement.code(predictor, adjacency)?;
             }
             Ok(decoded)
         };
@@ -83,10 +83,10 @@ pub fn code<M: Mode>(
     let mut decoded = decoded?.into_iter().flatten();
     let Some(mut graph) = decoded.next() else { return Ok(Vec::new()) };
     decoded.try_for_each(|run| runs::join(&mut graph, &run))?;
-    let outline = Outline::of(&graph, core)
+    let adjacency = Adjacency::of(&graph, core)
         .ok_or_else(|| Error::corrupt("an arc leaves the core of a rearranged graph"))?;
-    let arrangement = Arrangement::default().code(&mut structure[0], &outline)?;
-    drop(outline);
+    let arrangement = Arrangement::default().code(&mut structure[0], &adjacency)?;
+    drop(adjacency);
     Ok(vec![arrangement.restore(&graph, shape, arcs)?])
 }
 
@@ -122,9 +122,13 @@ fn rearrange(whole: &Graph) -> (Graph, Arrangement) {
 
 impl Arrangement {
     /// The decoder's is empty.
-    fn code<M: Mode>(&self, predictor: &mut BitPredictor<M>, outline: &Outline) -> Result<Self> {
-        let order = file_order::code(predictor, outline, &self.order)?;
-        let is_split = split_states::code_flags(predictor, outline, &self.is_split);
+    fn code<M: Mode>(
+        &self,
+        predictor: &mut BitPredictor<M>,
+        adjacency: &Adjacency,
+    ) -> Result<Self> {
+        let order = file_order::code(predictor, adjacency, &self.order)?;
+        let is_split = split_states::code_flags(predictor, adjacency, &self.is_split);
         predictor.check().map(|()| Self { order, is_split })
     }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::decoder_graph::MAX_LABEL;
 use super::super::predictor::{BitPredictor, CostKind, Element, Mode, NONE};
-use super::outline::Outline;
+use super::adjacency::Adjacency;
 use crate::graph::{Arc, Graph, ONE, ZERO};
 use crate::{Error, Result};
 
@@ -156,14 +156,14 @@ fn first_split_state(whole: &Graph) -> Option<usize> {
 /// Codes which states of the core are split. The decoder has no `actual` flags.
 pub fn code_flags<M: Mode>(
     predictor: &mut BitPredictor<M>,
-    outline: &Outline,
+    adjacency: &Adjacency,
     actual: &[bool],
 ) -> Vec<bool> {
     predictor.charge(CostKind::Destination);
     let flag = |(state, &[flags, _]): (usize, &[u8; 2])| {
         predictor.flag(Element::IsSplit, [flags.into()], actual.get(state) == Some(&true))
     };
-    outline.entries.iter().enumerate().map(flag).collect()
+    adjacency.entries.iter().enumerate().map(flag).collect()
 }
 
 /// Makes the split states again, as the decoder meets the core's arcs in the file's order.

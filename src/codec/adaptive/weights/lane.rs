@@ -51,9 +51,10 @@ impl Lane {
         let (imported, own) = values.split_at(first_place);
         let is_whole_weight = kind == WeightKind::Float;
         let floats = if is_whole_weight { group.graphs } else { &[] };
-        let exits = Exits::fit(floats);
+        // Lookahead gives nearly every self-loop its own weight, which is slow to find exits for.
+        let has_lookahead = floats.first().is_some_and(lookahead::shows_in);
+        let exits = if has_lookahead { None } else { Exits::fit(floats) };
         let mut grid = if exits.is_some() { self_loops::GRID } else { grid_fit::fit(own) };
-        let has_lookahead = exits.is_none() && floats.first().is_some_and(lookahead::shows_in);
         // Such self-loops differ by less than any coarse step.
         if has_lookahead && matches!(grid.spacing, Spacing::Step(step) if step > 1e-5) {
             grid = WeightGrid::FLOAT;

@@ -32,7 +32,7 @@ pub enum BlockContent<'a> {
     Chunk(StateView<'a>, usize),
 }
 
-struct LargeState<'a> {
+struct ChunkedState<'a> {
     state: StateView<'a>,
     block: usize,
     first_chunk: usize,
@@ -42,7 +42,7 @@ pub struct BlockLayout<'a> {
     pub block_shift: u32,
     /// Each with its first block and its states' templates.
     graphs: Vec<(usize, &'a Graph, &'a [u32])>,
-    large: Vec<LargeState<'a>>,
+    large: Vec<ChunkedState<'a>>,
     state_blocks: usize,
     pub chunks: usize,
 }
@@ -60,7 +60,7 @@ impl<'a> BlockLayout<'a> {
         self.graphs.push((self.state_blocks, graph, choices));
         for (index, degree) in degrees(graph).enumerate().filter(|&(_, n)| n > MAX_SMALL_ARCS) {
             let block = self.state_blocks + (index >> self.block_shift);
-            self.large.push(LargeState {
+            self.large.push(ChunkedState {
                 state: StateView::of(graph, index),
                 block,
                 first_chunk: self.chunks,
@@ -88,7 +88,7 @@ impl<'a> BlockLayout<'a> {
             return BlockContent::States { graph, choices, first };
         };
         let index = self.large.partition_point(|large| large.first_chunk <= chunk) - 1;
-        let LargeState { state, first_chunk, .. } = self.large[index];
+        let ChunkedState { state, first_chunk, .. } = self.large[index];
         let rest = &state.arcs[(chunk - first_chunk) * CHUNK_ARCS..];
         let arcs = &rest[..rest.len().min(CHUNK_ARCS)];
         BlockContent::Chunk(StateView { arcs, final_weight: ZERO, ..state }, state.arcs.len())

@@ -17,7 +17,7 @@ pub mod entry {
     pub const SELF_LOOP: u8 = 16;
 }
 
-pub struct Outline {
+pub struct Adjacency {
     /// The destinations of each state's arcs, self-loops aside.
     pub destinations: Vec<u32>,
     offsets: Vec<u32>,
@@ -27,7 +27,7 @@ pub struct Outline {
     pub parents: Vec<u32>,
 }
 
-impl Outline {
+impl Adjacency {
     /// `None` if an arc of the first `core` states leads to another, or there are fewer.
     pub fn of(graph: &Graph, core: usize) -> Option<Self> {
         let mut destinations = Vec::with_capacity(*graph.offsets.get(core)? as usize);
