@@ -53,9 +53,16 @@ fn each_file_of_version_2_decodes_to_its_checksum() {
 }
 
 #[test]
-fn the_fast_files_of_version_2_open_in_place() {
-    for name in ["large-states", "decoder-graph", "frames", "trigram", "ngram", "as-fst"] {
-        let bytes = read_testdata(&format!("frozen/v2/{name}.fast.lza"));
+fn each_file_of_version_3_decodes_to_its_checksum() {
+    check_version("v3");
+}
+
+#[test]
+fn the_fast_files_of_each_version_open_in_place() {
+    let second = ["large-states", "decoder-graph", "frames", "trigram", "ngram", "as-fst"];
+    let third = ["mkgraph", "frames", "as-fst"].map(|name| format!("v3/{name}"));
+    for name in second.map(|name| format!("v2/{name}")).into_iter().chain(third) {
+        let bytes = read_testdata(&format!("frozen/{name}.fast.lza"));
         let plain: VectorFst<TropicalWeight> = fstlza::decompress(&bytes).unwrap();
         let packed: VectorFst<TropicalWeight> = fst_convert(PackedFst::from_bytes(bytes).unwrap());
         assert!(packed == plain, "{name}");
@@ -69,7 +76,8 @@ fn the_hex_dump_in_the_docs_is_what_is_written_for_its_fst() {
     let mut bytes = Vec::new();
     for line in block("hexdump").unwrap().lines() {
         assert_eq!(line[..2].trim().parse(), Ok(bytes.len()), "{line}");
-        bytes.extend(line[4..30].split_whitespace().map(|hex| u8::from_str_radix(hex, 16).unwrap()));
+        bytes
+            .extend(line[4..30].split_whitespace().map(|hex| u8::from_str_radix(hex, 16).unwrap()));
     }
     let fst = decompress(&bytes, DecompressOptions::new()).unwrap();
     assert_eq!(compress(&fst, CompressOptions::new()).unwrap(), bytes);
