@@ -12,10 +12,10 @@ import fstlza
 TEXT = b"0\t1\ta\tb\t0.5\n1\t1.25\n"
 TABLE = b"<eps> 0\na 1\nb 2\n"
 SUMMARY = """original_bytes compressed_bytes weights_file_bytes fsts states arcs unmodelled_bytes
-    unmodelled_type renumbered largest_error remark""".split()
+    unmodelled_type renumbered largest_error remark"""
 INFO = """format_version codec best frames compressed_bytes original_bytes weights_apart stripped
-    quantized renumbered reordered from_edges as_fst fsts streams""".split()
-FST_INFO = "key fst_type arc_type modelled states arcs input_symbols output_symbols".split()
+    quantized renumbered reordered from_edges as_fst fsts streams"""
+FST_INFO = "key fst_type arc_type modelled states arcs input_symbols output_symbols"
 
 
 @pytest.mark.parametrize(
@@ -60,11 +60,12 @@ def test_files_and_reports(numbers, tmp_path):
     assert fstlza.decompress_file(source=str(packed), target=str(plain)).arcs == summary.arcs
     assert plain.read_bytes() == numbers
     info = fstlza.info(source=packed, threads=1, max_output=None, memory=None)
-    for report, kind, fields in [
+    for report, kind, names in [
         (summary, fstlza.Summary, SUMMARY),
         (info, fstlza.Info, INFO),
         (info.fsts[0], fstlza.FstInfo, FST_INFO),
     ]:
+        fields = names.split()
         assert [field.name for field in dataclasses.fields(kind)][: len(fields)] == fields
         assert kind(*(getattr(report, field) for field in fields)) == report
 
@@ -88,7 +89,8 @@ def test_other_libraries(numbers, into):
 
 
 def test_errors():
-    for name in "Corrupt InvalidFst Limit NewerFormat NotCompressed Unsupported WeightsFile".split():
+    names = "Corrupt InvalidFst Limit NewerFormat NotCompressed Unsupported WeightsFile"
+    for name in names.split():
         assert issubclass(getattr(fstlza, f"{name}Error"), fstlza.Error)
     for error, builtin in [
         (fstlza.InvalidOptionsError, ValueError),
