@@ -1,6 +1,7 @@
 """OpenFst's own tools on plain files, and on compressed ones through the plugin."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from .markdown import table
 from .process import Bench, Failed, output_of
 
 MIN_LABELS = 20
+MAPPED = "const, mapped"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(bench: Bench, args: argparse.Namespace) -> None:
     if not (args.plugin / "lza-fst.so").is_file():
         raise Failed(f"{args.plugin} has no lza-fst.so: build it, or give --plugin")
-    with_plugin = ["env", f"LD_LIBRARY_PATH={args.plugin.resolve()}"]
+    os.environ["LD_LIBRARY_PATH"] = str(args.plugin.resolve())
     sentence = write_sentence(bench, args.model)
-    rows = compare(bench, [*with_plugin, "fstcompose", str(sentence)], args.model)
-    rows += compare(bench, [*with_plugin, "fstshortestdistance"], args.graph)
+    rows = compare(bench, ["fstcompose", str(sentence)], args.model)
+    rows += compare(bench, ["fstshortestdistance"], args.graph)
     print(table(["tool", "FST", "form", "file, MB", "time, s", "peak, MB"], rows, names=3))
 
 
@@ -42,18 +44,22 @@ def write_sentence(bench: Bench, model: Path) -> Path:
 
 
 def compare(bench: Bench, command: Sequence[str], plain: Path) -> list[list[str]]:
+    tool, *operands = command
     forms = {name: bench.scratch / f"{name}.fst" for name in ("const", "default", "fast")}
-    output_of(["fstconvert", "--fst_type=const", str(plain), str(forms["const"])])
+    # OpenFst maps only a const FST that is aligned.
+    output_of(["fstconvert", "--fst_type=const", "--fst_align", str(plain), str(forms["const"])])
     for name, flags in ("default", []), ("fast", ["--fast"]):
         compress = [bench.fstlza, "compress", "-qf", "--as-fst", *flags]
         output_of([*compress, str(plain), "-o", str(forms[name])])
     rows, results, result = [], set(), bench.scratch / "result"
-    for name, path in ({"plain": plain} | forms).items():
-        cost = bench.measure([*command, str(path)], Path("/dev/null"), result)
-        is_fst = "fstcompose" in command
+    for name, path in ({"plain": plain, MAPPED: forms["const"]} | forms).items():
+        # OpenFst's tools take flags only before the files.
+        mode = f"--fst_read_mode={'map' if name == MAPPED else 'read'}"
+        cost = bench.measure([tool, mode, *operands, str(path)], Path("/dev/null"), result)
+        is_fst = tool == "fstcompose"
         results.add(output_of(["fstprint", str(result)]) if is_fst else result.read_bytes())
         figures = f"{path.stat().st_size / 1e6:.1f}", f"{cost.seconds:.3f}", f"{cost.peak_mb:.1f}"
-        rows.append([command[2], plain.stem, name, *figures])
+        rows.append([tool, plain.stem, name, *figures])
     if len(results) > 1 or not results.pop():
-        raise Failed(f"{command[2]} gives different results, or none")
+        raise Failed(f"{tool} gives different results, or none")
     return rows
