@@ -19,7 +19,7 @@ impl clap::Args for Preset {
         command.args(digits).args([
             flag("fast")
                 .long("fast")
-                .help("Larger, many times faster, and usable in place; also -1"),
+                .help("Larger, quicker, and usable in place; also -1"),
             flag("best").long("best").help("Smaller and slower; also -9. -2 to -8 are the default"),
         ])
     }
