@@ -17,9 +17,7 @@ impl clap::Args for Preset {
             .zip('1'..)
             .map(|(name, digit)| flag(name).short(digit).overrides_with_all(DIGITS).hide(true));
         command.args(digits).args([
-            flag("fast")
-                .long("fast")
-                .help("Larger, quicker, and usable in place; also -1"),
+            flag("fast").long("fast").help("Larger, quicker, and usable in place; also -1"),
             flag("best").long("best").help("Smaller and slower; also -9. -2 to -8 are the default"),
         ])
     }
