@@ -8,8 +8,9 @@ use std::thread;
 
 use anyhow::ensure;
 use same_file::Handle;
+use walkdir::WalkDir;
 
-use super::files::{InputFile, named, walk};
+use super::files::{InputFile, failed, named};
 use super::flags::ResourceFlags;
 use super::{Reported, Usage, is_closed_pipe, print};
 use crate::FileKind;
@@ -109,8 +110,24 @@ impl Batch<'_> {
         let (mut entries, mut links) = (Vec::new(), Vec::new());
         for path in self.paths {
             if self.wanted.is_some() && path.is_dir() {
-                let found = walk(path, &mut links).into_iter();
-                entries.extend(found.map(|path| BatchEntry { path, is_found: true }));
+                for entry in WalkDir::new(path).min_depth(1).sort_by_file_name() {
+                    let path = match entry {
+                        Ok(entry) if entry.file_type().is_file() => Ok(entry.into_path()),
+                        Ok(entry) => {
+                            links.extend(entry.path_is_symlink().then(|| entry.into_path()));
+                            continue;
+                        }
+                        Err(error) => {
+                            let folder = error.path().unwrap_or(path).display().to_string();
+                            Err(failed(
+                                "list",
+                                &folder,
+                                error.into_io_error().unwrap_or(io::ErrorKind::Other.into()),
+                            ))
+                        }
+                    };
+                    entries.push(BatchEntry { path, is_found: true });
+                }
             } else {
                 entries.push(BatchEntry { path: Ok(path.clone()), is_found: false });
                 links.extend(path.is_symlink().then(|| path.clone()));

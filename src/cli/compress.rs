@@ -121,7 +121,7 @@ pub fn run(args: CompressArgs, quiet: bool) -> anyhow::Result<()> {
         quiet,
     };
     batch.run(|input, share| {
-        args.compress(input, (&text, &tables), share, quiet).map_err(even_if_closed_pipe)
+        args.compress(input, &text, &tables, share, quiet).map_err(even_if_closed_pipe)
     })
 }
 
@@ -139,7 +139,8 @@ impl CompressArgs {
     fn compress(
         &self,
         mut input: InputFile,
-        (text, tables): (&TextOptions, &[InputFile]),
+        text: &TextOptions,
+        tables: &[InputFile],
         share: Share,
         quiet: bool,
     ) -> anyhow::Result<()> {

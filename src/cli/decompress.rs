@@ -89,7 +89,7 @@ pub fn run(args: DecompressArgs, quiet: bool) -> anyhow::Result<()> {
     batch.run(|input, share| {
         let weights =
             flags::open_another(args.weights.weights_file.as_deref(), &mut { stdin_is_taken })?;
-        args.decompress(input, weights, (&text, &tables), share, quiet)
+        args.decompress(input, weights, &text, &tables, share, quiet)
     })
 }
 
@@ -98,7 +98,8 @@ impl DecompressArgs {
         &self,
         mut input: InputFile,
         weights: Option<InputFile>,
-        (text, tables): (&TextOptions, &[InputFile]),
+        text: &TextOptions,
+        tables: &[InputFile],
         share: Share,
         quiet: bool,
     ) -> anyhow::Result<()> {

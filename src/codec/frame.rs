@@ -1,8 +1,8 @@
 //! One frame's segments to its streams and back, by the codec that it names.
 
-use super::adaptive::{self, InterFrameContext};
+use super::adaptive::{self, GraphKind, InterFrameContext};
 use super::side::{self, Depth, Outline};
-use super::{Coded, GraphCodec, Level, MemoryUse, StreamCost, Workers, fast, lza, markers};
+use super::{Coded, GraphCodec, Level, StreamCost, Workers, fast, lza, markers};
 use crate::container::{CodecId, Frame};
 use crate::graph::{Graph, MAX_FRAME_ITEMS};
 use crate::runtime::threads::both;
@@ -12,29 +12,29 @@ use crate::{Error, Result};
 /// A side stream of fewer bytes is decoded before a thread would have started.
 const MIN_PARALLEL_SIDE_LEN: usize = 1 << 12;
 
-/// The states plus arcs of the largest FST in a frame that falls back from the fast codec.
-const MAX_FALLBACK_GRAPH_ITEMS: usize = 1 << 20;
-
-/// About the least that xz takes for a copy, or for a state or an arc that is none.
-const LZ_BYTES_PER_PIECE: usize = 3;
-
 /// How to code one frame.
-pub struct FrameEncoder<'a> {
+pub struct FrameEncoder {
     pub codec: CodecId,
     pub weights_apart: bool,
-    pub context: &'a InterFrameContext,
+    pub context: InterFrameContext,
+    /// For the adaptive codec: that of each graph, as far as it is known.
+    pub kinds: Vec<Option<GraphKind>>,
     /// For the fast codec.
     pub link: Option<fast::TableLink>,
-    pub workers: Workers,
-    /// The side stream is large enough to be coded beside the graphs.
-    pub has_large_side: bool,
 }
 
-impl FrameEncoder<'_> {
+impl FrameEncoder {
     /// `segments` are what the frame will decode to. The paper's codecs change graphs as they code
-    /// them, so for those, `as_read` are the graphs as they were read.
-    pub fn encode(&self, mut segments: Vec<Segment>, as_read: &[Graph]) -> Result<Frame> {
-        let (spec, workers) = (self.codec.spec(), &self.workers);
+    /// them, so for those, `as_read` are the graphs as they were read. A large side stream is
+    /// coded beside the graphs.
+    pub fn encode(
+        &self,
+        mut segments: Vec<Segment>,
+        as_read: &[Graph],
+        workers: &Workers,
+        has_large_side: bool,
+    ) -> Result<Frame> {
+        let spec = self.codec.spec();
         let markers = if self.weights_apart { markers::list(&segments) } else { Vec::new() };
         let are_whole = segments.iter().all(|segment| match segment {
             Segment::States { graph, last } => *last && graph.first_state == 0,
@@ -42,9 +42,9 @@ impl FrameEncoder<'_> {
         });
         let graphs = take_graphs(&mut segments);
         let (side, coded) = both(
-            self.has_large_side && workers.threads > 1,
-            || side::encode(&segments, &graphs, spec.side_effort(), spec.version),
-            || self.encode_graphs(&graphs, as_read, are_whole),
+            has_large_side && workers.threads > 1,
+            || side::encode(&segments, &graphs, spec.level(), spec.version),
+            || self.encode_graphs(&graphs, as_read, are_whole, workers),
         );
         let (codec, graphs) = coded?;
         Ok(Frame { codec, side, graphs, markers })
@@ -55,15 +55,15 @@ impl FrameEncoder<'_> {
         graphs: &[Graph],
         as_read: &[Graph],
         are_whole: bool,
+        workers: &Workers,
     ) -> Result<(CodecId, Coded)> {
-        let adaptive = |level| adaptive::encode(graphs, level, self.context, &self.workers);
+        let adaptive = |level| adaptive::encode(graphs, &self.kinds, level, &self.context, workers);
         let coded = match self.codec.spec().graphs {
             GraphCodec::Adaptive(level) => adaptive(level)?,
             GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant)?,
             GraphCodec::Fast => {
-                let coded =
-                    fast::encode(graphs, self.weights_apart, self.link.as_ref(), &self.workers)?;
-                if are_whole && should_fall_back(graphs, &coded) {
+                let coded = fast::encode(graphs, self.weights_apart, self.link.as_ref(), workers)?;
+                if are_whole && adaptive::beats_fast_codec(graphs, coded.len()) {
                     return Ok((CodecId::FastFallbackV3, adaptive(Level::Default)?));
                 }
                 coded
@@ -71,18 +71,6 @@ impl FrameEncoder<'_> {
         };
         Ok((self.codec, coded))
     }
-}
-
-/// Whether these graphs, which the fast codec has made `coded`, copy so much from each other that a
-/// general compressor would beat it, as Kaldi's training graphs do. In place, their whole frame is
-/// then decoded to read one of them, so a lone FST or a large one never falls back.
-fn should_fall_back(graphs: &[Graph], coded: &Coded) -> bool {
-    if graphs.len() < 2 || graphs.iter().any(|graph| graph.items() > MAX_FALLBACK_GRAPH_ITEMS) {
-        return false;
-    }
-    let (pieces, _) = adaptive::fewest_pieces(graphs);
-    2 * pieces < graphs.iter().map(Graph::items).sum()
-        && LZ_BYTES_PER_PIECE * pieces < coded.structure.len() + coded.weights.len()
 }
 
 /// Empty weights give unweighted graphs. What the frame doesn't claim may take `room` bytes.
@@ -97,10 +85,9 @@ pub fn decode(
     let (Coded { structure, weights }, spec) = (&frame.graphs, frame.codec.spec());
     let decode_graphs = || match spec.graphs {
         GraphCodec::Adaptive(level) => {
-            adaptive::decode(&frame.graphs, (level, spec.version), context, workers, metered)
+            adaptive::decode(&frame.graphs, level, spec.version, context, workers, metered)
         }
-        GraphCodec::Fast if metered => fast::measure(structure, weights, workers),
-        GraphCodec::Fast => Ok((fast::decode(structure, weights, workers)?, Vec::new())),
+        GraphCodec::Fast => fast::decode(structure, weights, workers),
         GraphCodec::Lza(variant) => {
             within(room, |items| lza::sorting::decode(&frame.graphs, variant, items))
         }
@@ -133,7 +120,7 @@ pub fn outline(frame: &Frame, workers: &Workers, room: u64) -> Result<Vec<Segmen
 
 /// Runs a decoder that can't tell its size beforehand, and takes too many items for damage.
 pub fn within<T>(room: u64, decode: impl FnOnce(usize) -> Result<T>) -> Result<T> {
-    let items = usize::try_from(room / MemoryUse::DEFAULT.per_item).unwrap_or(usize::MAX);
+    let items = usize::try_from(room / Level::Default.memory_per_item()).unwrap_or(usize::MAX);
     decode(items).map_err(|error| match error {
         Error::Corrupt(cause) if items < MAX_FRAME_ITEMS => Error::OverLimit(format!(
             "it has more than the {items} states and arcs that the limits leave room for, or is damaged ({cause})"

@@ -3,17 +3,17 @@
 pub mod adaptive;
 pub mod fast;
 pub mod frame;
+mod level;
 pub mod lza;
 pub mod markers;
 mod registry;
 pub mod renumber;
 pub mod side;
-mod version;
 
-pub use registry::{GraphCodec, MemoryUse};
-pub use version::Version;
+pub use level::Level;
+pub use registry::GraphCodec;
 
-pub use crate::container::Coded;
+pub use crate::container::{Coded, Version};
 use crate::runtime::progress::Ticker;
 
 /// What one kind of information costs in a frame.
@@ -21,13 +21,6 @@ use crate::runtime::progress::Ticker;
 pub struct StreamCost {
     pub name: &'static str,
     pub bits: f64,
-}
-
-/// How hard the adaptive codec works.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Level {
-    Default,
-    Best,
 }
 
 /// What a codec has to work with on one frame. None of it changes the bytes.

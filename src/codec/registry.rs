@@ -1,8 +1,8 @@
 //! What each codec id means, and which id the options choose.
 
 use super::lza::Variant;
-use super::side::Effort;
-use super::{Level, Version, adaptive, fast};
+
+use super::{Level, Version};
 use crate::container::CodecId;
 use crate::options::{Codec, Settings};
 
@@ -20,29 +20,6 @@ pub struct CodecSpec {
     pub version: Version,
     /// As the API names it.
     pub public: Codec,
-    pub memory: MemoryUse,
-}
-
-/// About how many bytes of memory coding a frame takes.
-#[derive(Clone, Copy)]
-pub struct MemoryUse {
-    /// For each state or arc.
-    pub per_item: u64,
-    /// For each byte that is not in a graph, most of it for LZMA's encoder.
-    pub per_side_byte: u64,
-    /// For the model's tables, at most.
-    pub tables: u64,
-}
-
-impl MemoryUse {
-    pub const DEFAULT: Self = Self { per_item: 52, per_side_byte: 13, tables: 1 << 24 };
-    const BEST: Self = Self { tables: 1 << 26, ..Self::DEFAULT };
-    const FAST: Self = Self { per_item: 36, per_side_byte: 3, tables: 1 << 22 };
-
-    /// For a frame of so many states plus arcs, with some to spare.
-    pub fn for_items(self, items: usize) -> u64 {
-        (items as u64 * self.per_item + self.tables) / 7 * 8
-    }
 }
 
 impl CodecId {
@@ -61,31 +38,23 @@ impl CodecId {
             Self::FastV3 => (Fast, Version::V3, Codec::Fast),
             Self::FastFallbackV3 => (Adaptive(Level::Default), Version::V3, Codec::Fast),
         };
-        let memory = match graphs {
-            Adaptive(Level::Default) | Lza(_) => MemoryUse::DEFAULT,
-            Adaptive(Level::Best) => MemoryUse::BEST,
-            Fast => MemoryUse::FAST,
-        };
-        CodecSpec { graphs, version, public, memory }
+
+        CodecSpec { graphs, version, public }
     }
 }
 
 impl CodecSpec {
-    pub fn is_best(self) -> bool {
-        self.graphs == GraphCodec::Adaptive(Level::Best)
-    }
-
-    pub fn side_effort(self) -> Effort {
-        match self.public {
-            Codec::Fast => Effort::Fast,
-            _ if self.is_best() => Effort::Best,
-            _ => Effort::Default,
+    /// That of the graphs. The paper's codecs have the default's frames.
+    pub fn level(self) -> Level {
+        match self.graphs {
+            GraphCodec::Adaptive(level) => level,
+            GraphCodec::Fast => Level::Fast,
+            GraphCodec::Lza(_) => Level::Default,
         }
     }
 
-    /// How many threads one frame should get before another is begun.
-    pub fn threads_per_frame(self) -> usize {
-        if self.is_best() { 2 } else { 1 }
+    pub fn is_best(self) -> bool {
+        self.level() == Level::Best
     }
 }
 
@@ -101,16 +70,8 @@ impl Settings {
         }
     }
 
-    pub fn has_fixed_frames(&self) -> bool {
-        self.frame_items.is_some()
-    }
-
     pub fn frame_items(&self) -> usize {
-        self.frame_items.unwrap_or_else(|| match self.codec_id().spec().graphs {
-            GraphCodec::Adaptive(level) => adaptive::frame_items(level),
-            GraphCodec::Fast => fast::FRAME_ITEMS,
-            GraphCodec::Lza(_) => adaptive::frame_items(Level::Default),
-        })
+        self.frame_items.unwrap_or_else(|| self.codec_id().spec().level().frame_items())
     }
 
     /// Whether the codec itself changes the order of arcs.

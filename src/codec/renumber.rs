@@ -1,7 +1,6 @@
 //! Looks for the numbering of states and order of arcs that codes smallest.
 
-use super::adaptive::{self, InterFrameContext};
-use super::{GraphCodec, Level, Workers, fast};
+use super::{GraphCodec, Level, Workers, adaptive, fast};
 use crate::Result;
 use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, ONE, ZERO};
 use crate::runtime::threads;
@@ -61,14 +60,11 @@ impl SizeEstimator {
         // The default level ranks the candidates as `--best` would, in a fraction of the time.
         let coded = match self.codec {
             GraphCodec::Fast => fast::encode(&[graph], false, None, &self.workers),
-            _ => adaptive::encode(
-                &[graph],
-                Level::Default,
-                &InterFrameContext::default(),
-                &self.workers,
-            ),
+            _ => {
+                adaptive::encode(&[graph], &[], Level::Default, &Default::default(), &self.workers)
+            }
         };
-        coded.map(|coded| coded.structure.len() + coded.weights.len())
+        coded.map(|coded| coded.len())
     }
 }
 

@@ -55,6 +55,11 @@ pub const fn ln(x: f64) -> f64 {
     (((bits >> 52) as i32 - 1023) as f64 * LN_2 + logarithm) + series
 }
 
+/// `part` out of `whole`. Nothing out of nothing is NaN, which is neither above nor below a threshold.
+pub fn share(part: usize, whole: usize) -> f64 {
+    part as f64 / whole as f64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

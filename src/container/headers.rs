@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::stream::CrcReader;
-use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, VERSION, pieces};
+use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, Version, pieces};
 use crate::coding::varint;
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ pub fn is_container(prefix: &[u8]) -> bool {
 pub struct FileHeader {
     /// Empty if there is none.
     pub stub: Vec<u8>,
-    pub version: u8,
+    pub version: Version,
     pub flags: Flags,
 }
 
@@ -50,13 +50,7 @@ impl FileHeader {
             return Err(Error::NotCompressed);
         }
         let [version, flags] = input.array()?;
-        match version {
-            0 => Err(Error::corrupt("there is no format version 0")),
-            1..=VERSION => Ok(Some(Self { stub, version, flags: Flags(flags) })),
-            _ => Err(Error::NewerFormat(format!(
-                "it has format version {version}, and this release reads up to {VERSION}"
-            ))),
-        }
+        Ok(Some(Self { stub, version: Version::numbered(version)?, flags: Flags(flags) }))
     }
 
     /// The header of a file that is joined to the one before, if there is one.
@@ -72,7 +66,7 @@ impl FileHeader {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&self.stub[..], &MAGIC, &[self.version, self.flags.0]].concat()
+        [&self.stub[..], &MAGIC, &[self.version as u8, self.flags.0]].concat()
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::headers::{FileHeader, FrameHeader};
 use super::stream::CrcReader;
-use super::{Checksum, CodecId, Flags};
+use super::{Checksum, CodecId, Flags, Pieces};
 use crate::{Error, Result};
 
 /// One file. Its offsets count from its own beginning, also if it is joined to others.
@@ -23,6 +23,12 @@ pub struct FramePlace {
     pub side: Range<u64>,
     pub structure: Range<u64>,
     pub weights: Range<u64>,
+}
+
+impl FramePlace {
+    pub fn pieces(&self) -> Pieces {
+        Pieces::new(self.side.start as usize..self.weights.end as usize)
+    }
 }
 
 impl Index {

@@ -6,6 +6,7 @@ mod index;
 mod pieces;
 mod reader;
 mod stream;
+mod version;
 mod writer;
 
 pub use checksum::{Checksum, Hasher};
@@ -13,12 +14,12 @@ pub use headers::{STUB_MAGIC, is_container};
 pub use index::{FramePlace, Index};
 pub use pieces::Pieces;
 pub use reader::{CheckedFrame, ContainerReader};
+pub use version::Version;
 pub use writer::ContainerWriter;
 
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89LZA";
-pub const VERSION: u8 = 3;
 
 /// The bit of a frame's first byte that marks the file's last frame.
 const LAST_FRAME: u8 = 0x80;
@@ -44,7 +45,7 @@ impl Flags {
     pub const RENUMBERED: Self = Self(1 << 4);
     pub const REORDERED: Self = Self(1 << 5);
     pub const EDGES: Self = Self(1 << 6);
-    /// The input was taken as bytes, whatever it was. From version 2.
+    /// The input was taken as bytes, whatever it was.
     pub const BYTES: Self = Self(1 << 7);
 
     pub fn has(self, flag: Self) -> bool {
@@ -92,6 +93,12 @@ pub struct Coded {
     pub structure: Vec<u8>,
     /// Empty when every weight is One or Zero.
     pub weights: Vec<u8>,
+}
+
+impl Coded {
+    pub fn len(&self) -> usize {
+        self.structure.len() + self.weights.len()
+    }
 }
 
 /// Some consecutive segments of the input, coded without regard to any others.

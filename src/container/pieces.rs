@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{CHECK, FramePlace};
+use super::CHECK;
 use crate::{Error, Result};
 
 const PIECE_LEN: usize = 1 << 12;
@@ -51,8 +51,7 @@ pub struct Pieces {
 
 impl Pieces {
     /// For a frame of a file that is in memory whole.
-    pub fn new(frame: &FramePlace) -> Self {
-        let streams = frame.side.start as usize..frame.weights.end as usize;
+    pub fn new(streams: Range<usize>) -> Self {
         let words = streams.len().div_ceil(32 * PIECE_LEN);
         Self { streams, checked: (0..words).map(|_| AtomicU32::new(0)).collect() }
     }

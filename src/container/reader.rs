@@ -4,7 +4,7 @@ use std::io::{BufReader, Read};
 
 use super::headers::{FileHeader, FrameHeader, damaged_frame};
 use super::stream::CrcReader;
-use super::{CHECK, Checksum, Coded, Flags, Frame, pieces};
+use super::{CHECK, Checksum, Coded, Flags, Frame, Version, pieces};
 use crate::{Error, Result};
 
 /// Reads a file, or several that have been joined.
@@ -18,7 +18,7 @@ pub struct ContainerReader<'a> {
 /// A frame, and what its file says of it.
 pub struct CheckedFrame {
     pub frame: Frame,
-    pub version: u8,
+    pub version: Version,
     pub flags: Flags,
     pub has_stub: bool,
     /// The weights are in a weights file that was not given.
@@ -126,7 +126,7 @@ impl<'a> FileReader<'a> {
             return Err(damaged_frame(offset, "fails its checksum"));
         }
         let FileHeader { version, flags, .. } = self.header;
-        if version == 1 && flags.has(Flags::BYTES) {
+        if !version.has_bytes_flag() && flags.has(Flags::BYTES) {
             return Err(Error::NewerFormat(format!("it has the flags {:#04x}", flags.0)));
         }
         let graphs = Coded { structure, weights };

@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use super::headers::{FileHeader, FrameHeader};
-use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAX_STREAM_LEN, VERSION, pieces};
+use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAX_STREAM_LEN, Version, pieces};
 use crate::coding::varint;
 use crate::{Error, Result};
 
@@ -63,7 +63,7 @@ struct FileWriter<'a> {
 impl<'a> FileWriter<'a> {
     fn new(output: impl Write + 'a, flags: Flags) -> Self {
         let output = BufWriter::new(Box::new(output) as Box<dyn Write>);
-        let header = FileHeader { stub: Vec::new(), version: VERSION, flags };
+        let header = FileHeader { stub: Vec::new(), version: Version::LATEST, flags };
         Self { output, header, crc: crc32fast::Hasher::new(), len: 0 }
     }
 

@@ -1,7 +1,5 @@
 //! Chooses the reader for a file's format.
 
-use std::io::Read;
-
 use super::detect::sniff::Sniffed;
 use super::text::{self, Changes};
 use super::{const_arpa, detect, openfst, tar};
@@ -9,7 +7,7 @@ use crate::container::Flags;
 use crate::options::{Codec, InputFormat, Settings, TextOptions, no_effect};
 use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
-use crate::segment::{Archive, ITEM_BYTES, Segment, Segments};
+use crate::segment::{Archive, Segment, Segments, chunks};
 use crate::{Error, Result};
 
 /// An input's segments.
@@ -64,7 +62,7 @@ pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> 
             tar::read_empty(input.into_reader(), max_items)
         }
         (_, Some(FileKind::Tar)) => tar::read(input.into_reader(), max_items, memory),
-        (_, Some(_)) => return Err(no_fst(input.prefix())),
+        (_, Some(_)) => return Err(detect::no_fst(input.prefix())),
         (_, None) => {
             let bytes = text::load(input.into_reader(), Some(options), memory)?;
             return text::read(bytes, options, intended(settings), max_items).map(Parts::Held);
@@ -74,35 +72,6 @@ pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> 
     Ok(Parts::Streamed(Box::new(segments.map(move |segment| {
         segment.and_then(|segment| check_text_flags(&segment, &options).map(|()| segment))
     }))))
-}
-
-/// All of `input` in pieces that each fit a frame.
-pub fn chunks(
-    mut input: impl Read,
-    max_items: usize,
-    segment: fn(Vec<u8>) -> Segment,
-) -> impl Iterator<Item = Result<Segment>> {
-    let (len, mut has_ended) = ((max_items / 2).max(1) as u64 * ITEM_BYTES as u64, false);
-    std::iter::from_fn(move || {
-        let mut bytes = Vec::new();
-        match (!has_ended).then(|| input.by_ref().take(len).read_to_end(&mut bytes))? {
-            Ok(0) => None,
-            result => {
-                has_ended = (bytes.len() as u64) < len;
-                Some(result.map(|_| segment(bytes)).map_err(Error::from))
-            }
-        }
-    })
-}
-
-pub(super) fn no_fst(prefix: &[u8]) -> Error {
-    let cause = match detect::foreign_name(prefix) {
-        Some(name) => format!("not an FST: the file is {name}"),
-        None => {
-            "not an FST: it has the magic number of no FST, FAR, Kaldi archive or HFST file".into()
-        }
-    };
-    Error::invalid_fst(0, cause)
 }
 
 /// Refuses the flags for text on a segment of anything else. The arc type that it has is no harm.

@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+use crate::{Error, Result};
+
 /// The handle of the semiring's One (all bytes 0) for every kind of weight.
 pub const ONE: u32 = 0;
 
@@ -30,6 +32,22 @@ impl WeightKind {
             Self::Words(count) => 4 * usize::from(count),
             Self::CompactLattice => 12,
         }
+    }
+
+    /// As the formats have it.
+    pub fn number(self) -> u32 {
+        match self {
+            Self::Float => 0,
+            Self::Double => 1,
+            Self::CompactLattice => 2,
+            Self::Words(count) => u32::from(count) + 1,
+        }
+    }
+
+    pub fn numbered(number: u32) -> Result<Self> {
+        let named = [Self::Float, Self::Double, Self::CompactLattice].get(number as usize).copied();
+        let kind = named.or_else(|| u8::try_from(number - 1).ok().map(Self::Words));
+        kind.ok_or_else(|| Error::corrupt("an unknown kind of weight"))
     }
 
     fn zero(self) -> Vec<u8> {

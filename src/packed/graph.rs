@@ -116,13 +116,13 @@ impl PackedGraph {
         arcs.clear();
         while high - low > 1 {
             let middle = low.midpoint(high);
-            frame.read_chunk((state, header), middle, 1, parsed, arcs)?;
+            frame.read_chunk(state, header, middle, 1, parsed, arcs)?;
             let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
             (low, high) = if is_lower { (middle, high) } else { (low, middle) };
             arcs.clear();
         }
         for chunk in low..chunks {
-            frame.read_chunk((state, header), chunk, CHUNK_ARCS, parsed, arcs)?;
+            frame.read_chunk(state, header, chunk, CHUNK_ARCS, parsed, arcs)?;
             if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
                 break;
             }

@@ -7,7 +7,7 @@ use super::graph::{Bytes, PackedGraph, PackedRun};
 use crate::codec::GraphCodec;
 use crate::codec::fast::{self, properties};
 use crate::codec::side::{self, Depth};
-use crate::container::{Flags, Index, Pieces};
+use crate::container::{Flags, Index};
 use crate::formats::openfst;
 use crate::graph::{SharedSymbols, WeightKind};
 use crate::options::Codec;
@@ -35,7 +35,7 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
     }
     let (mut picker, mut found) = (key.map(Picker::new), Found::default());
     for place in &index.frames {
-        let (pieces, spec) = (Pieces::new(place), place.codec.spec());
+        let (pieces, spec) = (place.pieces(), place.codec.spec());
         let side = frame::checked(file, &pieces, &place.side)?;
         let mut outline = side::decode(side, spec.version, &[], Depth::Names, u64::MAX)?;
         let mut wants =

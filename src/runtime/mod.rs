@@ -4,6 +4,7 @@ mod free_memory;
 pub mod memory;
 pub mod os;
 pub mod output_limit;
+mod pending;
 pub mod prefetch;
 pub mod progress;
 pub mod spool;

@@ -5,6 +5,8 @@ use std::fs::{File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use super::pending::Pending;
+
 /// How many links in a row are followed.
 const MAX_LINKS: usize = 40;
 
@@ -22,28 +24,6 @@ pub fn check_close(file: &File) -> io::Result<()> {
 pub fn check_close(_: &File) -> io::Result<()> {
     Ok(())
 }
-
-/// Gives `file` the owner, group and permissions of `model`, as far as that is permitted.
-#[cfg(unix)]
-pub fn copy_access(file: &File, model: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-    // Set-user-ID and the like must not pass to a file that may have another owner.
-    let mut mode = model.mode() & 0o777;
-    let _ = fchown(file, None, Some(model.gid()));
-    if !file.metadata().is_ok_and(|own| own.gid() == model.gid()) {
-        // Neither the new group nor the old, which is now among the others, may gain a right.
-        let both = mode >> 3 & mode & 0o7;
-        mode = mode & 0o700 | both << 3 | both;
-    }
-    // Some file systems have no permissions to set.
-    let _ = file.set_permissions(PermissionsExt::from_mode(mode));
-    // Last, as only its owner may be able to change a file.
-    let _ = fchown(file, Some(model.uid()), None);
-}
-
-/// On Windows a file takes its rights from its folder.
-#[cfg(not(unix))]
-pub fn copy_access(_: &File, _: &Metadata) {}
 
 /// The metadata of a regular file, and `None` for a pipe or a device.
 pub fn regular(file: &File) -> Option<Metadata> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use same_file::Handle;
 
-use crate::runtime::os::{self, Resolved};
+use crate::runtime::os::{self, Pending, Resolved};
 use crate::{CompressOptions, DecompressOptions, Error, Result, Summary, pipeline};
 
 /// Like [`compress_stream`](crate::compress_stream), from one file to another. `output` is
@@ -57,7 +57,7 @@ pub fn open(path: &Path) -> Result<File> {
     File::open(path).map_err(naming(path))
 }
 
-/// Has `fill` write a hidden file, which then takes the place of what `path` leads to. A pipe, a
+/// Has `fill` write a new file, which then takes the place of what `path` leads to. A pipe, a
 /// device or an open descriptor is written directly.
 #[doc(hidden)]
 pub fn write_whole<T>(path: &Path, fill: impl FnOnce(&File) -> Result<T>) -> Result<T> {
@@ -73,20 +73,13 @@ pub fn write_whole<T>(path: &Path, fill: impl FnOnce(&File) -> Result<T>) -> Res
         }
         Resolved::Path(target) => target,
     };
-    let (mut builder, folder) = (tempfile::Builder::new(), target.parent().unwrap_or(&target));
-    builder.prefix(".fstlza-");
-    let hidden = match &old {
-        Some(old) => builder.tempfile_in(folder).inspect(|new| os::copy_access(new.as_file(), old)),
-        None => builder.make_in(folder, |path| File::create_new(path)),
-    };
-    let hidden = hidden.map_err(naming(path))?;
-    let result = fill(hidden.as_file())?;
+    let pending = Pending::beside(&target, old.as_ref()).map_err(naming(path))?;
+    let result = fill(pending.file())?;
     if old.is_some() {
         // A crash must not leave an empty file where there was a good one.
-        hidden.as_file().sync_data().map_err(naming(path))?;
+        pending.file().sync_data().map_err(naming(path))?;
     }
-    hidden.persist(target).map_err(|failed| naming(path)(failed.error))?;
-    Ok(result)
+    pending.commit(&target, true).map(|()| result).map_err(naming(path))
 }
 
 fn naming(path: &Path) -> impl Fn(io::Error) -> Error {

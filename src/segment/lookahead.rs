@@ -73,8 +73,8 @@ impl Skeleton {
     }
 
     pub fn add(&mut self, run: &Graph) {
-        let is_sequel = run.first_state as usize == self.is_final.len();
-        self.items = if is_sequel { self.items.saturating_add(run.items()) } else { usize::MAX };
+        let is_next_run = run.first_state as usize == self.is_final.len();
+        self.items = if is_next_run { self.items.saturating_add(run.items()) } else { usize::MAX };
         if self.items > Self::MAX_ITEMS {
             return;
         }

@@ -10,6 +10,8 @@ mod lookahead;
 pub mod runs;
 mod tally;
 
+use std::io::Read;
+
 pub use arc_type::ArcType;
 pub use fst::{Fst, Gathered, Gatherer};
 pub use header::{Compactor, Header, Layout};
@@ -196,4 +198,23 @@ pub fn flat_map<'a>(
         Ok(segments) => segments.into_iter().map(Ok).collect(),
         Err(error) => vec![Err(error)],
     }))
+}
+
+/// All of `input` in pieces that each fit a frame.
+pub fn chunks(
+    mut input: impl Read,
+    max_items: usize,
+    segment: fn(Vec<u8>) -> Segment,
+) -> impl Iterator<Item = Result<Segment>> {
+    let (len, mut has_ended) = ((max_items / 2).max(1) as u64 * ITEM_BYTES as u64, false);
+    std::iter::from_fn(move || {
+        let mut bytes = Vec::new();
+        match (!has_ended).then(|| input.by_ref().take(len).read_to_end(&mut bytes))? {
+            Ok(0) => None,
+            result => {
+                has_ended = (bytes.len() as u64) < len;
+                Some(result.map(|_| segment(bytes)).map_err(Error::from))
+            }
+        }
+    })
 }

@@ -44,7 +44,7 @@ pub fn halve(mut graph: Graph) -> impl Iterator<Item = (Graph, bool)> {
 pub fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     if (run.first_state as usize, run.weights.kind()) != (whole.num_states(), whole.weights.kind())
     {
-        return Err(not_a_sequel());
+        return Err(not_the_next_run());
     }
     // Wide weights are numbered from 0, and must stay below Zero's handle.
     if whole.items() + run.items() >= crate::graph::ZERO as usize {
@@ -58,7 +58,7 @@ pub fn join(whole: &mut Graph, run: &Graph) -> Result<()> {
     Ok(())
 }
 
-pub fn not_a_sequel() -> Error {
+pub fn not_the_next_run() -> Error {
     Error::corrupt("a run of states doesn't continue its FST")
 }
 

@@ -2,8 +2,8 @@
 
 mod input;
 mod output;
-mod pending;
-mod walk;
+mod signals;
+
 #[cfg(windows)]
 pub mod wildcards;
 
@@ -13,8 +13,7 @@ use std::path::Path;
 pub use input::InputFile;
 pub use output::{Existing, Link, OutputFile};
 #[cfg(target_os = "linux")]
-pub use pending::remove_hidden_files;
-pub use walk::walk;
+pub use signals::remove_hidden_files;
 
 /// The path, unless it stands for a standard stream.
 pub fn named(path: Option<&Path>) -> Option<&Path> {

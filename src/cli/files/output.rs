@@ -8,9 +8,8 @@ use std::time::SystemTime;
 use anyhow::{bail, ensure};
 use same_file::Handle;
 
-use super::pending::Pending;
-use super::{InputFile, failed, named};
-use crate::os::{self, Resolved};
+use super::{InputFile, failed, named, signals};
+use crate::os::{self, Pending, Resolved};
 
 pub struct OutputFile {
     name: String,
@@ -121,6 +120,7 @@ impl OutputFile {
         );
         let source = inputs.first().and_then(|input| input.metadata());
         let pending = Pending::beside(&path, source).map_err(cant)?;
+        signals::watch(&pending);
         let source = source.filter(|_| matches!(existing, Existing::Guarded(..)));
         let modified = source.and_then(|source| source.modified().ok());
         Ok(Self { target: Endpoint::File { pending, path, replaces, modified }, name })

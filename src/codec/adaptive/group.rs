@@ -1,100 +1,71 @@
 //! A group of graphs through a model of structure and the weight model, side by side.
 
-use super::Streams;
 use super::budget::ExpansionLimit;
-use super::decoder_graph::{self, PhoneRanges};
-use super::framing::{MIN_DECODER_GRAPH_ITEMS, is_decoder_graph};
-use super::predictor::{BitPredictor, Element, Mode};
-use super::walk::{self, GraphGroup, Hint, HistoryEntry, kind};
+use super::decoder_graph::{self, DecoderGraphSettings, MIN_DECODER_GRAPH_ITEMS};
+use super::predictor::{BitPredictor, HeaderField, Mode};
+use super::shape::GraphGroup;
+use super::walk::{self, Hint, HistoryEntry, WalkSettings, kind};
 use super::weights::WeightModel;
 use crate::Result;
-use crate::codec::Workers;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::runtime::progress::Ticker;
 use crate::runtime::threads;
 
-/// The result is empty when encoding.
-pub fn code<M: Mode>(
-    streams: &mut Streams<M>,
-    kind: WeightKind,
-    group: GraphGroup,
-) -> Result<Vec<Graph>> {
-    let parallel = streams.threads_for(group.items) > 1;
-    let Streams { structure, weights, weight_budget, workers, .. } = streams;
-    let threads = (parallel, *workers);
-    code_with(
-        &mut structure[0],
-        weights.first_mut(),
-        (kind, weight_budget),
-        (group, M::BEST),
-        threads,
-    )
+/// The encoder's choice of a model for a group's structure. The decoder has the default.
+#[derive(Default)]
+pub struct StructureSettings {
+    /// Without these, the group takes the walk.
+    pub decoder_graph: Option<DecoderGraphSettings>,
+    pub walk: WalkSettings,
 }
 
-/// The same for a slice of a rearranged graph, in the given substreams and on two threads if
-/// `parallel`.
-pub fn code_slice<M: Mode>(
-    structure: &mut BitPredictor<M>,
-    weights: Option<&mut BitPredictor<M>>,
-    group: GraphGroup,
-    (parallel, workers): (bool, &Workers),
-) -> Result<Vec<Graph>> {
-    // Only a lattice's strings would spend any.
-    let budget = &mut ExpansionLimit::for_stream(&[]);
-    let may_have_phones = M::BEST || structure.is_low_complexity();
-    code_with(
-        structure,
-        weights,
-        (WeightKind::Float, budget),
-        (group, may_have_phones),
-        (parallel, workers),
-    )
+/// One substream of each stream.
+pub struct GroupCoder<'a, M: Mode> {
+    pub structure: &'a mut BitPredictor<M>,
+    pub weights: Option<&'a mut BitPredictor<M>>,
+    pub weight_budget: &'a mut ExpansionLimit,
+    /// The weights get a thread of their own.
+    pub is_parallel: bool,
+    pub ticker: &'a Ticker,
 }
 
-/// The encoder gives the group to the model of decoder graphs only if it `may_have_phones`.
-fn code_with<M: Mode>(
-    structure: &mut BitPredictor<M>,
-    mut weights: Option<&mut BitPredictor<M>>,
-    (kind, weight_budget): (WeightKind, &mut ExpansionLimit),
-    (group, may_have_phones): (GraphGroup, bool),
-    (parallel, workers): (bool, &Workers),
-) -> Result<Vec<Graph>> {
-    let ranges = match group.graphs {
-        [graph] if may_have_phones && is_decoder_graph(graph) => PhoneRanges::fit(graph),
-        _ => None,
-    };
-    let has_phones = M::VERSION.has_decoder_graph_model()
-        && (kind, group.shapes.len()) == (WeightKind::Float, 1)
-        && group.items >= MIN_DECODER_GRAPH_ITEMS
-        && structure.flag(Element::Header, [10], ranges.is_some());
-    let mut model = None;
-    let history = threads::pipe(
-        parallel && weights.is_some(),
-        |send| {
-            let emit =
-                &mut |hints: Vec<Hint>| workers.ticker.tick(hints.len()).map(|()| send(hints));
-            match has_phones {
-                true => decoder_graph::code(structure, group, ranges.unwrap_or_default(), emit),
-                false => walk::code(structure, group, emit),
-            }
-        },
-        |hints: Vec<Hint>| {
-            if let Some(predictor) = &mut weights {
-                let model = model.get_or_insert_with(|| WeightModel::new(predictor, kind, group));
-                model.code_batch(predictor, hints);
-            }
-        },
-    )?;
-    if let (Some(model), Some(predictor)) = (&mut model, weights) {
-        model.finish(predictor, &history, weight_budget, &workers.ticker)?;
+impl<M: Mode> GroupCoder<'_, M> {
+    /// The result is empty when encoding.
+    pub fn code(self, group: GraphGroup, settings: StructureSettings) -> Result<Vec<Graph>> {
+        let Self { structure, mut weights, weight_budget, is_parallel, ticker } = self;
+        let StructureSettings { decoder_graph, walk } = settings;
+        let is_decoder_graph = structure.version().has_decoder_graph_model()
+            && (group.kind, group.shapes.len()) == (WeightKind::Float, 1)
+            && group.items >= MIN_DECODER_GRAPH_ITEMS
+            && structure.header_flag(HeaderField::IsDecoderGraph, decoder_graph.is_some());
+        let mut model = None;
+        let history = threads::pipe(
+            is_parallel && weights.is_some(),
+            |send| {
+                let emit = &mut |hints: Vec<Hint>| ticker.tick(hints.len()).map(|()| send(hints));
+                match is_decoder_graph.then(|| decoder_graph.unwrap_or_default()) {
+                    Some(settings) => decoder_graph::code(structure, group, &settings, emit),
+                    None => walk::code(structure, group, walk, emit),
+                }
+            },
+            |hints: Vec<Hint>| {
+                if let Some(predictor) = &mut weights {
+                    let model = model.get_or_insert_with(|| WeightModel::new(predictor, group));
+                    model.code_batch(predictor, hints);
+                }
+            },
+        )?;
+        if let (Some(model), Some(predictor)) = (&mut model, weights) {
+            model.finish(predictor, &history, weight_budget, ticker)?;
+        }
+        Ok(if M::DECODING { into_graphs(history, group, model) } else { Vec::new() })
     }
-    Ok(if M::DECODING { into_graphs(history, kind, group, model) } else { Vec::new() })
 }
 
 /// Turns a decoded history into graphs. The last one's arcs reuse the history's memory.
 fn into_graphs(
     history: Vec<HistoryEntry>,
-    kind: WeightKind,
-    GraphGroup { shapes, imports, .. }: GraphGroup,
+    GraphGroup { kind, shapes, imports, .. }: GraphGroup,
     mut model: Option<WeightModel>,
 ) -> Vec<Graph> {
     let mut cells: Vec<Arc> = bytemuck::cast_vec(history);

@@ -1,6 +1,5 @@
 //! What a frame's streams say before the range coders start.
 
-use super::inter_frame::{Dependencies, MAX_SOURCES};
 use crate::codec::Version;
 use crate::coding::varint;
 use crate::graph::MAX_FRAME_ITEMS;
@@ -15,8 +14,24 @@ pub const MIN_LARGE_SIZE: usize = 1 << 14;
 /// Stands before a flat frame's header. Otherwise it would be an empty frame of low complexity.
 const FLAT: u8 = 1;
 
+/// How a frame stands to the others, which its header tells.
+#[derive(Clone, Copy, Default)]
+pub struct Dependencies {
+    /// It imports from so many frames in a row.
+    pub sources: usize,
+    /// The latest of them is the frame before it, and not the one before that.
+    pub includes_previous: bool,
+    /// A later frame may import from it.
+    pub exports: bool,
+}
+
+/// The most frames that one imports from.
+pub const MAX_SOURCES: usize = 7;
+
 #[derive(Clone, Copy, Default)]
 pub struct StructureHeader {
+    /// It is not stored, but follows from the codec id.
+    pub version: Version,
     pub size: usize,
     pub low_complexity: bool,
     /// The streams are blobs, and no model's.
@@ -26,7 +41,7 @@ pub struct StructureHeader {
     pub substreams: usize,
     pub dependencies: Dependencies,
     /// The memory of its wide weights and of its many graphs, in arcs' worth; 0 if that is little.
-    pub bulk: usize,
+    pub overhead: usize,
 }
 
 impl StructureHeader {
@@ -36,9 +51,11 @@ impl StructureHeader {
         let Dependencies { sources, includes_previous, exports } = self.dependencies;
         if self.size >= MIN_LARGE_SIZE {
             let links = sources as u8 | u8::from(includes_previous) << 3 | u8::from(exports) << 4;
-            out.push(links | (self.substreams.ilog2() as u8) << 5 | u8::from(self.bulk > 0) << 7);
-            if self.bulk > 0 {
-                varint::write(out, self.bulk as u64);
+            out.push(
+                links | (self.substreams.ilog2() as u8) << 5 | u8::from(self.overhead > 0) << 7,
+            );
+            if self.overhead > 0 {
+                varint::write(out, self.overhead as u64);
             }
         }
     }
@@ -59,7 +76,7 @@ impl StructureHeader {
             true => *structure.split_off_first().ok_or_else(cut_short)?,
             false => 0,
         };
-        let bulk =
+        let overhead =
             if byte >> 7 == 1 { varint::read(structure)?.min(limit as u64) as usize } else { 0 };
         let dependencies = Dependencies {
             sources: usize::from(byte) & MAX_SOURCES,
@@ -67,7 +84,7 @@ impl StructureHeader {
             exports: byte >> 4 & 1 == 1,
         };
         let (low_complexity, substreams) = (number % 2 == 1, 1 << (byte >> 5 & 3));
-        Ok(Self { size, low_complexity, is_flat, substreams, dependencies, bulk })
+        Ok(Self { version, size, low_complexity, is_flat, substreams, dependencies, overhead })
     }
 
     /// Undoes [`join_substreams`].

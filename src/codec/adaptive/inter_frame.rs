@@ -6,15 +6,13 @@
 use std::ops::RangeBounds;
 use std::sync;
 
+use super::header::Dependencies;
 use super::path::{Path, symbol_of};
 use crate::graph::{Arc, Graph};
 
 /// How many states past its run an export may reach, and how many arcs it may have.
 const REACH: usize = 1 << 24;
 const MAX_EXPORTS: usize = 1 << 20;
-
-/// The most frames that one imports from.
-pub const MAX_SOURCES: usize = 7;
 
 /// The first arc of a run to a state after it.
 #[derive(Clone, Copy)]
@@ -29,17 +27,6 @@ pub struct CarriedArc {
 /// What one run exports, in the order of its arcs.
 #[derive(Default)]
 pub struct ExportedArcs(Vec<CarriedArc>);
-
-/// How a frame stands to the others, which its header tells.
-#[derive(Clone, Copy, Default)]
-pub struct Dependencies {
-    /// It imports from so many frames in a row.
-    pub sources: usize,
-    /// The latest of them is the frame before it, and not the one before that.
-    pub includes_previous: bool,
-    /// A later frame may import from it.
-    pub exports: bool,
-}
 
 #[derive(Clone, Default)]
 pub struct InterFrameContext {

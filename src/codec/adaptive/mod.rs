@@ -8,86 +8,72 @@ mod backoff;
 mod budget;
 mod decoder_graph;
 mod frame;
-mod framing;
+
 mod group;
 mod header;
 mod inter_frame;
 mod path;
+mod plan;
 mod predictor;
 mod rearranged;
 mod repeats;
 mod shape;
+mod state_table;
+mod streams;
 #[cfg(test)]
 mod tests;
 mod walk;
 mod weights;
 
-pub use framing::{context_for, frame_items, is_worth_halving, most_items_held_whole};
-pub use header::StructureHeader;
-pub use inter_frame::{Dependencies, ExportedArcs, InterFrameContext, MAX_SOURCES};
-pub use repeats::fewest_pieces;
+pub use header::{Dependencies, MAX_SOURCES, StructureHeader};
+pub use inter_frame::{ExportedArcs, InterFrameContext};
+pub use plan::copies::beats_fast_codec;
+pub use plan::imports::context_for;
+pub use plan::kind::GraphKind;
 
 use super::{Coded, Level, StreamCost, Version, Workers};
 use crate::Result;
 use crate::coding::range::{Decoder, Encoder};
 use crate::graph::Graph;
-use crate::runtime::threads::MIN_PARALLEL_ITEMS;
 use budget::ExpansionLimit;
-use predictor::{BitPredictor, CostKind, Mode, With};
+use plan::FramePlan;
+use predictor::{BitPredictor, CostKind, With};
+use streams::Streams;
 
-const LATEST: u8 = Version::LATEST as u8;
-
-/// A frame's two streams, substream by substream. The walk uses only the first substreams.
-struct Streams<'a, M: Mode> {
-    structure: Vec<BitPredictor<M>>,
-    /// Empty if the weights are all One or Zero, or not at hand.
-    weights: Vec<BitPredictor<M>>,
-    weight_budget: ExpansionLimit,
-    inter_frame: &'a InterFrameContext,
-    workers: &'a Workers,
-}
-
-impl<M: Mode> Streams<'_, M> {
-    fn threads_for(&self, items: usize) -> usize {
-        if items >= MIN_PARALLEL_ITEMS { self.workers.threads } else { 1 }
-    }
-}
-
-/// Codes a frame's graphs, which share their statistics. The bytes don't depend on the workers.
+/// Codes a frame's graphs, which share their statistics. The bytes don't depend on the workers, or
+/// on which of the graphs' `kinds` are given.
 pub fn encode(
     graphs: &[Graph],
+    kinds: &[Option<GraphKind>],
     level: Level,
     inter_frame: &InterFrameContext,
     workers: &Workers,
 ) -> Result<Coded> {
-    let header = framing::header_for(graphs, level, inter_frame.dependencies);
-    let modelled = match level {
-        Level::Best => encode_at::<true>(graphs, header, inter_frame, workers),
-        _ => encode_at::<false>(graphs, header, inter_frame, workers),
-    }?;
-    let mut flat_header = Vec::new();
-    StructureHeader { is_flat: true, ..header }.write(&mut flat_header);
-    let to_beat =
-        (modelled.structure.len() + modelled.weights.len()).saturating_sub(flat_header.len());
-    Ok(match repeats::encode(graphs, level, to_beat) {
-        Some(flat) => Coded { structure: [flat_header, flat.structure].concat(), ..flat },
-        None => modelled,
-    })
+    let plan = FramePlan::new(graphs, kinds, level, inter_frame.dependencies);
+    let mut flat = Coded::default();
+    StructureHeader { is_flat: true, ..plan.header }.write(&mut flat.structure);
+    let encode_at = if level == Level::Best { encode_at::<true> } else { encode_at::<false> };
+    let modelled = encode_at(plan, inter_frame, workers)?;
+    let to_beat = modelled.len().saturating_sub(flat.len());
+    let Some(flat_plan) = plan::copies::for_flat_frame(graphs, level, to_beat) else {
+        return Ok(modelled);
+    };
+    repeats::encode(graphs, flat_plan.is_relative, flat_plan.level, &mut flat);
+    Ok(if flat.len() < modelled.len() { flat } else { modelled })
 }
 
 fn encode_at<const BEST: bool>(
-    graphs: &[Graph],
-    header: StructureHeader,
+    FramePlan { header, groups }: FramePlan,
     inter_frame: &InterFrameContext,
     workers: &Workers,
 ) -> Result<Coded> {
-    if graphs.is_empty() {
+    if groups.is_empty() {
         return Ok(Coded::default());
     }
-    let predictor = |_| BitPredictor::new(Encoder::default(), header.size, header.low_complexity);
-    let weight_substreams =
-        if graphs.iter().any(Graph::has_weights) { header.substreams } else { 0 };
-    let mut streams = Streams::<With<Encoder, BEST, LATEST>> {
+    let predictor = |_| BitPredictor::new(Encoder::default(), header);
+    let has_weights = groups.iter().flat_map(|group| group.graphs).any(Graph::has_weights);
+    let weight_substreams = if has_weights { header.substreams } else { 0 };
+    let mut streams = Streams::<With<Encoder, BEST>> {
         structure: (0..header.substreams).map(predictor).collect(),
         weights: (0..weight_substreams).map(predictor).collect(),
         weight_budget: ExpansionLimit::for_encoder(),
@@ -96,8 +82,8 @@ fn encode_at<const BEST: bool>(
     };
     let mut budget = ExpansionLimit::for_encoder();
     budget.spend(header.size)?;
-    frame::code(&mut streams, header.size, graphs)?;
-    let finish = |substreams: Vec<BitPredictor<With<Encoder, BEST, LATEST>>>| {
+    frame::code(&mut streams, header.size, groups)?;
+    let finish = |substreams: Vec<BitPredictor<With<Encoder, BEST>>>| {
         header::join_substreams(
             substreams.into_iter().map(|substream| substream.coder.finish()).collect(),
         )
@@ -113,25 +99,19 @@ fn encode_at<const BEST: bool>(
 /// If `metered`, it also tells what each kind of information cost.
 pub fn decode(
     coded: &Coded,
-    (level, version): (Level, Version),
+    level: Level,
+    version: Version,
     inter_frame: &InterFrameContext,
     workers: &Workers,
     metered: bool,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    let decode_at = match (level, version) {
-        (Level::Best, Version::V1) => decode_at::<true, 1>,
-        (Level::Best, Version::V2) => decode_at::<true, 2>,
-        (Level::Best, Version::V3) => decode_at::<true, 3>,
-        (_, Version::V1) => decode_at::<false, 1>,
-        (_, Version::V2) => decode_at::<false, 2>,
-        (_, Version::V3) => decode_at::<false, 3>,
-    };
+    let decode_at = if level == Level::Best { decode_at::<true> } else { decode_at::<false> };
     let mut structure = coded.structure.as_slice();
     let header = StructureHeader::read(&mut structure, version)?;
-    let streams = [structure, &coded.weights];
+
     let (graphs, mut bits) = match header.is_flat {
-        true => (repeats::decode(header.size, streams)?, Default::default()),
-        false => decode_at(header, streams, inter_frame, workers, metered)?,
+        true => (repeats::decode(header.size, structure, &coded.weights)?, Default::default()),
+        false => decode_at(header, structure, &coded.weights, inter_frame, workers, metered)?,
     };
     bits[CostKind::Shape as usize] += 8.0 * coded.structure.len() as f64 - bits.iter().sum::<f64>();
     let weight = ("weight", 8.0 * coded.weights.len() as f64);
@@ -148,25 +128,26 @@ pub fn claims(mut structure: &[u8], version: Version) -> StructureHeader {
 
 /// An order of a whole FST's states that suits its model, if it is a back-off model.
 pub fn trie_order(graph: &Graph) -> Option<Vec<u32>> {
-    backoff::Analysis::of(graph).map(|analysis| analysis.numbers)
+    backoff::Analysis::of(graph, GraphKind::of(graph).backoff_labels?)
+        .map(|analysis| analysis.numbers)
 }
 
 /// The graphs, and if they were metered the bits of each stream.
 type Decoded = (Vec<Graph>, [f64; CostKind::NAMES.len()]);
 
-fn decode_at<const BEST: bool, const VERSION: u8>(
+fn decode_at<const BEST: bool>(
     header: StructureHeader,
-    [structure, weights]: [&[u8]; 2],
+    structure: &[u8],
+    weights: &[u8],
     inter_frame: &InterFrameContext,
     workers: &Workers,
     metered: bool,
 ) -> Result<Decoded> {
     ExpansionLimit::for_stream(structure).spend(header.size)?;
-    let predictor =
-        |substream| BitPredictor::new(Decoder::new(substream), header.size, header.low_complexity);
+    let predictor = |substream| BitPredictor::new(Decoder::new(substream), header);
     let weight_substreams =
         if weights.is_empty() { Vec::new() } else { header.split_substreams(weights)? };
-    let mut streams = Streams::<With<Decoder, BEST, VERSION>> {
+    let mut streams = Streams::<With<Decoder, BEST>> {
         structure: header.split_substreams(structure)?.into_iter().map(predictor).collect(),
         weights: weight_substreams.into_iter().map(predictor).collect(),
         weight_budget: ExpansionLimit::for_stream(weights),
@@ -176,7 +157,7 @@ fn decode_at<const BEST: bool, const VERSION: u8>(
     if metered {
         streams.structure.iter_mut().for_each(BitPredictor::start_meter);
     }
-    let graphs = frame::code(&mut streams, header.size, &[])?;
+    let graphs = frame::code(&mut streams, header.size, Vec::new())?;
     let mut bits = [0.0; CostKind::NAMES.len()];
     for substream in &mut streams.structure {
         bits.iter_mut().zip(substream.costs()).for_each(|(sum, cost)| *sum += cost);

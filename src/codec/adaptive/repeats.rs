@@ -5,103 +5,29 @@
 
 use rustc_hash::FxHashMap;
 
-use super::frame;
-use super::predictor::{NONE, hash};
-use super::shape::{Shape, kind_number, numbered_kind};
+use super::predictor::NONE;
+use super::shape::Shape;
 use crate::codec::side::blob;
 use crate::codec::{Coded, Level};
-use crate::coding::{bit_length, varint};
+use crate::coding::{unzigzag32, varint, zigzag32};
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use crate::{Error, Result};
 
-/// A copy has at least so many states and arcs.
-const MIN_COPY: usize = 4;
-/// About the least that a copy, or an item that is none, takes.
-const BYTES_EACH: usize = 2;
-
-/// The graphs in fewer than `to_beat` bytes, if a quick look finds copies enough and that is so.
-pub fn encode(graphs: &[Graph], level: Level, to_beat: usize) -> Option<Coded> {
-    let size = frame::size(graphs);
-    if size < 256 || to_beat < 64 {
-        return None;
-    }
-    let (pieces, is_relative) = fewest_pieces(graphs);
-    if 4 * pieces > 3 * size || BYTES_EACH * pieces > to_beat {
-        return None;
-    }
-    // A small frame has time for the mixer, which beats LZMA on what is not copied.
-    let level = if size < 1 << 15 { Level::Best } else { level };
-    let (mut coded, is_weighted) = (Coded::default(), graphs.iter().any(Graph::has_weights));
+/// Appends the graphs to both streams of `coded`.
+pub fn encode(graphs: &[Graph], is_relative: bool, level: Level, coded: &mut Coded) {
+    let is_weighted = graphs.iter().any(Graph::has_weights);
     let with_marks = |is_marked| {
         let ((structure, weights), mut blob) =
             (flatten(graphs, is_relative, is_marked), Vec::new());
         if is_weighted {
-            blob::encode(&mut blob, &weights, level.into());
+            blob::encode(&mut blob, &weights, level);
         }
         (structure, blob)
     };
-    let structure;
-    (structure, coded.weights) =
-        [false, true].map(with_marks).into_iter().min_by_key(|(_, blob)| blob.len())?;
-    blob::encode(&mut coded.structure, &structure, level.into());
-    (coded.structure.len() + coded.weights.len() < to_beat).then_some(coded)
-}
-
-/// How many copies and lone items the graphs have, and whether that is with relative destinations.
-pub fn fewest_pieces(graphs: &[Graph]) -> (usize, bool) {
-    let count = |is_relative| (count_pieces(&fingerprints(graphs, is_relative)), is_relative);
-    count(false).min(count(true))
-}
-
-/// A hash of each arc and of each state's end. Destinations may be taken relative to their source.
-fn fingerprints(graphs: &[Graph], is_relative: bool) -> Vec<u32> {
-    let mut prints = Vec::with_capacity(frame::size(graphs));
-    for graph in graphs {
-        let value_of = |weight: u32| match graph.weights.kind() {
-            WeightKind::Float => weight.rotate_left(9),
-            _ => graph
-                .weights
-                .get(weight)
-                .iter()
-                .fold(0, |sum: u32, &byte| hash([sum.rotate_left(5), byte.into()])),
-        };
-        for (index, state) in (0..graph.num_states()).zip(graph.first_state..) {
-            let origin = if is_relative { state } else { 0 };
-            let print = |arc: &Arc| {
-                hash([arc.ilabel, arc.olabel, value_of(arc.weight), arc.next.wrapping_sub(origin)])
-            };
-            prints.extend(graph.arcs_of(index).iter().map(print));
-            prints.push(value_of(graph.finals[index]));
-        }
-    }
-    prints
-}
-
-/// How many copies and lone items a greedy parse has.
-fn count_pieces(prints: &[u32]) -> usize {
-    // A long list is searched from only some places, which its content picks.
-    let (bits, skipped) =
-        (bit_length(prints.len() as u32).clamp(4, 18), if prints.len() < 1 << 17 { 0 } else { 7 });
-    let mut places = vec![0_u32; 1 << bits];
-    let (mut at, mut parsed, mut pieces) = (1, 0, 0);
-    while let Some(&[a, b, c, d]) = prints.get(at..at + MIN_COPY) {
-        let key = hash([a, b.rotate_left(8), c.rotate_left(16), d.rotate_left(24)]);
-        let key = (key ^ key >> 15).wrapping_mul(0x2c1b_3c6d);
-        if key >> 8 & skipped == 0 {
-            let source =
-                std::mem::replace(&mut places[(key >> (32 - bits)) as usize], at as u32) as usize;
-            let after =
-                prints[at..].iter().zip(&prints[source..]).take_while(|(a, b)| a == b).count();
-            if after >= MIN_COPY {
-                let before = prints[parsed..at].iter().rev().zip(prints[..source].iter().rev());
-                pieces += at - parsed - before.take_while(|(a, b)| a == b).count() + 1;
-                (at, parsed) = (at + after, at + after);
-                continue;
-            }
-        }
-        at += 1;
-    }
-    pieces + prints.len() - parsed
+    let (structure, weights) =
+        std::cmp::min_by_key(with_marks(false), with_marks(true), |it| it.1.len());
+    blob::encode(&mut coded.structure, &structure, level);
+    coded.weights = weights;
 }
 
 /// An arc's labels and the number for its destination; for a final weight, its state's degree.
@@ -115,7 +41,7 @@ fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Ve
     let mut put = |number: u64| varint::write(&mut structure, number);
     for graph in graphs {
         let start = graph.start.map_or(0, |start| start + 1);
-        let (kind, states) = (kind_number(graph.weights.kind()), graph.num_states() as u32);
+        let (kind, states) = (graph.weights.kind().number(), graph.num_states() as u32);
         [kind, graph.first_state, start, states].into_iter().for_each(|number| put(number.into()));
         let mut latest = FxHashMap::default();
         let mut with_weight = |item: FlatItem, weight: u32| {
@@ -130,8 +56,8 @@ fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Ve
         for (index, state) in (0..graph.num_states()).zip(graph.first_state..) {
             put(with_weight([NONE, NONE, graph.arcs_of(index).len() as u32], graph.finals[index]));
             for arc in graph.arcs_of(index) {
-                let step = arc.next.wrapping_sub(state) as i32;
-                let next = if is_relative { (step << 1 ^ step >> 31) as u32 } else { arc.next };
+                let next =
+                    if is_relative { zigzag32(arc.next.wrapping_sub(state)) } else { arc.next };
                 let next = with_weight([arc.ilabel, arc.olabel, next], arc.weight);
                 [arc.ilabel.into(), arc.olabel.into(), next].into_iter().for_each(&mut put);
             }
@@ -141,7 +67,7 @@ fn flatten(graphs: &[Graph], is_relative: bool, is_marked: bool) -> (Vec<u8>, Ve
 }
 
 /// Undoes [`encode`], for graphs of this `size`.
-pub fn decode(size: usize, [mut structure, mut weights]: [&[u8]; 2]) -> Result<Vec<Graph>> {
+pub fn decode(size: usize, mut structure: &[u8], mut weights: &[u8]) -> Result<Vec<Graph>> {
     // No item takes more than four varints, and no long blob expands more than LZMA does.
     let numbers = blob::decode_within(&mut structure, 20 * size as u64 + 1)?;
     let room = ((weights.len() as u64) << 13) + (1 << 20);
@@ -212,7 +138,7 @@ impl Flat<'_> {
     }
 
     fn graph(&mut self, is_relative: bool) -> Result<Graph> {
-        let kind = numbered_kind(self.number()?)?;
+        let kind = WeightKind::numbered(self.number()?)?;
         let (first_state, start, states) =
             (self.number()?, self.number()?.checked_sub(1), self.number()?);
         let shape = Shape { first_state, start, states }.checked()?;
@@ -227,8 +153,9 @@ impl Flat<'_> {
             for _ in 0..degree {
                 let (ilabel, olabel) = (self.number()?, self.number()?);
                 let (number, weight) = self.weighted([ilabel, olabel], &mut graph)?;
-                let step = number >> 1 ^ (number & 1).wrapping_neg();
-                let next = if is_relative { state.wrapping_add(step) } else { number };
+
+                let next =
+                    if is_relative { state.wrapping_add(unzigzag32(number)) } else { number };
                 graph.arcs.push(Arc { ilabel, olabel, weight, next });
             }
             graph.end_state(final_weight);

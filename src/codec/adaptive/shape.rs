@@ -1,6 +1,7 @@
 //! What is told of a graph before its arcs.
 
-use super::predictor::{BitPredictor, Element, Mode};
+use super::inter_frame::ImportedArcs;
+use super::predictor::{BitPredictor, HeaderField, Mode};
 use crate::graph::{Graph, MAX_STATES, WeightKind};
 use crate::{Error, Result};
 
@@ -22,12 +23,15 @@ impl Shape {
 
     /// Only the first graph of a group can be the continuation of an FST.
     pub fn code<M: Mode>(self, predictor: &mut BitPredictor<M>, is_first: bool) -> Result<Self> {
-        let first_state =
-            if is_first { predictor.number(Element::Header, [1], self.first_state) } else { 0 };
-        let states = predictor.number(Element::Header, [2], self.states);
+        let first_state = if is_first {
+            predictor.header_number(HeaderField::FirstState, self.first_state)
+        } else {
+            0
+        };
+        let states = predictor.header_number(HeaderField::States, self.states);
         // Turned so that start state 0 is 0, and none at all is 1.
         let start = self.start.map_or(1, |start| start.wrapping_add(u32::from(start > 0)));
-        let start = match predictor.number(Element::Header, [3], start) {
+        let start = match predictor.header_number(HeaderField::Start, start) {
             1 => None,
             start => Some(start.saturating_sub(1)),
         };
@@ -51,26 +55,19 @@ impl Shape {
     }
 }
 
-pub fn code_kind<M: Mode>(predictor: &mut BitPredictor<M>, kind: WeightKind) -> Result<WeightKind> {
-    numbered_kind(predictor.number(Element::Header, [4], kind_number(kind)))
+/// The graphs of a group, and what earlier frames have told of them.
+#[derive(Clone, Copy)]
+pub struct GraphGroup<'a> {
+    pub kind: WeightKind,
+    pub shapes: &'a [Shape],
+    /// States plus arcs.
+    pub items: usize,
+    /// Empty when decoding.
+    pub graphs: &'a [Graph],
+    pub imports: &'a ImportedArcs<'a>,
 }
 
-pub fn kind_number(kind: WeightKind) -> u32 {
-    match kind {
-        WeightKind::Float => 0,
-        WeightKind::Double => 1,
-        WeightKind::CompactLattice => 2,
-        WeightKind::Words(count) => u32::from(count) + 1,
-    }
-}
-
-pub fn numbered_kind(number: u32) -> Result<WeightKind> {
-    match number {
-        0 => Ok(WeightKind::Float),
-        1 => Ok(WeightKind::Double),
-        2 => Ok(WeightKind::CompactLattice),
-        number => u8::try_from(number - 1)
-            .map(WeightKind::Words)
-            .map_err(|_| Error::corrupt("an unknown kind of weight")),
-    }
+/// Each graph counts as an item too, so that empty ones are bounded like the rest.
+pub fn size(graphs: &[Graph]) -> usize {
+    graphs.iter().map(|graph| graph.items() + 1).sum()
 }

@@ -94,14 +94,3 @@ fn last_word(bytes: &[u8], start: usize) -> [u8; 8] {
     let rest = bytes.get(start..).unwrap_or_default();
     std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))
 }
-
-/// Maps the differences 0, -1, 1, -2 ... to 0, 1, 2, 3 ...
-#[inline(always)]
-pub fn fold(difference: u32) -> u32 {
-    difference << 1 ^ (difference as i32 >> 31) as u32
-}
-
-#[inline(always)]
-pub fn unfold(value: u32) -> u32 {
-    value >> 1 ^ (value & 1).wrapping_neg()
-}

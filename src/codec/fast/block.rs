@@ -4,22 +4,14 @@ use std::hint::select_unpredictable as select;
 
 use super::dictionary::{ValueDictionary, entry};
 use super::model::StaticModel;
-use super::parsed::{ArcSpan, ParsedArc, ParsedBlock, ParsedState, field, span_before};
+use super::parsed::{ParsedArc, ParsedBlock, ParsedState, StateHeader, field, span_before};
 use super::registers::{Bases, Registers};
+use super::templates::ArcSpan;
 use super::tokens::*;
-use crate::Error;
+
 use crate::graph::{Arc, ONE, ZERO};
 
 const NO_ARC: Arc = Arc { ilabel: 0, olabel: 0, weight: ONE, next: 0 };
-
-/// What a block holds of a state, beside the arcs of a small one.
-#[derive(Clone, Copy, Debug)]
-pub struct StateHeader {
-    pub final_weight: u32,
-    pub degree: usize,
-    /// Of a large state: its first chunk, counted from the frame's first.
-    pub first_chunk: Option<usize>,
-}
 
 pub struct BlockDecoder<'a> {
     model: &'a StaticModel,
@@ -130,9 +122,4 @@ fn decode_arc(
     let arc = Arc { ilabel, olabel, weight, next };
     registers.update(&arc, reference, token.next);
     arc
-}
-
-#[cold]
-pub fn invalid() -> Error {
-    Error::corrupt("a block of states is invalid")
 }

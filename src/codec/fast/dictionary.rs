@@ -2,8 +2,9 @@
 
 use std::sync;
 
-use super::bits::{BitPacker, BitUnpacker, fold, unfold};
+use super::bits::{BitPacker, BitUnpacker};
 use super::values::{read_column, read_number, write_column, write_number};
+use crate::coding::{unzigzag32, zigzag32};
 use crate::graph::Arc;
 use crate::{Error, Result};
 
@@ -110,7 +111,7 @@ impl ValueDictionary {
             kinds
                 .iter()
                 .filter(|(kind, _)| *kind == 1)
-                .map(|(_, weight)| fold(weight.wrapping_sub(self.pivot))),
+                .map(|(_, weight)| zigzag32(weight.wrapping_sub(self.pivot))),
         );
     }
 
@@ -120,7 +121,7 @@ impl ValueDictionary {
             read_column(input, kinds.iter().filter(|&&kind| kind == 1).count())?.into_iter();
         let weight = |kind: u32| match kind {
             0 => 0,
-            1 => self.pivot.wrapping_add(unfold(literals.next().unwrap_or(0))),
+            1 => self.pivot.wrapping_add(unzigzag32(literals.next().unwrap_or(0))),
             _ => entry(&self.weights, kind - 2),
         };
         Ok(kinds.into_iter().map(weight).collect())
@@ -174,14 +175,14 @@ fn write_steps(out: &mut BitPacker, values: impl Iterator<Item = u32> + Clone) {
     let previous = [0].into_iter().chain(values.clone());
     write_column(
         out,
-        values.zip(previous).map(|(value, previous)| fold(value.wrapping_sub(previous))),
+        values.zip(previous).map(|(value, previous)| zigzag32(value.wrapping_sub(previous))),
     );
 }
 
 fn read_steps(input: &mut BitUnpacker, len: usize) -> Result<Vec<u32>> {
     let (mut values, mut previous) = (read_column(input, len)?, 0_u32);
     for value in &mut values {
-        previous = previous.wrapping_add(unfold(*value));
+        previous = previous.wrapping_add(unzigzag32(*value));
         *value = previous;
     }
     Ok(values)

@@ -41,23 +41,6 @@ pub struct Directory {
     pub index: Range<usize>,
 }
 
-fn kind_number(kind: WeightKind) -> u32 {
-    match kind {
-        WeightKind::Float => 0,
-        WeightKind::Double => 1,
-        WeightKind::CompactLattice => 2,
-        WeightKind::Words(count) => u32::from(count) + 1,
-    }
-}
-
-fn kind_of(number: u32) -> Option<WeightKind> {
-    let named = [WeightKind::Float, WeightKind::Double, WeightKind::CompactLattice];
-    named
-        .get(number as usize)
-        .copied()
-        .or_else(|| u8::try_from(number - 1).ok().map(WeightKind::Words))
-}
-
 /// A frame's states plus arcs plus graphs, and where its directory and its model are.
 pub fn lengths(structure: &[u8]) -> Result<(usize, Range<usize>, Range<usize>)> {
     let mut rest = structure;
@@ -89,7 +72,7 @@ impl Directory {
             write_number(&mut bits, number);
         }
         let fields: [fn(&RunEntry) -> u32; 6] = [
-            |run| kind_number(run.kind),
+            |run| run.kind.number(),
             |run| run.first_state,
             |run| run.start.map_or(0, |start| start + 1),
             |run| run.states,
@@ -134,11 +117,12 @@ impl Directory {
         let row = |at: usize| std::array::from_fn(|column| columns[column][at]);
         for [kind, first_state, start, states, arcs, flags, changes] in (0..count).map(row) {
             left = left.checked_sub(u64::from(states) + u64::from(arcs) + 1).ok_or_else(invalid)?;
-            let kind = kind_of(kind)
-                .filter(|_| u64::from(first_state) + u64::from(states) <= MAX_STATES as u64);
+            if u64::from(first_state) + u64::from(states) > MAX_STATES as u64 {
+                return Err(invalid());
+            }
             properties ^= changes;
             directory.runs.push(RunEntry {
-                kind: kind.ok_or_else(invalid)?,
+                kind: WeightKind::numbered(kind)?,
                 first_state,
                 start: start.checked_sub(1),
                 states,

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::bits::BitUnpacker;
-use super::block::{BlockDecoder, StateHeader, invalid};
+use super::block::BlockDecoder;
 use super::directory::{self, Directory, LENGTHS_LEN, RunEntry};
 use super::index;
 use super::model::StaticModel;
-use super::parsed::{Extent, ParsedBlock};
+use super::parsed::{Extent, ParsedBlock, StateHeader, invalid};
 use super::registers::Bases;
 use super::templates::{MAX_TEMPLATE_ITEMS, TemplateStates};
 use super::tokens::CHUNK_ARCS;
@@ -137,7 +137,8 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
     /// Appends the first arcs, `most` at most, of one chunk of a large state.
     pub fn read_chunk(
         &self,
-        (state, header): (u32, &StateHeader),
+        state: u32,
+        header: &StateHeader,
         chunk: usize,
         most: usize,
         parsed: &mut ParsedBlock,
@@ -161,7 +162,7 @@ impl<'a, Check: Fn(Range<usize>) -> Result<()>> FrameReader<'a, Check> {
     pub fn read_large(&self, state: u32, header: &StateHeader, arcs: &mut Vec<Arc>) -> Result<()> {
         let parsed = &mut ParsedBlock::default();
         (0..header.degree.div_ceil(CHUNK_ARCS))
-            .try_for_each(|chunk| self.read_chunk((state, header), chunk, CHUNK_ARCS, parsed, arcs))
+            .try_for_each(|chunk| self.read_chunk(state, header, chunk, CHUNK_ARCS, parsed, arcs))
     }
 
     /// Appends some of a run's blocks to `graph`, which may not get more arcs than the run has.

@@ -21,33 +21,25 @@ mod values;
 mod weight_stream;
 mod whole;
 
-pub use block::StateHeader;
 pub use directory::{Directory, RunEntry};
 pub use encoder::{TableChain, TableLink, encode};
 pub use frame::{FrameReader, StructureStream};
 pub use model::StaticModel;
-pub use parsed::ParsedBlock;
+pub use parsed::{ParsedBlock, StateHeader};
 pub use tokens::{CHUNK_ARCS, MAX_SMALL_ARCS};
 
 use super::{StreamCost, Workers};
 use crate::Result;
 use crate::graph::Graph;
 
-/// How many states plus arcs the encoder puts in a frame.
-pub const FRAME_ITEMS: usize = 3 << 20;
-
 /// The states plus arcs that a structure stream claims to hold.
 pub fn items(structure: &[u8]) -> usize {
     directory::lengths(structure).map_or(0, |(items, ..)| items)
 }
 
-/// Undoes [`encode`]. An arc may name any state: only the caller knows the whole FST.
-pub fn decode(structure: &[u8], weights: &[u8], workers: &Workers) -> Result<Vec<Graph>> {
-    measure(structure, weights, workers).map(|(graphs, _)| graphs)
-}
-
-/// Decodes like [`decode`], and also tells what each part of the frame takes.
-pub fn measure(
+/// Undoes [`encode`], and tells what each part of the frame takes. An arc may name any state: only
+/// the caller knows the whole FST.
+pub fn decode(
     structure: &[u8],
     weights: &[u8],
     workers: &Workers,

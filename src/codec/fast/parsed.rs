@@ -5,15 +5,16 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::bits::{BitUnpacker, unfold};
-use super::block::{StateHeader, invalid};
+use super::bits::BitUnpacker;
 use super::dictionary::entry;
 use super::model::StaticModel;
 use super::tans::{INNER_ARC, LAST_ARC, STATE, STATE_BITS, TokenSlot};
+use super::templates::ArcSpan;
 use super::tokens::*;
-use crate::Result;
+use crate::coding::unzigzag32;
 use crate::graph::ONE;
 use crate::runtime::prefetch::prefetch;
+use crate::{Error, Result};
 
 /// How much of a block is wanted.
 #[derive(Clone, Copy)]
@@ -26,12 +27,13 @@ pub enum Extent {
     },
 }
 
-/// Where a state's arcs are, among the templates' or the decoded ones, and its final weight.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ArcSpan {
-    pub start: u32,
-    pub len: u32,
+/// What a block holds of a state, beside the arcs of a small one.
+#[derive(Clone, Copy, Debug)]
+pub struct StateHeader {
     pub final_weight: u32,
+    pub degree: usize,
+    /// Of a large state: its first chunk, counted from the frame's first.
+    pub first_chunk: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -147,7 +149,7 @@ impl SymbolReader<'_> {
         let final_weight = match token.finality {
             ..finality::RANK => 0,
             finality::RANK => self.number(slot::FINAL_RANK, 0),
-            _ => unfold(self.number(slot::FINAL_NEAR, 0)),
+            _ => unzigzag32(self.number(slot::FINAL_NEAR, 0)),
         };
         let (degree, first_chunk) = match token.degree {
             degree::LITERAL => (self.number(slot::DEGREE, 0).saturating_add(13), None),
@@ -179,7 +181,7 @@ impl SymbolReader<'_> {
             slots &= slots - 1;
             let number = self.number(slot, size);
             arc.numbers[usize::from(FIELD_OF_SLOT[slot as usize % 32])] =
-                select(SIGNED_SLOTS >> slot & 1 == 1, unfold(number), number);
+                select(SIGNED_SLOTS >> slot & 1 == 1, unzigzag32(number), number);
         }
         let rank = |is_rank, field: usize| select(is_rank, arc.numbers[field], 0) as usize;
         let dictionary = &self.model.dictionary;
@@ -212,7 +214,7 @@ impl ParsedBlock {
         let mut symbols = SymbolReader { model, state: bits.get(STATE_BITS), bits };
         // Each token's slot is loaded ahead of the numbers before it, as it is often a miss.
         let mut slot = symbols.slot(0, STATE);
-        self.frontier = unfold(symbols.number(slot::FRONTIER, 0));
+        self.frontier = unzigzag32(symbols.number(slot::FRONTIER, 0));
         self.states.clear();
         self.arcs.clear();
         for _ in 0..states {
@@ -241,4 +243,9 @@ impl ParsedBlock {
         }
         if symbols.bits.position > end { Err(invalid()) } else { Ok(()) }
     }
+}
+
+#[cold]
+pub fn invalid() -> Error {
+    Error::corrupt("a block of states is invalid")
 }

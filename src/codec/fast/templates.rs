@@ -1,6 +1,5 @@
 //! A frame's templates, decoded.
 
-use super::parsed::ArcSpan;
 use crate::graph::{Arc, Graph, WeightKind, ZERO};
 use crate::runtime::prefetch::prefetch;
 
@@ -8,6 +7,14 @@ use crate::runtime::prefetch::prefetch;
 pub const MAX_TEMPLATE_ITEMS: usize = 1 << 19;
 
 const GROUP_TEMPLATES: usize = 32;
+
+/// Where a state's arcs are, among the templates' or the decoded ones, and its final weight.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ArcSpan {
+    pub start: u32,
+    pub len: u32,
+    pub final_weight: u32,
+}
 
 #[derive(Debug)]
 pub struct TemplateStates {

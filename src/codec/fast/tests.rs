@@ -65,12 +65,15 @@ fn any_frame_comes_back_whatever_the_threads() {
             .map(|threads| encode(&graphs, weights_apart, None, &Workers::of(threads)).unwrap());
         assert!((&coded.structure, &coded.weights) == (&other.structure, &other.weights));
         assert!(
-            decode(&coded.structure, &coded.weights, &Workers::of(1)).unwrap() == graphs,
+            decode(&coded.structure, &coded.weights, &Workers::of(1)).unwrap().0 == graphs,
             "seed {seed}"
         );
         if weights_apart {
             let bare: Vec<_> = graphs.iter().map(weight_stream::without_weights).collect();
-            assert!(decode(&coded.structure, &[], &Workers::of(1)).unwrap() == bare, "seed {seed}");
+            assert!(
+                decode(&coded.structure, &[], &Workers::of(1)).unwrap().0 == bare,
+                "seed {seed}"
+            );
         }
     }
 }
@@ -95,7 +98,7 @@ fn frames_that_are_alike_have_the_same_tables_and_others_their_own() {
     for (place, way) in (1..).zip([0, 0, 1, 1]) {
         let runs = [run_with_followers(rng, place << 16, way)];
         let coded = encode(&runs, false, Some(&chain.next_link()), workers).unwrap();
-        assert!(decode(&coded.structure, &[], workers).unwrap() == runs);
+        assert!(decode(&coded.structure, &[], workers).unwrap().0 == runs);
         let stream = StructureStream { bytes: &coded.structure, check: |_| Ok(()) };
         let mut model = stream.model(&stream.directory().unwrap()).unwrap();
         models.iter().for_each(|other| model.share_tables(other));
@@ -120,7 +123,7 @@ fn damaged_streams_fail_or_decode_to_what_they_claim() {
             let at = rng.usize(..stream.len()) >> rng.u8(..10);
             stream[at] ^= rng.u8(1..);
             match decode(&streams[0], &streams[1], &Workers::of(1)) {
-                Ok(graphs) => {
+                Ok((graphs, _)) => {
                     assert!(graphs.iter().map(Graph::items).sum::<usize>() <= items(&streams[0]))
                 }
                 Err(_) => refused += 1,

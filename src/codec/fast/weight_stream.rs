@@ -1,13 +1,12 @@
 //! Out-of-band weights, which are not in the blocks: those wider than a float, and those that go to
 //! a file of their own. The blocks then have One for each that is not Zero.
 
-use crate::codec::side::{Effort, blob};
-use crate::coding::varint;
+use crate::codec::Level;
+use crate::codec::side::blob;
+use crate::coding::{unzigzag32, varint, zigzag32};
 use crate::graph::{Graph, MAX_FRAME_ITEMS, ONE, WeightKind, ZERO};
 use crate::runtime::memory;
 use crate::{Error, Result};
-
-use super::bits::{fold, unfold};
 
 /// Which of two layouts deflates better is judged on so many weights.
 const SAMPLE: usize = 1 << 13;
@@ -60,7 +59,7 @@ pub fn encode<'a>(graphs: impl Iterator<Item = &'a Graph> + Clone) -> Vec<u8> {
     }
     lanes.iter().for_each(|lane| write_lane(&mut out, lane));
     for stream in [strings.counts, strings.ids, strings.lengths] {
-        blob::encode(&mut out, &stream, Effort::Fast);
+        blob::encode(&mut out, &stream, Level::Fast);
     }
     out
 }
@@ -70,13 +69,13 @@ fn write_lane(out: &mut Vec<u8>, lane: &[[u8; 4]]) {
     let write = |out: &mut Vec<u8>, words: &[[u8; 4]], is_split: bool| {
         out.push(is_split.into());
         if !is_split {
-            return blob::encode(out, words.as_flattened(), Effort::Fast);
+            return blob::encode(out, words.as_flattened(), Level::Fast);
         }
         for plane in 0..4 {
             blob::encode(
                 out,
                 &words.iter().map(|word| word[plane]).collect::<Vec<_>>(),
-                Effort::Fast,
+                Level::Fast,
             );
         }
     };
@@ -116,7 +115,7 @@ impl StringStreams {
             let id = u32::from_le_bytes(run[0]);
             varint::write(
                 &mut self.ids,
-                fold(id.wrapping_sub(std::mem::replace(&mut previous, id))).into(),
+                zigzag32(id.wrapping_sub(std::mem::replace(&mut previous, id))).into(),
             );
             varint::write(&mut self.lengths, run.len() as u64 - 1);
         }
@@ -132,7 +131,7 @@ fn read_string(
     let (start, mut id) = (weight.len(), 0_u32);
     weight.extend([0; 4]);
     for _ in 0..varint::read(counts)? {
-        id = id.wrapping_add(unfold(varint::read(ids)? as u32));
+        id = id.wrapping_add(unzigzag32(varint::read(ids)? as u32));
         let len = varint::read(lengths)?.saturating_add(1);
         *room = room.checked_sub(len).ok_or_else(mismatch)?;
         memory::reserve(weight, 4 * len as usize)?;

@@ -92,7 +92,7 @@ pub fn measure(
         }
         let alphabet = tables::read_alphabet(&mut bits)?;
         charge(0, &bits);
-        structure::read(&mut bits, &mut graph, (states, room - states), &alphabet, variant)?;
+        structure::read(&mut bits, &mut graph, states, room - states, &alphabet, variant)?;
         charge(1, &bits);
         tables::read_zeros(&mut bits, &mut graph)?;
         charge(2, &bits);

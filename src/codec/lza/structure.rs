@@ -65,7 +65,8 @@ pub fn write(
 pub fn read(
     bits: &mut BitReader,
     graph: &mut Graph,
-    (states, max_arcs): (usize, usize),
+    states: usize,
+    max_arcs: usize,
     alphabet: &Alphabet,
     variant: Variant,
 ) -> Result<()> {

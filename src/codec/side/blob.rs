@@ -8,7 +8,8 @@ use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter};
 
 use super::mixer::{Mixer, MixerSize, hash};
-use super::{Budget, Effort, varints};
+use super::{Budget, varints};
+use crate::codec::Level;
 use crate::coding::range::{Coder, Decoder, Encoder};
 use crate::coding::varint;
 use crate::{Error, Result};
@@ -20,9 +21,6 @@ const LZMA: u8 = 2;
 const DEFLATE: u8 = 3;
 const NUMBERS: u8 = 4;
 
-/// Below this, the fast effort mixes too: that takes no time, and deflating would gain nothing.
-const MAX_FAST_MIXED_LEN: usize = 1 << 9;
-
 /// Below this, LZMA takes longer to set up than to run, and loses to mixing.
 const MIN_LZMA_LEN: usize = 512;
 
@@ -33,67 +31,60 @@ const LZMA_CONTEXTS: [[u32; 3]; 2] = [[3, 0, 2], [1, 2, 2]];
 /// How much of a long blob the choices of context are tried on.
 const SAMPLE_LEN: usize = 1 << 16;
 
-/// The log of the farthest that LZMA looks back, as under `xz -9`. Its encoder takes eleven
-/// times that much memory, on each thread, so the default effort settles for less.
+/// The log of the farthest that LZMA may look back, as under `xz -9`.
 const MAX_WINDOW_BITS: u32 = 26;
-const DEFAULT_WINDOW_BITS: u32 = 24;
 const MIN_WINDOW_BITS: u32 = 12;
 
 /// A method, and what it makes of some bytes.
 type Attempt = (u8, Vec<u8>);
 
-pub fn encode(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
-    write(out, bytes, attempt(bytes, effort));
+pub fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+    write(out, bytes, attempt(bytes, level));
 }
 
 /// For the bytes of files that are not modelled. Deflate's short window would leave these much
 /// larger than xz does, so even a fast encoder tries LZMA on those that compress at all well.
-pub(super) fn encode_pool(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
-    let first = attempt(bytes, effort);
+pub(super) fn encode_pool(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+    let first = attempt(bytes, level);
     let is_promising =
         matches!(&first, Some((DEFLATE, coded)) if coded.len() < bytes.len() - bytes.len() / 4);
-    let second = is_promising.then(|| (LZMA, lzma(bytes, effort)));
+    let second = is_promising.then(|| (LZMA, lzma(bytes, level)));
     write(out, bytes, first.into_iter().chain(second).min_by_key(|(_, coded)| coded.len()));
 }
 
 /// For bytes that may be varints.
-pub(super) fn encode_numbers(out: &mut Vec<u8>, bytes: &[u8], effort: Effort) {
+pub(super) fn encode_numbers(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
     let as_numbers = |bytes: &[u8]| {
         let mut coder = Encoder::default();
         varints::code(&mut coder, bytes.len(), bytes);
         (NUMBERS, coder.finish())
     };
-    if effort == Effort::Fast || bytes.len() < MIN_LZMA_LEN || !varints::are_plain(bytes) {
-        return encode(out, bytes, effort);
+    if level == Level::Fast || bytes.len() < MIN_LZMA_LEN || !varints::are_plain(bytes) {
+        return encode(out, bytes, level);
     }
     // A sample chooses, since either way takes long.
     let end =
         bytes.iter().take(4 * SAMPLE_LEN).rposition(|&byte| byte < 0x80).map_or(0, |at| at + 1);
-    let (numbers, general) = (as_numbers(&bytes[..end]), attempt(&bytes[..end], effort));
+    let (numbers, general) = (as_numbers(&bytes[..end]), attempt(&bytes[..end], level));
     let numbers_win = general.as_ref().is_none_or(|general| numbers.1.len() < general.1.len());
     let chosen = match (numbers_win, end == bytes.len()) {
         (true, true) => Some(numbers),
         (true, false) => Some(as_numbers(bytes)),
         (false, true) => general,
-        (false, false) => attempt(bytes, effort),
+        (false, false) => attempt(bytes, level),
     };
     write(out, bytes, chosen);
 }
 
-fn attempt(bytes: &[u8], effort: Effort) -> Option<Attempt> {
-    let max_mixed_len = match effort {
-        Effort::Fast => MAX_FAST_MIXED_LEN,
-        Effort::Default => 1 << 12,
-        Effort::Best => 1 << 20,
-    };
-    let mixed = (bytes.len() <= max_mixed_len && !looks_random(bytes)).then(|| {
+fn attempt(bytes: &[u8], level: Level) -> Option<Attempt> {
+    let mixed = (bytes.len() <= level.max_mixed_len() && !looks_random(bytes)).then(|| {
         let mut coder = Encoder::default();
         mix(&mut coder, bytes.len(), bytes);
         (MIXED, coder.finish())
     });
-    let general = (bytes.len() >= MIN_LZMA_LEN).then(|| match effort {
-        Effort::Fast => (DEFLATE, deflate(bytes)),
-        _ => (LZMA, lzma(bytes, effort)),
+    let general = (bytes.len() >= MIN_LZMA_LEN).then(|| match level {
+        Level::Fast => (DEFLATE, deflate(bytes)),
+        _ => (LZMA, lzma(bytes, level)),
     });
     [mixed, general].into_iter().flatten().min_by_key(|(_, coded)| coded.len())
 }
@@ -187,11 +178,11 @@ fn mix(coder: &mut impl Coder, len: usize, given: &[u8]) -> Vec<u8> {
 }
 
 /// A byte of the window's size and the choice of contexts, then a raw LZMA stream.
-fn lzma(bytes: &[u8], effort: Effort) -> Vec<u8> {
-    let max_bits = if effort == Effort::Best { MAX_WINDOW_BITS } else { DEFAULT_WINDOW_BITS };
+fn lzma(bytes: &[u8], level: Level) -> Vec<u8> {
+    let max_bits = level.lzma_window_bits();
     let compress = |bytes: &[u8], choice: usize| {
         let window_bits = bytes.len().next_power_of_two().ilog2().clamp(MIN_WINDOW_BITS, max_bits);
-        let mut options = LzmaOptions::with_preset(if effort == Effort::Fast { 2 } else { 9 });
+        let mut options = LzmaOptions::with_preset(level.lzma_preset());
         [options.lc, options.lp, options.pb] = LZMA_CONTEXTS[choice];
         (options.dict_size, options.nice_len) = (1 << window_bits, 128);
         let out = vec![(choice as u8) << 5 | window_bits as u8];
@@ -240,7 +231,7 @@ mod tests {
         let letters: Vec<u8> = (0..600).map(|_| rng.u8(b'a'..b'e')).collect();
         for (bytes, method) in [(noise.repeat(200), LZMA), (noise, STORED), (letters, MIXED)] {
             let mut coded = Vec::new();
-            encode(&mut coded, &bytes, Effort::Default);
+            encode(&mut coded, &bytes, Level::Default);
             assert_eq!((coded[0] & 3, decoded(&coded).unwrap()), (method, bytes));
             for at in 0..coded.len().min(40) {
                 assert!(decoded(&coded[..at]).is_err());

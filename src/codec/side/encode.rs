@@ -4,24 +4,24 @@ use super::kinds::Kind;
 use super::mixer::MixerSize;
 use super::symbols::Matches;
 use super::words::{Successors, survey};
-use super::{Budget, Effort, Models, blob, counts_of, header};
+use super::{Budget, Models, blob, counts_of, header};
 use crate::Result;
-use crate::codec::Version;
+use crate::codec::{Level, Version};
 use crate::coding::range::Encoder;
 use crate::coding::varint;
 use crate::graph::Graph;
 use crate::segment::Segment;
 
 /// Codes `segments`, whose `graphs` have been taken out. It never reads the weights' values.
-pub fn encode(segments: &[Segment], graphs: &[Graph], effort: Effort, version: Version) -> Vec<u8> {
+pub fn encode(segments: &[Segment], graphs: &[Graph], level: Level, version: Version) -> Vec<u8> {
     let pieces: Vec<&[u8]> = segments.iter().filter_map(piece).collect();
     let mut blobs = Vec::new();
     match pieces[..] {
         [] => {}
-        [only] => blob::encode_pool(&mut blobs, only, effort),
-        _ => blob::encode_pool(&mut blobs, &pieces.concat(), effort),
+        [only] => blob::encode_pool(&mut blobs, only, level),
+        _ => blob::encode_pool(&mut blobs, &pieces.concat(), level),
     }
-    let stream = encode_stream(segments, graphs, effort, version, &mut blobs)
+    let stream = encode_stream(segments, graphs, level, version, &mut blobs)
         .expect("only decoding can fail");
     let mut out = Vec::new();
     varint::write_bytes(&mut out, &blobs);
@@ -39,13 +39,13 @@ fn piece(segment: &Segment) -> Option<&[u8]> {
 fn encode_stream(
     segments: &[Segment],
     graphs: &[Graph],
-    effort: Effort,
+    level: Level,
     version: Version,
     blobs: &mut Vec<u8>,
 ) -> Result<Vec<u8>> {
     let (sources, word_load) = plan(segments);
     let mut sources = sources.into_iter();
-    let mixer_size = mixer_size(effort, word_load, graphs.iter().map(Graph::items).sum());
+    let mixer_size = mixer_size(level, word_load, graphs.iter().map(Graph::items).sum());
     let mut graphs_seen = 0;
     let (mut encoder, mut models) =
         (Encoder::default(), Models::new(Budget::UNLIMITED, mixer_size, word_load));
@@ -74,7 +74,7 @@ fn encode_stream(
             }
             Segment::Text(text) => {
                 models.text_parts.code(coder, text.streams.len() as u64);
-                text.streams.iter().for_each(|stream| blob::encode_numbers(blobs, stream, effort));
+                text.streams.iter().for_each(|stream| blob::encode_numbers(blobs, stream, level));
                 models.text_parts.code(coder, text.words.len() as u64);
                 for list in &text.words {
                     words.list(coder, budget, list, &Successors::default())?;
@@ -89,11 +89,11 @@ fn encode_stream(
     Ok(encoder.finish())
 }
 
-/// At the default effort, words get the time that is short in itself, or beside their graphs'.
-fn mixer_size(effort: Effort, word_load: usize, graph_items: usize) -> MixerSize {
-    if effort == Effort::Best || word_load < 1 << 11 {
+/// At the default level, words get the time that is short in itself, or beside their graphs'.
+fn mixer_size(level: Level, word_load: usize, graph_items: usize) -> MixerSize {
+    if level == Level::Best || word_load < 1 << 11 {
         MixerSize::Eight
-    } else if effort == Effort::Default && word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
+    } else if level == Level::Default && word_load < (graph_items / 2).clamp(1 << 15, 1 << 18) {
         MixerSize::Four
     } else {
         MixerSize::One

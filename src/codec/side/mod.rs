@@ -22,23 +22,8 @@ pub use encode::encode;
 pub use header::counts_of;
 pub use outline::Outline;
 
-use super::Level;
 use crate::coding::range::Coder;
 use crate::{Error, Result};
-
-/// How much time the encoder spends. The decoder needn't know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
-    Fast,
-    Default,
-    Best,
-}
-
-impl From<Level> for Effort {
-    fn from(level: Level) -> Self {
-        if level == Level::Best { Self::Best } else { Self::Default }
-    }
-}
 
 /// The state that the segments of one frame share.
 struct Models {

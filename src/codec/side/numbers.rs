@@ -1,6 +1,7 @@
 //! Adaptive flags and numbers.
 
 use crate::coding::range::Coder;
+use crate::coding::{unzigzag, zigzag};
 
 /// The chance that a bit is set, learnt fast at first and then ever more slowly.
 #[derive(Clone, Copy)]
@@ -85,9 +86,7 @@ impl Number {
 
     /// Codes `value` by its distance from `base`, in the order 0, -1, 1, -2 and so on.
     pub fn near(&mut self, coder: &mut impl Coder, base: i64, value: i64) -> i64 {
-        let distance = value.wrapping_sub(base);
-        let folded = self.code(coder, (distance << 1 ^ distance >> 63) as u64);
-        base.wrapping_add((folded >> 1) as i64 ^ -((folded & 1) as i64))
+        base.wrapping_add(unzigzag(self.code(coder, zigzag(value.wrapping_sub(base)))))
     }
 
     /// As `near`, for the bits of an `i32`.

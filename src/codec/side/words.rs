@@ -108,7 +108,7 @@ impl WordModel {
             });
             match successor {
                 Some(&successor) => successor.clone_into(&mut word),
-                None => self.word(coder, budget, (&previous, shares), given, &mut word)?,
+                None => self.word(coder, budget, &previous, shares, given, &mut word)?,
             }
             budget.spend(coder, word.len() + 8)?;
             list.push(&word);
@@ -126,7 +126,7 @@ impl WordModel {
         given: &[u8],
     ) -> Result<Vec<u8>> {
         let mut word = Vec::new();
-        self.word(coder, budget, (previous, !previous.is_empty()), given, &mut word)?;
+        self.word(coder, budget, previous, !previous.is_empty(), given, &mut word)?;
         budget.spend(coder, word.len()).map(|()| word)
     }
 
@@ -134,7 +134,8 @@ impl WordModel {
         &mut self,
         coder: &mut impl Coder,
         budget: &mut Budget,
-        (previous, shares): (&[u8], bool),
+        previous: &[u8],
+        shares: bool,
         given: &[u8],
         word: &mut Vec<u8>,
     ) -> Result<()> {

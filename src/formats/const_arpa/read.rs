@@ -5,10 +5,10 @@ use std::io::{self, Cursor, Read, Write};
 
 use super::{BEFORE_RECORDS, BEFORE_UNIGRAMS, END, MAGIC, RECORD_WORDS, negated, write};
 use crate::Result;
-use crate::formats::read::chunks;
+
 use crate::graph::{Arc, Graph, WeightKind, ZERO};
 use crate::runtime::memory::{self, Memory};
-use crate::segment::{ConstArpaHeader, Segment, Segments, runs};
+use crate::segment::{ConstArpaHeader, Segment, Segments, chunks, runs};
 
 /// A longer chain of back-off arcs is no language model's, and would be slow to follow.
 const MAX_ORDER: usize = 32;

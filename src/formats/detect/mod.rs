@@ -103,3 +103,13 @@ fn is_bare_lookup_table(prefix: &[u8]) -> bool {
     flags.chunks(4).all(|flag| matches!(flag, [0 | 1, 0, 0, 0]))
         && (symbols.starts_with(b"@_EPSILON_SYMBOL_@\0") || symbols.starts_with(b"@0@\0"))
 }
+
+pub(super) fn no_fst(prefix: &[u8]) -> Error {
+    let cause = match foreign_name(prefix) {
+        Some(name) => format!("not an FST: the file is {name}"),
+        None => {
+            "not an FST: it has the magic number of no FST, FAR, Kaldi archive or HFST file".into()
+        }
+    };
+    Error::invalid_fst(0, cause)
+}

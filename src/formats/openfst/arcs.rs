@@ -3,7 +3,8 @@
 use std::io::Read;
 
 use super::input::{ByteReader, word_at};
-use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, MAX_STATES, WeightKind, Weights};
+use crate::graph::{Arc, Graph, MAX_FRAME_ITEMS, MAX_STATES, WeightKind, Weights, ZERO};
+use crate::segment::ITEM_BYTES;
 use crate::{Error, Result};
 
 /// How many arcs are copied at a time: few enough to stay in the cache.
@@ -43,7 +44,7 @@ impl Destinations {
     fn note(&mut self, state: i64, what: &'static str, offset: u64) -> Result<()> {
         let limit = if self.known { self.limit.into() } else { MAX_STATES as i64 };
         if !(0..limit).contains(&state) {
-            return Err(missing_state((what, offset), state, self.known.then_some(self.limit)));
+            return Err(missing_state(what, offset, state, self.known.then_some(self.limit)));
         }
         if !self.known {
             (self.limit, self.culprit) = (state as u32 + 1, (what, offset));
@@ -54,13 +55,14 @@ impl Destinations {
     /// Checks against the number of states that there turned out to be.
     pub fn finish(&self, num_states: u32) -> Result<()> {
         if self.limit > num_states {
-            return Err(missing_state(self.culprit, i64::from(self.limit) - 1, Some(num_states)));
+            let (what, offset) = self.culprit;
+            return Err(missing_state(what, offset, i64::from(self.limit) - 1, Some(num_states)));
         }
         Ok(())
     }
 }
 
-fn missing_state((what, offset): (&str, u64), state: i64, num_states: Option<u32>) -> Error {
+fn missing_state(what: &str, offset: u64, state: i64, num_states: Option<u32>) -> Error {
     let count = num_states.map(|count| format!(": the FST has {count} states"));
     let cause = format!("{what} state {state}, which isn't there{}", count.unwrap_or_default());
     Error::invalid_fst(offset, cause)
@@ -165,5 +167,32 @@ pub(super) fn write(out: &mut Vec<u8>, arcs: &[Arc], weights: &Weights) {
         out.extend(arc.olabel.to_le_bytes());
         out.extend_from_slice(&weights.get(arc.weight));
         out.extend(arc.next.to_le_bytes());
+    }
+}
+
+/// A run of states as it is being read.
+pub(super) struct Run {
+    pub graph: Graph,
+    pub residue: Vec<u8>,
+    pub max_items: usize,
+}
+
+impl Run {
+    /// One with room for a whole FST.
+    pub fn whole(kind: WeightKind) -> Self {
+        Self { graph: Graph::new(kind), residue: Vec::new(), max_items: ZERO as usize }
+    }
+
+    /// The number of the state that comes next.
+    #[inline]
+    pub fn next_state(&self) -> u32 {
+        self.graph.first_state + self.graph.num_states() as u32
+    }
+
+    /// Whether a state with so many arcs fits. Wide weights count by the memory they take.
+    #[inline]
+    pub fn has_room(&self, arcs: usize) -> bool {
+        let items = self.graph.items() + self.graph.weights.stored_len() / ITEM_BYTES;
+        items + arcs < self.max_items || self.graph.num_states() == 0
     }
 }

@@ -3,42 +3,15 @@
 use std::collections::VecDeque;
 use std::io::Read;
 
-use super::arcs::{self, Destinations};
+use super::arcs::{self, Destinations, Run};
 use super::compact::Compact;
 use super::const_fst::ConstReader;
 use super::input::ByteReader;
 use super::output::gap;
 use super::{ngram, vector};
 use crate::Result;
-use crate::graph::{Graph, WeightKind, ZERO};
+use crate::graph::{Graph, WeightKind};
 use crate::segment::{ArcType, Header, ITEM_BYTES, Layout, Segment, runs};
-
-/// A run of states as it is being read.
-pub(super) struct Run {
-    pub graph: Graph,
-    pub residue: Vec<u8>,
-    max_items: usize,
-}
-
-impl Run {
-    /// One with room for a whole FST.
-    pub fn whole(kind: WeightKind) -> Self {
-        Self { graph: Graph::new(kind), residue: Vec::new(), max_items: ZERO as usize }
-    }
-
-    /// The number of the state that comes next.
-    #[inline]
-    pub fn next_state(&self) -> u32 {
-        self.graph.first_state + self.graph.num_states() as u32
-    }
-
-    /// Whether a state with so many arcs fits. Wide weights count by the memory they take.
-    #[inline]
-    pub fn has_room(&self, arcs: usize) -> bool {
-        let items = self.graph.items() + self.graph.weights.stored_len() / ITEM_BYTES;
-        items + arcs < self.max_items || self.graph.num_states() == 0
-    }
-}
 
 /// An FST's body, partly read.
 pub(super) enum Body {
@@ -97,10 +70,10 @@ impl Begun<'_> {
             Layout::Const(count_len) => {
                 let mut runs = self.runs(kind, Some(claimed_states()?))?;
                 self.choose_origin(input, out, |input| {
-                    ConstReader::is_ahead(input, header, (arc_type, count_len))
+                    ConstReader::is_ahead(input, header, arc_type, count_len)
                 })?;
                 let memory = self.max_items.saturating_mul(ITEM_BYTES);
-                let table = ConstReader::new(input, header, (arc_type, count_len), memory)?;
+                let table = ConstReader::new(input, header, arc_type, count_len, memory)?;
                 if let Some(len) = table.irregular {
                     return Ok(Body::Opaque { table: Some(Box::new(table)), len });
                 }
@@ -113,15 +86,15 @@ impl Begun<'_> {
                 self.choose_origin(input, out, |input| {
                     Ok(compact.is_ahead(input, num_states, kind))
                 })?;
-                let place = (input.offset(), input.position());
-                let size = (num_states, compact.measure(input, num_states)?);
-                self.whole(input, kind, size, out, |body, graph| {
-                    compact.parse(body, place, num_states, graph)
+                let (offset, position) = (input.offset(), input.position());
+                let len = compact.measure(input, num_states)?;
+                self.whole(input, kind, num_states, len, out, |body, graph| {
+                    compact.parse(body, offset, position, num_states, graph)
                 })
             }
             Layout::Ngram => {
-                let size = ngram::measure(input, kind.width())?;
-                self.whole(input, kind, size, out, |body, graph| {
+                let (num_states, len) = ngram::measure(input, kind.width())?;
+                self.whole(input, kind, num_states, len, out, |body, graph| {
                     let residue = ngram::parse(body, graph);
                     Ok(residue
                         .filter(|residue| ngram::render(graph, residue).as_deref() == Some(body)))
@@ -165,7 +138,8 @@ impl Begun<'_> {
         &self,
         input: &mut ByteReader<impl Read>,
         kind: WeightKind,
-        (num_states, len): (u32, Option<usize>),
+        num_states: u32,
+        len: Option<usize>,
         out: &mut VecDeque<Segment>,
         parse: impl FnOnce(&[u8], &mut Graph) -> Result<Option<Vec<u8>>>,
     ) -> Result<Body> {

@@ -69,7 +69,8 @@ impl Compact {
     pub fn parse(
         &self,
         body: &[u8],
-        (offset, position): (u64, u64),
+        offset: u64,
+        position: u64,
         num_states: u32,
         graph: &mut Graph,
     ) -> Result<Option<Vec<u8>>> {
@@ -158,13 +159,12 @@ impl Compact {
         num_states: u32,
         kind: WeightKind,
     ) -> bool {
-        let (place, gap) =
-            ((input.offset(), input.position()), gap(self.aligned, input.position()));
+        let (offset, position) = (input.offset(), input.position());
         let Ok(Some(len)) = self.measure(input, num_states) else { return false };
         let mut graph = Graph::new(kind);
         input.require(len, "").is_ok_and(|body| {
-            body[..gap].iter().all(|&byte| byte == 0)
-                && matches!(self.parse(body, place, num_states, &mut graph), Ok(Some(_)))
+            body[..gap(self.aligned, position)].iter().all(|&byte| byte == 0)
+                && matches!(self.parse(body, offset, position, num_states, &mut graph), Ok(Some(_)))
         })
     }
 

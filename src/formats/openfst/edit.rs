@@ -69,7 +69,7 @@ fn read_edits(input: &mut ByteReader<&[u8]>, base: &Graph) -> Result<Graph> {
     }
     let states = arcs::state_count(header.num_states, input.offset())?;
     let mut destinations = Destinations::new(None);
-    let mut run = super::body::Run::whole(base.weights.kind());
+    let mut run = super::arcs::Run::whole(base.weights.kind());
     run.graph.start = destinations.start(header.start, input.offset())?;
     vector::read(input, Some(states), &mut run, &mut destinations)?;
     Ok(run.graph)

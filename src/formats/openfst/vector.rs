@@ -2,8 +2,8 @@
 
 use std::io::{Read, Write};
 
-use super::arcs::{self, Destinations};
-use super::body::Run;
+use super::arcs::{self, Destinations, Run};
+
 use super::input::{ByteReader, unsigned};
 use super::output::ByteWriter;
 use crate::Result;

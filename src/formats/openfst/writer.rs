@@ -173,7 +173,7 @@ impl Partial {
         last: bool,
     ) -> Result<()> {
         if (u64::from(run.first_state), run.weights.kind()) != (self.next_state, self.kind) {
-            return Err(runs::not_a_sequel());
+            return Err(runs::not_the_next_run());
         }
         self.next_state += run.num_states() as u64;
         let compact = match &mut self.form {

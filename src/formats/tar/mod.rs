@@ -7,12 +7,11 @@ use std::io::{self, Cursor, Read, Seek, Write};
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::read::{chunks, no_fst};
 use super::{const_arpa, detect, openfst, text};
 use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
 use crate::runtime::spool;
-use crate::segment::{Archive, ITEM_BYTES, Segment, Segments};
+use crate::segment::{Archive, ITEM_BYTES, Segment, Segments, chunks};
 use crate::{Error, Result};
 use headers::{Following, OpaqueKind, plain_path};
 
@@ -30,7 +29,7 @@ pub const OPAQUE_MARK: u8 = 0;
 /// An archive without entries. Zeros that other bytes follow are more likely damage.
 pub fn read_empty<'a>(input: impl Read + 'a, max_items: usize) -> Segments<'a> {
     let zeros = chunks(input, max_items, Segment::Bytes).map(|segment| match segment? {
-        Segment::Bytes(bytes) if bytes.iter().any(|&byte| byte != 0) => Err(no_fst(&[])),
+        Segment::Bytes(bytes) if bytes.iter().any(|&byte| byte != 0) => Err(detect::no_fst(&[])),
         segment => Ok(segment),
     });
     Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter().chain(zeros))

@@ -182,3 +182,6 @@ impl<'a> Deref for Fields<'a> {
         &self.items[..self.count.min(MAX_COLUMNS)]
     }
 }
+
+/// So much of a text tells what kind it is.
+pub const PREFIX_LEN: usize = 1 << 16;

@@ -8,15 +8,13 @@ use std::io::Read;
 use rustc_hash::FxHashSet;
 
 use super::encoding::Encoding;
-use super::lines::{Text, words};
+use super::lines::{PREFIX_LEN, Text, words};
 use super::reading::{Reading, whole_lines};
 use super::{arpa, number};
 use crate::Result;
 use crate::options::TextOptions;
 use crate::runtime::memory::{self, Memory};
 
-/// So much of a text tells what kind it is.
-pub const PREFIX_LEN: usize = 1 << 16;
 const CHUNK_LEN: usize = 1 << 20;
 
 /// An unfinished line that is longer than this is judged as it stands.

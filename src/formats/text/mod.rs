@@ -29,6 +29,7 @@ mod symbols;
 pub use edges::write as write_edges;
 pub use encoding::looks_like_text;
 pub use layout::{Changes, Document, keys, read, read_edges, read_or_keep};
-pub use load::{PREFIX_LEN, load};
+pub use lines::PREFIX_LEN;
+pub use load::load;
 pub use print::print;
 pub use reading::kind_of;

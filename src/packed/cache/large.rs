@@ -1,10 +1,35 @@
 //! The arcs of large states, of which those that were used least lately go first.
 
+use std::sync;
+
 use rustc_hash::FxHashMap;
 
-use super::{SharedArcs, count_epsilons};
 use crate::Result;
 use crate::graph::Arc;
+
+pub type SharedArcs = sync::Arc<[Arc]>;
+
+/// A state's arcs, as the cache has them.
+pub enum CachedArcs<'a> {
+    Small(&'a [Arc]),
+    Large(&'a SharedArcs),
+}
+
+impl<'a> CachedArcs<'a> {
+    #[inline(always)]
+    pub fn as_slice(&self) -> &'a [Arc] {
+        match self {
+            Self::Small(arcs) => arcs,
+            Self::Large(arcs) => arcs,
+        }
+    }
+}
+
+pub fn count_epsilons(arcs: &[Arc]) -> [usize; 2] {
+    arcs.iter().fold([0; 2], |[inputs, outputs], arc| {
+        [inputs + usize::from(arc.ilabel == 0), outputs + usize::from(arc.olabel == 0)]
+    })
+}
 
 pub struct LargeState {
     pub arcs: SharedArcs,

@@ -7,7 +7,6 @@ mod prefetcher;
 mod ring;
 
 use std::cell::RefCell;
-use std::sync;
 
 use thread_local::ThreadLocal;
 
@@ -17,6 +16,7 @@ use crate::codec::fast::StateHeader;
 use crate::graph::Arc;
 use crate::graph::properties::I_LABEL_SORTED;
 use epsilons::EpsilonCounts;
+pub use large::{CachedArcs, SharedArcs};
 use large::{LargeState, LargeStates};
 use pins::{Pinned, Pins};
 use prefetcher::Prefetcher;
@@ -33,24 +33,6 @@ const RECENT_BLOCKS: usize = 1 << 8;
 const LOOK_UPS_PER_MISS: i64 = 5;
 /// So a change in how an FST is read shows after some thousands of misses.
 const MAX_LOCALITY: i64 = 1 << 14;
-
-pub type SharedArcs = sync::Arc<[Arc]>;
-
-/// A state's arcs, as the cache has them.
-pub enum CachedArcs<'a> {
-    Small(&'a [Arc]),
-    Large(&'a SharedArcs),
-}
-
-impl<'a> CachedArcs<'a> {
-    #[inline(always)]
-    pub fn as_slice(&self) -> &'a [Arc] {
-        match self {
-            Self::Small(arcs) => arcs,
-            Self::Large(arcs) => arcs,
-        }
-    }
-}
 
 pub struct CachedGraph {
     pub graph: PackedGraph,
@@ -264,10 +246,4 @@ impl CachedGraph {
         let state = ring.entry(at).state;
         large.get_or_decode(state, || self.graph.read_large(state, &ring.header(at)))
     }
-}
-
-fn count_epsilons(arcs: &[Arc]) -> [usize; 2] {
-    arcs.iter().fold([0; 2], |[inputs, outputs], arc| {
-        [inputs + usize::from(arc.ilabel == 0), outputs + usize::from(arc.olabel == 0)]
-    })
 }

@@ -4,7 +4,7 @@ use std::sync;
 use std::sync::atomic::AtomicI32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use super::{CachedArcs, SharedArcs};
+use super::large::{CachedArcs, SharedArcs};
 use crate::graph::Arc;
 
 /// Arcs, and the count of their users. OpenFst's iterators count themselves down there, and say in

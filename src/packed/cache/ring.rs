@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicI32;
 
 use bytemuck::{Pod, Zeroable, cast, cast_mut, cast_ref};
 
-use super::count_epsilons;
+use super::large::count_epsilons;
 use super::pins::{Pinned, is_free, take};
 use crate::codec::fast::{MAX_SMALL_ARCS, StateHeader};
 use crate::graph::Arc;

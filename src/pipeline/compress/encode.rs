@@ -42,12 +42,12 @@ impl ContainerEncoder<'_> {
     ) -> Result<Summary> {
         let (settings, progress) = (self.settings, &self.settings.resources.progress);
         let (codec, weights_apart) = (settings.codec_id(), output.has_weights_apart());
-        let sources = RefCell::new(VecDeque::new());
+        let (sources, kinds) = (RefCell::new(VecDeque::new()), recut::Kinds::default());
         let spec = codec.spec();
         let mut segments = match spec.graphs {
-            GraphCodec::Adaptive(level) if !settings.has_fixed_frames() => {
-                let fits = move |items| self.memory.allows_whole(spec.memory.for_items(items));
-                recut::for_adaptive_codec(segments, level, fits)
+            GraphCodec::Adaptive(level) if settings.frame_items.is_none() => {
+                let fits = move |items| self.memory.allows_whole(level.memory_for(items));
+                recut::for_adaptive_codec(segments, level, fits, &kinds)
             }
             GraphCodec::Adaptive(_) | GraphCodec::Fast => segments,
             GraphCodec::Lza(variant) => {
@@ -80,6 +80,7 @@ impl ContainerEncoder<'_> {
             segments.iter().for_each(|segment| summary.count(segment));
             restore(&mut predictor, segments.iter().map(Cow::Borrowed), last)?;
             let graphs = segments.iter().filter_map(Segment::graph);
+            let kinds = graphs.clone().map_while(|_| kinds.borrow_mut().pop_front()).collect();
             let sources: Vec<_> = graphs.map_while(|_| sources.borrow_mut().pop_front()).collect();
             let context = match spec.graphs {
                 GraphCodec::Adaptive(level) => window.context_for(&segments, level),
@@ -90,31 +91,23 @@ impl ContainerEncoder<'_> {
                 load.items() * (usize::from(!self.is_expected) + usize::from(settings.verify)),
             );
             let link = (spec.graphs == GraphCodec::Fast).then(|| chain.next_link());
-            Ok(((segments, sources, load, context, link), last))
+            let encoder = FrameEncoder { codec, weights_apart, context, kinds, link };
+            Ok(((segments, sources, load, encoder), last))
         };
         let verify = settings.verify;
-        let work = |(segments, sources, load, context, link): (_, Vec<_>, Load, _, _), threads| {
+        let work = |(segments, sources, load, encoder): (_, Vec<_>, Load, FrameEncoder),
+                    threads| {
             let workers = || load.workers(threads, progress.ticker(load.items()));
-            let (context, has_large_side) = (&context, load.has_large_side());
-            let encoder = FrameEncoder {
-                codec,
-                weights_apart,
-                context,
-                link,
-                workers: workers(),
-                has_large_side,
-            };
-            let frame = encoder.encode(segments, &sources)?;
-            let decoded = if verify {
-                frame::decode(&frame, context, &workers(), u64::MAX, false).map(|decoded| decoded.0)
-            } else {
-                Ok(Vec::new())
-            };
-            Ok((frame, decoded.map_err(verification_failed)?))
+            let frame = encoder.encode(segments, &sources, &workers(), load.has_large_side())?;
+            let decode = || frame::decode(&frame, &encoder.context, &workers(), u64::MAX, false);
+            let decoded =
+                if verify { decode().map_err(verification_failed)?.0 } else { Vec::new() };
+            Ok((frame, decoded))
         };
-        let demand = |job: &(_, _, Load, _, _)| job.2.demand(codec);
+        let demand = |job: &(_, _, Load, _)| job.2.demand(codec);
         map_in_order(
-            (settings.resources.threads, self.memory),
+            settings.resources.threads,
+            self.memory,
             demand,
             source,
             work,

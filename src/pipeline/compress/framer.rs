@@ -19,7 +19,7 @@ impl<I: Iterator<Item = Result<Segment>>> Framer<I> {
 
     pub fn next_frame(&mut self) -> Result<Step<Vec<Segment>>> {
         let (mut frame, mut tally) = (Vec::new(), Tally::default());
-        let (mut graph_items, mut other_items, mut has_sequel) = (0, 0, false);
+        let (mut graph_items, mut other_items, mut continues_an_fst) = (0, 0, false);
         while let Some(segment) = self.carried.take().map(Ok).or_else(|| self.segments.next()) {
             let segment = segment?;
             let in_graph = segment.graph().map_or(0, |graph| graph.items());
@@ -27,7 +27,7 @@ impl<I: Iterator<Item = Result<Segment>>> Framer<I> {
             // However large, a first graph stays with its header and symbol tables.
             let fits = match in_graph {
                 // A run may build on the frames before, which `--key` skips for a later entry.
-                _ if has_sequel && begins_an_entry(&segment) => false,
+                _ if continues_an_fst && begins_an_entry(&segment) => false,
                 0 => frame.is_empty() || other_items + beside <= self.max_items / 2,
                 _ => graph_items == 0 || graph_items + in_graph <= self.max_items,
             };
@@ -36,7 +36,7 @@ impl<I: Iterator<Item = Result<Segment>>> Framer<I> {
                 return Ok((frame, false));
             }
             graph_items += in_graph;
-            has_sequel |= segment.graph().is_some_and(|graph| graph.first_state > 0);
+            continues_an_fst |= segment.graph().is_some_and(|graph| graph.first_state > 0);
             other_items += beside;
             // Such a run is full; reading the next to find that out would hold it in memory.
             let full = matches!(segment, Segment::States { last: false, .. });

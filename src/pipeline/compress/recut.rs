@@ -4,53 +4,72 @@
 //! from the ones that they back off to. So does a decoder graph that is to be rearranged. Another
 //! large FST that would be one frame, or one and a bit, becomes two halves.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use crate::Result;
-use crate::codec::{Level, adaptive};
+use crate::codec::Level;
+use crate::codec::adaptive::GraphKind;
 use crate::graph::Graph;
 use crate::segment::{Segment, Segments, runs, take_graphs};
+
+/// For each run that has been passed on, its kind if that is known.
+pub type Kinds = RefCell<VecDeque<Option<GraphKind>>>;
 
 /// An FST that should stay whole is left in runs unless memory `allows` its states plus arcs.
 pub fn for_adaptive_codec<'a>(
     mut segments: Segments<'a>,
     level: Level,
     allows: impl Fn(usize) -> bool + 'a,
+    kinds: &'a Kinds,
 ) -> Segments<'a> {
-    let mut held = VecDeque::new();
-    let mut has_residue = false;
-    Box::new(std::iter::from_fn(move || {
+    let (mut held, mut has_residue) = (VecDeque::new(), false);
+    let next = move || {
         if let Some(segment) = held.pop_front() {
-            return Some(segment);
+            return Some((segment, None));
         }
         let segment = segments.next()?;
         // A residue describes the run after it as it was cut.
         let is_free =
             !std::mem::replace(&mut has_residue, matches!(segment, Ok(Segment::Residue(_))));
-        let Ok(Segment::States { ref graph, last }) = segment else { return Some(segment) };
-        if !is_free || graph.first_state > 0 {
-            return Some(segment);
+        let Ok(Segment::States { ref graph, last }) = segment else { return Some((segment, None)) };
+        if !is_free || graph.first_state > 0 || last && graph.items() < level.min_halved_items() {
+            return Some((segment, None));
         }
-        let (first, most) =
-            (graph.items(), if last { 0 } else { adaptive::most_items_held_whole(graph, level) });
-        let fits: &dyn Fn(usize) -> bool = if adaptive::is_worth_halving(graph, level) {
+        let first = GraphKind::of(graph);
+        let most = first.most_items_held_whole(level);
+        let fits: &dyn Fn(usize) -> bool = if first.is_worth_halving(level) {
             // A short second run would leave a thread idle.
-            &|items| items <= first + first / 2
-        } else if most > 0 {
+            &|items| items <= first.items + first.items / 2
+        } else if most > 0 && !last {
             &|items| items <= most && allows(items)
         } else {
-            return Some(segment);
+            return Some((segment, Some(first)));
         };
         held.push_back(segment);
-        if last || gather(&mut segments, &mut held, first, fits) {
-            match join(held.drain(..)) {
-                Ok(whole) => held.extend(recut(whole, level).into_iter().map(Ok)),
-                Err(error) => return Some(Err(error)),
-            }
-        } else {
+        if !last && !gather(&mut segments, &mut held, first.items, fits) {
             has_residue = matches!(held.back(), Some(Ok(Segment::Residue(_))));
+            return Some((held.pop_front()?, Some(first)));
         }
-        held.pop_front()
+        let whole = match join(held.drain(..)) {
+            Ok(whole) => whole,
+            Err(error) => return Some((Err(error), None)),
+        };
+        let kind = if last { first } else { GraphKind::of(&whole) };
+        if kind.items <= kind.most_items_held_whole(level) {
+            return Some((Ok(Segment::States { graph: whole, last: true }), Some(kind)));
+        } else if kind.items <= 2 * level.frame_items() && kind.is_worth_halving(level) {
+            held.extend(
+                runs::halve(whole).map(|(graph, last)| Ok(Segment::States { graph, last })),
+            );
+        } else {
+            held.extend(runs::split(whole, level.frame_items()).into_iter().map(Ok));
+        }
+        Some((held.pop_front()?, None))
+    };
+    Box::new(std::iter::from_fn(next).map(|(segment, kind)| {
+        kinds.borrow_mut().extend(matches!(segment, Ok(Segment::States { .. })).then_some(kind));
+        segment
     }))
 }
 
@@ -81,17 +100,6 @@ fn join(segments: impl Iterator<Item = Result<Segment>>) -> Result<Graph> {
     Ok(graph)
 }
 
-fn recut(whole: Graph, level: Level) -> Vec<Segment> {
-    let frame_items = adaptive::frame_items(level);
-    if whole.items() <= adaptive::most_items_held_whole(&whole, level) {
-        vec![Segment::States { graph: whole, last: true }]
-    } else if whole.items() <= 2 * frame_items && adaptive::is_worth_halving(&whole, level) {
-        runs::halve(whole).map(|(graph, last)| Segment::States { graph, last }).collect()
-    } else {
-        runs::split(whole, frame_items)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -109,9 +117,10 @@ mod tests {
         graph
     }
 
-    fn kept(segments: &[Segment]) -> Vec<Segment> {
-        for_adaptive_codec(Box::new(segments.iter().cloned().map(Ok)), Level::Default, |_| true)
-            .map(Result::unwrap)
+    fn within(most: usize, segments: &[Segment]) -> Vec<Segment> {
+        let (segments, kinds) = (Box::new(segments.iter().cloned().map(Ok)), &Kinds::default());
+        for_adaptive_codec(segments, Level::Default, |items| items < most, kinds)
+            .flatten()
             .collect()
     }
 
@@ -119,17 +128,13 @@ mod tests {
     fn joins_a_backoff_model_that_memory_allows_and_nothing_else() {
         let graph = model(|_| 0);
         let mut cut = runs::split(graph.clone(), 150);
-        assert_eq!(kept(&cut), [Segment::States { graph, last: true }]);
+        assert_eq!(within(usize::MAX, &cut), [Segment::States { graph, last: true }]);
         cut.insert(2, Segment::Residue(vec![1]));
-        assert_eq!(kept(&cut), cut);
+        assert_eq!(within(usize::MAX, &cut), cut);
         cut.remove(2);
-        let within =
-            for_adaptive_codec(Box::new(cut.iter().cloned().map(Ok)), Level::Default, |items| {
-                items < 400
-            });
-        assert_eq!(within.map(Result::unwrap).collect::<Vec<_>>(), cut);
+        assert_eq!(within(400, &cut), cut);
         let ring = runs::split(model(|state| state), 150);
-        assert_eq!(kept(&ring), ring);
+        assert_eq!(within(usize::MAX, &ring), ring);
     }
 
     #[test]
@@ -139,9 +144,11 @@ mod tests {
             graph.arcs.push(Arc { next, ..Arc::default() });
             graph.end_state(ZERO);
         }
-        let halves = kept(&[Segment::States { graph: graph.clone(), last: true }]);
+        let halves = within(usize::MAX, &[Segment::States { graph: graph.clone(), last: true }]);
         assert!(halves == runs::split(graph.clone(), 1 << 19));
         (0..1 << 17).for_each(|_| graph.end_state(ZERO));
-        assert!(kept(&runs::split(graph.clone(), 1 << 20)) == runs::split(graph, 9 << 16));
+        assert!(
+            within(usize::MAX, &runs::split(graph.clone(), 1 << 20)) == runs::split(graph, 9 << 16)
+        );
     }
 }

@@ -147,7 +147,7 @@ impl ContainerDecoder<'_> {
                     Ok::<_, Error>(decoded)
                 };
                 let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
-                if checked.lacks_weights && checked.version == 1 && !is_metered {
+                if checked.lacks_weights && !checked.version.has_markers() && !is_metered {
                     markers::refuse_grammar(&segments)?;
                 }
                 if let (Some(key), Some(wanted)) = (key, &wanted) {
@@ -159,7 +159,7 @@ impl ContainerDecoder<'_> {
                 Ok(DecodedFrame { checked, segments, costs })
             };
         let demand = |(job, _): &(FrameJob, _)| job.load.demand_to_decode(job.checked.frame.codec);
-        map_in_order((self.resources.threads, self.memory), demand, source, work, |(decoded, _)| {
+        map_in_order(self.resources.threads, self.memory, demand, source, work, |(decoded, _)| {
             sink(decoded)
         })
     }

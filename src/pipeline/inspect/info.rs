@@ -45,7 +45,7 @@ impl Info {
             (self.codec, self.best, self.as_fst) = (spec.public, spec.is_best(), *has_stub);
         }
         self.frames += 1;
-        self.format_version = self.format_version.max(Some(*version));
+        self.format_version = self.format_version.max(Some(*version as u8));
         let len = original.map_or(0, |original| original.len);
         self.original_bytes = Some(self.original_bytes.unwrap_or(0).saturating_add(len));
         self.weights_apart |= flags.has(Flags::WEIGHTS_APART);

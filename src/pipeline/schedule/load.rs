@@ -14,8 +14,8 @@ const MIN_PARALLEL_SIDE_SHARE: usize = 64;
 
 /// The bytes that an item takes more in a frame with inter-frame context.
 const CONTEXT_MEMORY: u64 = 36;
-/// The bytes for an arc's worth of bulk.
-const BULK_MEMORY: u64 = 48;
+/// The bytes for an item of overhead.
+const OVERHEAD_MEMORY: u64 = 48;
 
 /// How much a frame has to code, in states plus arcs or their worth.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub struct Load {
     pub in_graphs: usize,
     pub beside: usize,
     /// What a coded frame claims for its wide weights and its many graphs.
-    pub bulk: usize,
+    pub overhead: usize,
     pub dependencies: Dependencies,
 }
 
@@ -32,28 +32,28 @@ impl Load {
         let mut tally = Tally::default();
         let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
         let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
-        Self { in_graphs, beside: items - in_graphs, bulk: 0, dependencies: Default::default() }
+        Self { in_graphs, beside: items - in_graphs, overhead: 0, dependencies: Default::default() }
     }
 
     /// What a coded frame claims. The paper's codecs claim nothing, but are held to a limit.
     pub fn claimed_by(frame: &Frame) -> Self {
         let (structure, spec) = (&frame.graphs.structure, frame.codec.spec());
         let of_size = |size| StructureHeader { size, ..Default::default() };
-        let StructureHeader { size, dependencies, bulk, .. } = match spec.graphs {
+        let StructureHeader { size, dependencies, overhead, .. } = match spec.graphs {
             GraphCodec::Adaptive(_) => adaptive::claims(structure, spec.version),
             GraphCodec::Fast => of_size(fast::items(structure)),
             GraphCodec::Lza(_) => of_size(structure.len().min(MAX_FRAME_ITEMS)),
         };
-        Self { in_graphs: size, beside: frame.side.len() / ITEM_BYTES, bulk, dependencies }
+        Self { in_graphs: size, beside: frame.side.len() / ITEM_BYTES, overhead, dependencies }
     }
 
     pub fn items(self) -> usize {
-        self.in_graphs + self.beside + self.bulk
+        self.in_graphs + self.beside + self.overhead
     }
 
     /// Whether it is larger than any frame but a whole back-off model's.
     pub fn is_oversized(self) -> bool {
-        self.in_graphs > adaptive::frame_items(Level::Best)
+        self.in_graphs > Level::Best.frame_items()
     }
 
     pub fn has_large_side(self) -> bool {
@@ -61,13 +61,13 @@ impl Load {
     }
 
     pub fn demand(self, codec: CodecId) -> Demand {
-        let spec = codec.spec();
+        let level = codec.spec().level();
         let for_context = if self.dependencies.sources > 0 { CONTEXT_MEMORY } else { 0 };
-        let bytes = self.in_graphs as u64 * (spec.memory.per_item + for_context)
-            + (self.items() as u64 * 512).min(spec.memory.tables)
-            + (self.beside * ITEM_BYTES) as u64 * spec.memory.per_side_byte
-            + self.bulk as u64 * BULK_MEMORY;
-        Demand { threads: spec.threads_per_frame(), max_concurrent: usize::MAX, bytes }
+        let bytes = self.in_graphs as u64 * (level.memory_per_item() + for_context)
+            + (self.items() as u64 * 512).min(level.memory_for_tables())
+            + (self.beside * ITEM_BYTES) as u64 * level.memory_per_side_byte()
+            + self.overhead as u64 * OVERHEAD_MEMORY;
+        Demand { threads: level.threads_per_frame(), max_concurrent: usize::MAX, bytes }
     }
 
     /// A frame is decoded only after those that it depends on.

@@ -23,7 +23,8 @@ pub struct Demand {
 /// the results to `sink` in order. `work` is told how many threads it may use itself. `source` and
 /// `sink` run on the caller's thread, so readers and writers need not be `Send`; so does a lone job.
 pub fn map_in_order<Job: Send, Done: Send>(
-    (threads, memory): (Threads, &Memory),
+    threads: Threads,
+    memory: &Memory,
     demand: impl Fn(&Job) -> Demand,
     mut source: impl FnMut() -> Result<Step<Job>>,
     work: impl Fn(Job, Threads) -> Result<Done> + Sync,

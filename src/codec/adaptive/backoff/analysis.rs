@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::predictor::{NONE, prefetch};
 use super::arc_order::ArcOrder;
-use super::detect;
+
 use super::trie::{FINAL, IN_FILE, MAX_LEVELS, Trie, TrieArc, TrieState, TrieWeights};
 use crate::graph::{Arc, Graph, ZERO};
 
@@ -43,8 +43,7 @@ struct TrieBuilder<'a> {
 
 impl Analysis {
     /// The analysis of a whole FST that is a back-off model, or close enough to one.
-    pub fn of(graph: &Graph) -> Option<Self> {
-        let backoff_labels = detect::backoff_labels(graph)?;
+    pub fn of(graph: &Graph, backoff_labels: (u32, u32)) -> Option<Self> {
         let mut builder = TrieBuilder::new(graph, backoff_labels)?;
         let mut unplaced: Vec<u32> = (0..graph.num_states() as u32)
             .filter(|&state| {

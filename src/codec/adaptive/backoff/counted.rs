@@ -66,16 +66,20 @@ impl<M: Mode> TrieWeightCoder<'_, M> {
     /// Codes the state's weights, given `self.counts`.
     #[inline(always)]
     pub fn code_counted(&mut self, state: u32, discounts: &Discounts) {
-        let norms = discounts.normalise(&self.counts);
+        let (scale, backoff) = discounts.normalise(&self.counts);
         for index in 0..self.counts.len() {
-            let predicted =
-                discounts.probability(self.counts[index], norms, self.observed.arcs[index].1);
+            let predicted = discounts.probability(
+                self.counts[index],
+                scale,
+                backoff,
+                self.observed.arcs[index].1,
+            );
             let (code, probability) = self.code_rounding(predicted, false, self.actual_arc());
             self.settle_arc(code, probability);
         }
         if self.known.level > 0 {
             let predicted =
-                if self.is_built_from_floats() { self.normalising_backoff() } else { norms.1 };
+                if self.is_built_from_floats() { self.normalising_backoff() } else { backoff };
             let (code, _) = self.code_rounding(predicted, true, self.actual_backoff(state));
             self.settle_backoff(state, code);
         }

@@ -41,20 +41,19 @@ impl Discounts {
     }
 
     #[inline(always)]
-    pub fn probability(&self, count: u32, (scale, backoff): (f64, f64), lower: f64) -> f64 {
+    pub fn probability(&self, count: u32, scale: f64, backoff: f64, lower: f64) -> f64 {
         (f64::from(count) - self.of(count)) * scale + backoff * lower
     }
 
     /// Whether `counts` give the state's probabilities, to a relative `tolerance`.
     #[inline]
     pub fn explain(&self, state: &Observed, counts: &[u32], tolerance: f64) -> bool {
-        let norms = self.normalise(counts);
+        let (scale, backoff) = self.normalise(counts);
         let close = |predicted: f64, actual: f64| (predicted - actual).abs() <= tolerance * actual;
-        (state.backoff == 0.0 || close(norms.1, state.backoff))
-            && counts
-                .iter()
-                .zip(&state.arcs)
-                .all(|(&count, &(p, q))| count > 0 && close(self.probability(count, norms, q), p))
+        (state.backoff == 0.0 || close(backoff, state.backoff))
+            && counts.iter().zip(&state.arcs).all(|(&count, &(p, q))| {
+                count > 0 && close(self.probability(count, scale, backoff, q), p)
+            })
     }
 
     /// Looks for counts that explain the state.

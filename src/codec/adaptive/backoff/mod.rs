@@ -7,9 +7,7 @@ mod analysis;
 mod arc_order;
 mod columns;
 mod counted;
-mod detect;
-mod discount_fit;
-mod discounts;
+pub mod discounts;
 mod numbering;
 mod remaining;
 mod row;
@@ -22,11 +20,11 @@ mod weight_coder;
 mod weights;
 
 pub use analysis::Analysis;
-pub use detect::backoff_labels;
+pub use trie::MAX_LEVELS;
 
-use super::Streams;
 use super::predictor::{Mode, prefetch};
 use super::shape::Shape;
+use super::streams::Streams;
 use crate::codec::Workers;
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use crate::runtime::threads::both;
@@ -47,7 +45,7 @@ pub fn encode<M: Mode>(
     let (laid_out, weights_coded) = both(
         threads > 1,
         || {
-            structure::code(structure, (shape.states, arcs), Some(trie), &workers)?;
+            structure::code(structure, shape.states, arcs, Some(trie), &workers)?;
             analysis.order.code(&mut structure[0], trie)?;
             numbering::code(&mut structure[0], trie, &analysis.numbers)
         },
@@ -63,7 +61,7 @@ pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> R
     let workers =
         Workers { threads: streams.threads_for(arcs), ticker: streams.workers.ticker.clone() };
     let Streams { structure, weights, .. } = streams;
-    let trie = structure::code(structure, (shape.states, arcs), None, &workers)?.into_owned();
+    let trie = structure::code(structure, shape.states, arcs, None, &workers)?.into_owned();
     let (laid_out, weights_coded) = both(
         workers.threads > 1,
         || {

@@ -29,7 +29,8 @@ struct LevelCoder<'a, 'p, M: Mode> {
 /// Codes the trie of a graph with so many states and arcs. The decoder passes no `actual`.
 pub fn code<'a, M: Mode>(
     substreams: &mut [BitPredictor<M>],
-    (states, arcs): (u32, usize),
+    states: u32,
+    arcs: usize,
     actual: Option<&'a Trie>,
     workers: &Workers,
 ) -> Result<Cow<'a, Trie>> {
@@ -137,8 +138,8 @@ impl<M: Mode> LevelCoder<'_, '_, M> {
         let is_empty = |&state: &u32| trie.arc_range(state).is_empty();
         let has_empty_rows =
             !M::DECODING && 64 * states.clone().filter(is_empty).count() > states.len();
-        let has_empty_rows =
-            M::VERSION.has_empty_row_flag() && predictor.coder.raw(1, has_empty_rows.into()) == 1;
+        let has_empty_rows = predictor.version().has_empty_row_flag()
+            && predictor.coder.raw(1, has_empty_rows.into()) == 1;
 
         let level = TrieLevel {
             number: self.level,

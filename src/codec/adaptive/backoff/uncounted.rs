@@ -87,7 +87,7 @@ impl<M: Mode> TrieWeightCoder<'_, M> {
                             continuations,
                         ]);
                         let guess = Guess { value: alpha.value + backoff * lower, ..alpha };
-                        self.code_near(guess, 0, [context, last], actual)
+                        self.code_near(guess, 0, context, last, actual)
                             .map(|code| (code, which as u32))
                     })
                 })
@@ -149,7 +149,7 @@ impl<M: Mode> TrieWeightCoder<'_, M> {
                 [shape, choice.value]
             });
         let near = choice.map(|choice| choice.value).or_else(|| {
-            (guess.value > 0.0).then(|| self.code_near(guess, BACKOFF_REACH, [shape, 0], actual))?
+            (guess.value > 0.0).then(|| self.code_near(guess, BACKOFF_REACH, shape, 0, actual))?
         });
         let code = near.unwrap_or_else(|| {
             let guide = if guess.value > 0.0 { self.grid.nearest(-ln(guess.value)) } else { NONE };
@@ -166,7 +166,8 @@ impl<M: Mode> TrieWeightCoder<'_, M> {
         &mut self,
         guess: Guess,
         reach: u32,
-        [context, history]: [u32; 2],
+        context: u32,
+        history: u32,
         actual: u32,
     ) -> Option<u32> {
         let (point, _, step) = self.grid.locate(-ln(guess.value));

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::super::plan::discounts::fit_discounts;
 use super::super::predictor::{BitField, BitPredictor, Element, Mode, NONE, context, prefetch};
 use super::super::weights::grid::{Spacing, WeightGrid, code_f64, real};
-use super::discount_fit;
 use super::discounts::{Discounts, Observed};
 use super::trie::{Trie, TrieProgress, TrieWeights};
 use super::uncounted::Uncounted;
@@ -109,7 +109,7 @@ impl<'a, M: Mode> TrieWeightCoder<'a, M> {
             self.grid.spacing == Spacing::Float || arcs.iter().chain(backoffs).all(is_exact);
         self.grid.exact = self.predictor.coder.raw(1, exact.into()) == 1;
         let tolerance = self.tolerance();
-        let fitted = if M::DECODING { None } else { discount_fit::fit(&self.sample(), tolerance) };
+        let fitted = if M::DECODING { None } else { fit_discounts(&self.sample(), tolerance) };
         let coder = &mut self.predictor.coder;
         (coder.raw(1, fitted.is_some().into()) == 1).then(|| {
             let discounts = fitted.map_or([0.0; 3], |fitted| fitted.0);

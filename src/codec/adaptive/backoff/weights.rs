@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
+use super::super::plan::grid::fit_grid;
 use super::super::predictor::{BitPredictor, Mode};
 use super::super::weights::grid::WeightGrid;
-use super::super::weights::grid_fit;
 use super::slices::even_slices;
 use super::trie::{Trie, TrieWeights};
 use super::uncounted::Uncounted;
@@ -26,8 +26,7 @@ pub fn code<M: Mode>(
     workers: &Workers,
 ) -> Result<Option<TrieWeights>> {
     let Some(predictor) = substreams.first_mut() else { return Ok(None) };
-    let grid =
-        if M::DECODING { WeightGrid::FLOAT } else { grid_fit::fit(&actual.arcs) }.code(predictor);
+    let grid = if M::DECODING { WeightGrid::FLOAT } else { fit_grid(&actual.arcs) }.code(predictor);
     let blank = |len: usize| vec![0; if M::DECODING { len } else { 0 }];
     let mut decoded =
         TrieWeights { arcs: blank(trie.arcs.len()), backoffs: blank(trie.states.len()) };
@@ -38,7 +37,8 @@ pub fn code<M: Mode>(
     // Nothing backs off to the last level.
     let mut probabilities = vec![0.0; arcs_of(&trie.level(last_level)).start];
     let mut models: Vec<Option<Box<Uncounted>>> = substreams.iter().map(|_| None).collect();
-    let is_renewed = M::VERSION.renews_uncounted_model() && trie.arcs.len() >= MIN_RENEWED_ARCS;
+    let is_renewed =
+        substreams[0].version().renews_uncounted_model() && trie.arcs.len() >= MIN_RENEWED_ARCS;
     for level in 0..=last_level {
         let states = trie.level(level);
         let (first_arc, first_state) = (arcs_of(&states).start, states.start as usize);

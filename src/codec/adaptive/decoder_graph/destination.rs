@@ -5,10 +5,10 @@ use super::super::predictor::{
     SymbolCache, context, hash, without,
 };
 use super::super::walk::{HistoryEntry, count_below, kind};
-use super::Known;
-use super::nodes::Utterance;
+
+use super::nodes::{CodedGraph, PathLabels};
 use super::numbering::NewNumbers;
-use super::references::{LINK, OpenState, REPEAT, TWIN};
+use super::references::{LINK, OpenState, REPEAT, SAME_WORDS};
 use crate::graph::Arc;
 
 /// How far from its source an arc may lead for that distance to be kept.
@@ -51,39 +51,39 @@ impl DestinationModel {
 
     /// The keys of `exact` and of `usual`.
     #[inline(always)]
-    fn keys(&self, said: Utterance, label: u32) -> (u32, u32) {
-        let symbol = if self.by_label { label } else { said.last(1) };
-        (said.with_words(symbol), hash([said.words[0], symbol]))
+    fn keys(&self, path: PathLabels, label: u32) -> (u32, u32) {
+        let symbol = if self.by_label { label } else { path.last(1) };
+        (path.with_words(symbol), hash([path.words[0], symbol]))
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, said: Utterance) {
+    pub fn prefetch(&self, path: PathLabels) {
         if !self.by_label {
-            let (exact, usual) = self.keys(said, 0);
+            let (exact, usual) = self.keys(path, 0);
             self.exact.prefetch(exact);
             self.usual.prefetch(usual);
         }
     }
 
-    pub fn import(&mut self, said: Utterance, arc: &Arc) {
-        self.exact.set(self.keys(said, arc.ilabel).0, arc.next);
+    pub fn import(&mut self, path: PathLabels, arc: &Arc) {
+        self.exact.set(self.keys(path, arc.ilabel).0, arc.next);
     }
 
-    /// Fills in `entry`'s kind and destination. `said` is what has been said after the arc, and
-    /// `like` the arc under the best pointer.
+    /// Fills in `entry`'s kind and destination. `like` is the arc under the best pointer.
     #[inline(always)]
     pub fn code<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        known: &Known,
+        coded: &CodedGraph,
         current: &OpenState,
-        (said, like): (Utterance, &HistoryEntry),
+        like: &HistoryEntry,
         entry: &mut HistoryEntry,
         actual: u32,
     ) -> ByWords {
         predictor.charge(CostKind::Destination);
-        let ([word, word_before], ilabel, by_label) = (said.words, entry.ilabel, self.by_label);
-        let (exact_key, usual_key) = self.keys(said, ilabel);
+        let path = current.node.path.then(entry.lead, entry.olabel);
+        let ([word, word_before], ilabel, by_label) = (path.words, entry.ilabel, self.by_label);
+        let (exact_key, usual_key) = self.keys(path, ilabel);
         let (exact, usual) = (self.exact.get(exact_key), self.usual.get(usual_key));
         let next_of = |other: &HistoryEntry| {
             if !by_label || other.ilabel == ilabel { other.next } else { NONE }
@@ -102,7 +102,7 @@ impl DestinationModel {
             like.ilabel == ilabel,
             trust
         ]);
-        let (phone, before, previous) = (said.last(1), current.node.said, &current.previous);
+        let (phone, before, previous) = (path.last(1), current.node.path, &current.previous);
         let situation = context![
             agreement,
             role,
@@ -116,13 +116,13 @@ impl DestinationModel {
             situation,
             hash([phone, progress, tables]),
             hash([word, phone, has_word.into(), tables]),
-            hash([said.last(2), has_word.into(), u32::from(current.previous_phone == phone)]),
-            hash([said.last(3), word]),
+            hash([path.last(2), has_word.into(), u32::from(current.previous_phone == phone)]),
+            hash([path.last(3), word]),
             hash([word_before, progress, tables]),
             hash([current.status().0, current.matches, progress]),
             hash([like.next, agreement]),
         ];
-        let is_new = !M::DECODING && actual > current.state && known.nodes.get(actual).is_none();
+        let is_new = !M::DECODING && actual > current.state && coded.nodes.get(actual).is_none();
         let is_new = predictor.flag_in_set(Element::IsNew, role.0, contexts, is_new);
         let contexts = |choice: Proposal| {
             let Proposal { value, votes, .. } = choice;
@@ -130,7 +130,7 @@ impl DestinationModel {
                 context![choice.support(), role, BitField::<6>(agreement), value == previous.next],
                 hash([value, votes & 3]),
                 hash([votes, phone, progress]),
-                hash([value, said.last(2)]),
+                hash([value, path.last(2)]),
                 hash([value, word]),
                 hash([value, previous.next]),
                 hash([votes, situation]),
@@ -140,7 +140,7 @@ impl DestinationModel {
             (true, contexts(Proposal { value: first, votes: 0, refused: 0 }));
         entry.kind = if is_new { kind::NEW } else { kind::OLD } as u16;
         entry.next = if is_new {
-            self.new.code(predictor, known, current, entry, actual)
+            self.new.code(predictor, coded, current, entry, actual)
         } else if first != NONE
             && predictor.flag_in_set(Element::FirstTarget, role.0, of_first, actual == first)
         {
@@ -148,12 +148,13 @@ impl DestinationModel {
         } else {
             let key = if has_word { usual_key } else { hash([ilabel, before.last(1), 0]) };
             self.cache.prefetch(key);
-            let moved = match self.distances.get(hash([said.last(2)])) {
+            let moved = match self.distances.get(hash([path.last(2)])) {
                 distance if distance == NONE || has_word => NONE,
                 distance => (current.state + distance).wrapping_sub(NEARBY),
             };
-            let matched = |pointer| next_of(known.history.at(current.matched(pointer)));
-            let candidates = [exact, usual, matched(TWIN), matched(LINK), moved, matched(REPEAT)];
+            let matched = |pointer| next_of(coded.history.at(current.matched(pointer)));
+            let candidates =
+                [exact, usual, matched(SAME_WORDS), matched(LINK), moved, matched(REPEAT)];
             let choice = predictor.choose::<5, _, _>(
                 Element::OtherTarget,
                 without(candidates, first),
@@ -164,17 +165,18 @@ impl DestinationModel {
             choice.map(|choice| choice.value).unwrap_or_else(|| {
                 let cached = self.cache.code(
                     predictor,
-                    (Element::CachedTarget, key),
+                    Element::CachedTarget,
+                    key,
                     &[first, exact, usual],
                     actual,
                 );
                 let next = cached.unwrap_or_else(|| {
-                    self.code_literal(predictor, known, current.state, said, entry, actual)
+                    self.code_literal(predictor, coded, current.state, path, entry, actual)
                 });
                 self.cache.note(key, false, next);
                 if !has_word && next.abs_diff(current.state) < NEARBY {
                     self.distances
-                        .set(hash([said.last(2)]), next.wrapping_add(NEARBY) - current.state);
+                        .set(hash([path.last(2)]), next.wrapping_add(NEARBY) - current.state);
                 }
                 next
             })
@@ -191,19 +193,19 @@ impl DestinationModel {
     fn code_literal<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        known: &Known,
+        coded: &CodedGraph,
         source: u32,
-        said: Utterance,
+        path: PathLabels,
         entry: &HistoryEntry,
         actual: u32,
     ) -> u32 {
         let (list, phone, has_word) =
-            (known.nodes.reached_by(entry.lead), said.last(1), entry.olabel != 0);
+            (&coded.arrivals[usize::from(entry.lead)], path.last(1), entry.olabel != 0);
         let rank =
-            if M::DECODING { 0 } else { known.nodes.get(actual).map_or(0, |node| node.rank) };
+            if M::DECODING { 0 } else { coded.nodes.get(actual).map_or(0, |node| node.rank) };
         let is_listed = !M::DECODING && list.get(rank as usize) == Some(&actual);
         let (last, trust) = (self.last_literal, u32::from(has_word));
-        let (by_phones, by_word) = (hash([said.last(2)]), hash([phone, said.words[0]]));
+        let (by_phones, by_word) = (hash([path.last(2)]), hash([phone, path.words[0]]));
         // The states of one word and phone for different labels have close numbers.
         let word_key = hash([by_word, NONE, 0]);
         self.last_literal = if !list.is_empty()
@@ -212,7 +214,7 @@ impl DestinationModel {
             let max = list.len() as u32 - 1;
             let guides =
                 [Guide(count_below(list, |&state| state < last) as u32, trust), Guide(max, trust)];
-            let contexts = [phone, by_phones, by_word, said.last(3)];
+            let contexts = [phone, by_phones, by_word, path.last(3)];
             list[predictor.guided::<6, _, _>(Element::TargetRank, max, guides, contexts, rank)
                 as usize]
         } else {
@@ -224,7 +226,7 @@ impl DestinationModel {
             let contexts = [phone, 0, by_phones, by_word, entry.ilabel];
             predictor.guided::<7, _, _>(
                 Element::TargetLiteral,
-                known.max_next,
+                coded.max_next,
                 guides,
                 contexts,
                 actual,

@@ -5,24 +5,25 @@ use super::super::predictor::{
     hash, without,
 };
 use super::super::walk::kind;
-use super::Known;
-use super::nodes::Utterance;
-use super::references::{ALL, LINK, OpenState, POINTERS, REPEAT, TWIN};
+
+use super::nodes::{CodedGraph, PathLabels};
+use super::references::{ALL, LINK, OpenState, POINTERS, REPEAT, SAME_WORDS};
 
 /// Codes how a state goes on: the kind of its end or of a self-loop, or [`kind::OLD`] plus a phone.
 /// The pointers stand on `offers`, and the best one's step may just have failed.
 #[inline(always)]
 pub fn code_symbol<M: Mode>(
     predictor: &mut BitPredictor<M>,
-    known: &Known,
+    coded: &CodedGraph,
     current: &OpenState,
     offers: [u32; POINTERS],
     has_failed: bool,
     actual: u32,
 ) -> u32 {
     predictor.charge(CostKind::InputLabel);
-    let (said, previous, best) = (current.node.said, current.previous_symbol, current.best(ALL));
-    let (is_first, other) = (previous == NONE, offers[if best == LINK { TWIN } else { LINK }]);
+    let (path, previous, best) = (current.node.path, current.previous_symbol, current.best(ALL));
+    let (is_first, other) =
+        (previous == NONE, offers[if best == LINK { SAME_WORDS } else { LINK }]);
     let trust = context![current.trust[best], has_failed, other == offers[best], is_first];
     let guides = [
         Guide(offers[best], trust),
@@ -30,16 +31,16 @@ pub fn code_symbol<M: Mode>(
         Guide(other, current.status().0),
     ];
     let progress = context![current.degree.min(3), current.has_loop, current.previous_word == 0];
-    let by_word = hash([said.words[0], said.last(1)]);
+    let by_word = hash([path.words[0], path.last(1)]);
     let contexts = [
-        if is_first { said.last(1) } else { hash([previous, progress]) },
-        if is_first { hash([said.last(2), 0]) } else { hash([said.last(1), previous]) },
-        if is_first { by_word } else { hash([said.last(2), current.has_loop.into()]) },
-        hash([said.last(3), previous]),
+        if is_first { path.last(1) } else { hash([previous, progress]) },
+        if is_first { hash([path.last(2), 0]) } else { hash([path.last(1), previous]) },
+        if is_first { by_word } else { hash([path.last(2), current.has_loop.into()]) },
+        hash([path.last(3), previous]),
         if is_first { current.node.labels[0].into() } else { by_word },
-        hash([current.previous_word, previous, said.stage().0]),
+        hash([current.previous_word, previous, path.stage().0]),
     ];
-    let max = kind::OLD + known.phones.max();
+    let max = kind::OLD + coded.phones.max();
     predictor.guided::<9, _, _>(Element::NextSymbol, max, guides, contexts, actual)
 }
 
@@ -95,19 +96,19 @@ impl LabelModel {
     pub fn code_label<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        known: &Known,
+        coded: &CodedGraph,
         current: &OpenState,
-        said: Utterance,
+        path: PathLabels,
         offered: u32,
         actual: u32,
     ) -> u32 {
-        let (first, last) = known.phones.labels(said.phones[0]);
+        let (first, last) = coded.phones.labels(path.phones[0]);
         if first == last {
             return first;
         }
         predictor.charge(CostKind::InputLabel);
         let (entering, phone, key) =
-            (current.node.labels[0].into(), said.last(1), hash([said.last(2)]));
+            (current.node.labels[0].into(), path.last(1), hash([path.last(2)]));
         let (streak, usual) = match self.usual.get(key) {
             NONE => (0, NONE),
             entry => (entry >> 16, entry & 0xffff),
@@ -121,10 +122,10 @@ impl LabelModel {
                 entering == 0
             ],
             hash([usual, entering]),
-            hash([usual, said.last(3)]),
+            hash([usual, path.last(3)]),
             hash([usual, offered]),
-            hash([usual, said.words[0]]),
-            hash([usual, said.words[1]]),
+            hash([usual, path.words[0]]),
+            hash([usual, path.words[1]]),
         ];
         if usual != NONE && predictor.flag(Element::UsualLabel, contexts, actual == usual) {
             self.usual.set(key, usual | (streak + 1).min(15) << 16);
@@ -132,11 +133,11 @@ impl LabelModel {
         }
         let guides = [Guide(offered.wrapping_sub(first), u32::from(offered == usual))];
         let contexts = [
-            if entering == 0 { phone } else { said.last(2) },
+            if entering == 0 { phone } else { path.last(2) },
             hash([phone, entering]),
             phone,
-            said.last(3),
-            hash([phone, said.words[0]]),
+            path.last(3),
+            hash([phone, path.words[0]]),
             hash([phone, offered]),
         ];
         let (max, actual) = (last - first, actual.wrapping_sub(first));
@@ -151,35 +152,35 @@ impl LabelModel {
     pub fn code_word<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        known: &Known,
+        coded: &CodedGraph,
         current: &OpenState,
         phone: u16,
         refused: u32,
         actual: u32,
     ) -> u32 {
         predictor.charge(CostKind::OutputLabel);
-        let (said, phone, has_failed) = (current.node.said, u32::from(phone), refused != NONE);
-        let offer = |pointer| known.history.at(current.matched(pointer)).olabel;
-        let offers = [offer(TWIN), offer(LINK), M::if_best(|| offer(REPEAT))];
+        let (path, phone, has_failed) = (current.node.path, u32::from(phone), refused != NONE);
+        let offer = |pointer| coded.history.at(current.matched(pointer)).olabel;
+        let offers = [offer(SAME_WORDS), offer(LINK), M::if_best(|| offer(REPEAT))];
         let kinds = offers
             .iter()
             .fold(has_failed.into(), |kinds: u32, &word| context![kinds, word == NONE, word == 0]);
         let (previous, repeats) = (current.previous_word, current.previous_phone == phone);
         let progress = BitField::<4>(context![current.degree.min(3), repeats, previous == 0]);
-        let by_phones = hash([phone, said.last(2)]);
+        let by_phones = hash([phone, path.last(2)]);
         self.words.prefetch(by_phones);
         let trust = BitField::<2>(current.trust[current.best(current.matches)]);
         let contexts = [
             if M::BEST || kinds & 0x3c != 0x28 {
                 context![kinds, progress, trust]
             } else {
-                hash([phone, said.stage().0.min(2), progress.0 & 7])
+                hash([phone, path.stage().0.min(2), progress.0 & 7])
             },
-            hash([phone, said.last(1), progress.0 & 3]),
-            hash([phone, progress.0, said.stage().0]),
-            hash([phone, said.last(2), progress.0]),
-            hash([phone, said.last(1), said.words[0]]),
-            hash([phone, said.last(3)]),
+            hash([phone, path.last(1), progress.0 & 3]),
+            hash([phone, progress.0, path.stage().0]),
+            hash([phone, path.last(2), progress.0]),
+            hash([phone, path.last(1), path.words[0]]),
+            hash([phone, path.last(3)]),
             hash([kinds, current.status().0]),
         ];
         if refused != 0
@@ -187,7 +188,7 @@ impl LabelModel {
         {
             return 0;
         }
-        let by_word = hash([said.words[0], phone, said.last(1)]);
+        let by_word = hash([path.words[0], phone, path.last(1)]);
         let last_seen = self.words.get(by_phones);
         let candidates =
             [offers[0], offers[1], last_seen, offers[2], M::if_best(|| self.words.get(by_word))];
@@ -197,11 +198,11 @@ impl LabelModel {
             [
                 context![choice.support(), current.status(), has_failed, value == previous],
                 hash([value, phone, u32::from(value == previous)]),
-                hash([votes, phone, said.last(1)]),
-                hash([value, phone, said.last(2)]),
-                hash([value, said.words[0]]),
+                hash([votes, phone, path.last(1)]),
+                hash([value, phone, path.last(2)]),
+                hash([value, path.words[0]]),
                 hash([value, previous]),
-                hash([votes, progress.0, said.stage().0, current.missed]),
+                hash([votes, progress.0, path.stage().0, current.missed]),
             ]
         });
         // Words are numbered in the order of their spelling, so those of one tree are close.
@@ -213,16 +214,16 @@ impl LabelModel {
             let close = if last_seen == NONE || near.1 == 3 { near } else { Guide(last_seen, 1) };
             let contexts = [
                 phone,
-                hash([phone, said.last(1)]),
+                hash([phone, path.last(1)]),
                 0,
                 by_phones,
-                hash([phone, said.words[0]]),
-                said.last(1),
+                hash([phone, path.words[0]]),
+                path.last(1),
                 hash([phone, previous]),
             ];
             predictor.guided::<9, _, _>(
                 Element::WordLiteral,
-                known.max_word,
+                coded.max_word,
                 [close, near],
                 contexts,
                 actual,

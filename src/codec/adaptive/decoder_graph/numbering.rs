@@ -4,7 +4,7 @@ use super::super::predictor::{
     BitPredictor, CostKind, Element, Guide, Mode, NONE, Outcomes, Proposal, context, hash,
 };
 use super::super::walk::HistoryEntry;
-use super::Known;
+use super::nodes::CodedGraph;
 use super::references::OpenState;
 
 /// How many numbers are looked at in the search for one that is free.
@@ -25,7 +25,7 @@ impl NewNumbers {
     pub fn code<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        known: &Known,
+        coded: &CodedGraph,
         current: &OpenState,
         entry: &HistoryEntry,
         actual: u32,
@@ -41,7 +41,7 @@ impl NewNumbers {
             let numbers = (1..=WINDOW).map(|step| last.wrapping_add(step));
             numbers
                 .filter(|&next| next > current.state)
-                .find(|&next| known.nodes.get(next).is_none())
+                .find(|&next| coded.nodes.get(next).is_none())
                 .unwrap_or(NONE)
         };
         let [latest, second, third] = self.runs;
@@ -70,7 +70,7 @@ impl NewNumbers {
             ];
             predictor.guided::<5, _, _>(
                 Element::NumberLiteral,
-                known.max_next,
+                coded.max_next,
                 guides,
                 [0, entry.lead.into()],
                 actual,

@@ -2,22 +2,22 @@
 
 use super::super::predictor::{BitField, LastValues, Mode, NONE, context, hash};
 use super::super::walk::{History, HistoryEntry, HistoryIndex, MatchPointer, count_below, kind};
-use super::Known;
-use super::nodes::{ReachedState, Utterance};
+
+use super::nodes::{CodedGraph, PathLabels, ReachedState};
 
 /// On the state's link. Without one, `--best` takes the last state after the same two phones.
 pub const LINK: usize = 0;
 /// On the parent, whose words a state has if a silence entered it. `--best` tries first the last
 /// state after the same two words and phones.
-pub const TWIN: usize = 1;
-/// Only `--best` has it: after the last arc that said what the previous arc said.
+pub const SAME_WORDS: usize = 1;
+/// Only `--best` has it: after the last arc that had the words and the phone of the previous one.
 pub const REPEAT: usize = 2;
 pub const POINTERS: usize = 3;
 pub const ALL: u32 = (1 << POINTERS) - 1;
 
 /// How many arcs a match pointer looks ahead one by one.
 const WINDOW: usize = 8;
-/// A twin of up to so many arcs is searched whole, as minimising leaves its arcs in another order.
+/// Up to so many arcs under [`SAME_WORDS`] are all searched, as minimising reorders them.
 const MAX_SHUFFLED: u32 = 96;
 
 /// How many of the match pointers a level uses.
@@ -47,17 +47,17 @@ pub struct OpenState {
     /// that stood on another at first.
     pub matches: u32,
     pub missed: u32,
-    twin_start: HistoryIndex,
-    twin_is_parent: bool,
-    /// An arc has had the labels and the destination of one of the twin's.
-    twin_has_held: bool,
+    same_words_start: HistoryIndex,
+    same_words_is_parent: bool,
+    /// An arc has had the labels and the destination of one under [`SAME_WORDS`].
+    same_words_have_held: bool,
 }
 
 impl OpenState {
     #[inline(always)]
     pub fn status(&self) -> BitField<8> {
-        let [link, twin, repeat] = self.trust;
-        let trusts = context![link, BitField::<2>(twin), BitField::<2>(repeat)];
+        let [link, same_words, repeat] = self.trust;
+        let trusts = context![link, BitField::<2>(same_words), BitField::<2>(repeat)];
         BitField(context![trusts, self.streak > 0, self.degree == 0])
     }
 
@@ -65,7 +65,7 @@ impl OpenState {
     #[inline(always)]
     pub fn best(&self, among: u32) -> usize {
         let score = |pointer: usize| (among >> pointer & 1) * (1 + self.trust[pointer]);
-        let better = if score(TWIN) >= score(LINK) { TWIN } else { LINK };
+        let better = if score(SAME_WORDS) >= score(LINK) { SAME_WORDS } else { LINK };
         if score(REPEAT) > score(better) { REPEAT } else { better }
     }
 
@@ -87,9 +87,11 @@ impl OpenState {
                 continue;
             }
             self.missed |= 1 << index;
-            let found = if index == TWIN && pointer.end - self.twin_start <= MAX_SHUFFLED {
-                let own = &history.entries[self.twin_start as usize..pointer.end as usize];
-                own.iter().position(has_phone).map(|found| self.twin_start + found as u32)
+            let found = if index == SAME_WORDS
+                && pointer.end - self.same_words_start <= MAX_SHUFFLED
+            {
+                let own = &history.entries[self.same_words_start as usize..pointer.end as usize];
+                own.iter().position(has_phone).map(|found| self.same_words_start + found as u32)
             } else {
                 let stops = |entry: &HistoryEntry| !entry.is_arc() || has_phone(entry);
                 let ahead = rest.iter().take(WINDOW).position(stops).unwrap_or_else(|| {
@@ -136,9 +138,9 @@ impl OpenState {
                 continue;
             }
             let is_same = history.at(pointer.place).next == entry.next;
-            self.twin_has_held |= index == TWIN && is_same;
+            self.same_words_have_held |= index == SAME_WORDS && is_same;
             *trust = match self.missed >> index & 1 == 1 {
-                true if index == TWIN && is_same => (*trust).max(2),
+                true if index == SAME_WORDS && is_same => (*trust).max(2),
                 true => 1,
                 false if is_same || entry.olabel != 0 => (*trust + 1).clamp(2, 3),
                 false => (*trust).max(if self.degree > 0 { 2 } else { 1 }),
@@ -161,7 +163,7 @@ impl OpenState {
 
 /// The tables that find references. Only `--best` has time for the large ones.
 pub struct ReferenceStates {
-    twins: LastValues,
+    by_words: LastValues,
     by_phones: LastValues,
     /// By two words and a phone, the place of the last such arc.
     arcs: LastValues,
@@ -175,7 +177,7 @@ impl ReferenceStates {
     pub fn new<M: Mode>(items: usize, max_phone: u32) -> Self {
         let table = |bits| LastValues::new(if M::BEST { items / 2 } else { 0 }, bits);
         Self {
-            twins: table(20),
+            by_words: table(20),
             by_phones: table(16),
             arcs: table(21),
             copies_parent: vec![0; max_phone as usize + 1],
@@ -185,18 +187,22 @@ impl ReferenceStates {
 
     /// The last arc with the phone and the two words of the one that will be at `place`.
     #[inline(always)]
-    pub fn alike<M: Mode>(&mut self, said: Utterance, place: HistoryIndex) -> HistoryIndex {
-        let alike = M::if_best(|| self.arcs.replace(said.with_words(said.last(1)), place));
+    pub fn alike<M: Mode>(&mut self, path: PathLabels, place: HistoryIndex) -> HistoryIndex {
+        let alike = M::if_best(|| self.arcs.replace(path.with_words(path.last(1)), place));
         if alike == NONE { 0 } else { alike }
     }
 
     /// Fetches, in two steps, what the next states will begin by reading.
     #[inline(always)]
-    pub fn prefetch_after<M: Mode>(&self, Known { nodes, history, .. }: &Known, state: u32) {
+    pub fn prefetch_after<M: Mode>(
+        &self,
+        CodedGraph { nodes, history, .. }: &CodedGraph,
+        state: u32,
+    ) {
         if let Some(node) = nodes.get(state + 3) {
             history.prefetch_start(node.link.wrapping_sub(1));
             if M::BEST {
-                self.twins.prefetch(node.said.with_words(node.said.last(2)));
+                self.by_words.prefetch(node.path.with_words(node.path.last(2)));
             }
         }
         if let Some(node) = nodes.get(state + 1) {
@@ -213,20 +219,20 @@ impl ReferenceStates {
         state: u32,
         node: ReachedState,
     ) -> OpenState {
-        let (said, mut link_trust) = (node.said, node.link_trust);
+        let (path, mut link_trust) = (node.path, node.link_trust);
         let mut link = history.pointer_to(node.link.wrapping_sub(1));
-        let by_phones = M::if_best(|| self.by_phones.replace(hash([said.last(2)]), state));
+        let by_phones = M::if_best(|| self.by_phones.replace(hash([path.last(2)]), state));
         if link.place == 0 {
             (link, link_trust) = (history.pointer_to(by_phones), 0);
         }
-        let twin = M::if_best(|| self.twins.replace(said.with_words(said.last(2)), state));
-        let copies_parent = usize::from(self.copies_parent[usize::from(said.phones[0])]);
-        let twin_is_parent = twin == NONE || copies_parent >= 2;
-        let (twin, twin_trust) = match twin_is_parent {
+        let same_words = M::if_best(|| self.by_words.replace(path.with_words(path.last(2)), state));
+        let copies_parent = usize::from(self.copies_parent[usize::from(path.phones[0])]);
+        let same_words_is_parent = same_words == NONE || copies_parent >= 2;
+        let (same_words, same_words_trust) = match same_words_is_parent {
             true => (node.parent.wrapping_sub(1), [0, 1, 3, 3][copies_parent]),
-            false => (twin, 2),
+            false => (same_words, 2),
         };
-        let twin = history.pointer_to(twin);
+        let same_words = history.pointer_to(same_words);
         OpenState {
             state,
             node,
@@ -236,24 +242,27 @@ impl ReferenceStates {
             has_loop: false,
             previous_phone: NONE,
             previous_word: NONE,
-            pointers: [link, twin, self.repeat.0],
-            trust: [link_trust, twin_trust, self.repeat.1],
+            pointers: [link, same_words, self.repeat.0],
+            trust: [link_trust, same_words_trust, self.repeat.1],
             streak: 0,
             matches: 0,
             missed: 0,
-            twin_start: twin.place,
-            twin_is_parent,
-            twin_has_held: false,
+            same_words_start: same_words.place,
+            same_words_is_parent,
+            same_words_have_held: false,
         }
     }
 
     /// Prepares the next state's references.
     #[inline(always)]
     pub fn leave<M: Mode>(&mut self, history: &History, current: &OpenState) {
-        if current.twin_is_parent {
-            let score = &mut self.copies_parent[usize::from(current.node.said.phones[0])];
-            *score =
-                if current.twin_has_held { (*score + 1).min(3) } else { score.saturating_sub(1) };
+        if current.same_words_is_parent {
+            let score = &mut self.copies_parent[usize::from(current.node.path.phones[0])];
+            *score = if current.same_words_have_held {
+                (*score + 1).min(3)
+            } else {
+                score.saturating_sub(1)
+            };
         }
         if M::BEST {
             let best = current.best(ALL);

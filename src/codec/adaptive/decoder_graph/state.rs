@@ -4,8 +4,8 @@ use super::super::predictor::{BitField, CostKind, Element, Mode, NONE, SkipFlag,
 use super::super::walk::{Hint, HistoryEntry, kind};
 use super::DecoderGraphCoder;
 use super::destination::ByWords;
-use super::nodes::{ReachedState, Utterance};
-use super::references::{ALL, LINK, OpenState, POINTERS, REPEAT, TWIN};
+use super::nodes::{PathLabels, ReachedState};
+use super::references::{ALL, LINK, OpenState, POINTERS, REPEAT, SAME_WORDS};
 use crate::graph::{Arc, ZERO};
 use crate::{Error, Result};
 
@@ -35,24 +35,24 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
     #[inline(always)]
     pub(super) fn code_state(&mut self, state: u32, actual: Option<(&[Arc], u32)>) -> Result<()> {
         let (arcs, final_weight) = actual.filter(|_| !M::DECODING).unwrap_or_default();
-        let node = self.known.nodes.get(state).copied().unwrap_or_default();
-        self.references.prefetch_after::<M>(&self.known, state);
-        let mut current = self.references.enter::<M>(&self.known.history, state, node);
+        let node = self.coded.nodes.get(state).copied().unwrap_or_default();
+        self.references.prefetch_after::<M>(&self.coded, state);
+        let mut current = self.references.enter::<M>(&self.coded.history, state, node);
         let ending = loop {
             let arc = arcs.get(current.degree as usize);
             let symbol = match arc {
                 None if final_weight == ZERO => kind::END,
                 None => kind::FINAL,
                 Some(arc) if is_self_loop(state, arc) => kind::LOOP,
-                Some(arc) => kind::OLD + u32::from(self.known.phones.of(arc.ilabel)),
+                Some(arc) => kind::OLD + u32::from(self.coded.phones.of(arc.ilabel)),
             };
             let arc = arc.copied().unwrap_or_default();
             let step = |pointer: usize| {
-                NextStep::of(self.known.history.at(current.pointers[pointer].place))
+                NextStep::of(self.coded.history.at(current.pointers[pointer].place))
             };
             let steps = [
                 step(LINK),
-                step(TWIN),
+                step(SAME_WORDS),
                 if M::BEST { step(REPEAT) } else { NextStep { symbol: 0, word: 0 } },
             ];
             let (skip, expected) =
@@ -61,10 +61,10 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
             let symbol = if skip == SkipFlag::Set {
                 expected.symbol
             } else {
-                let offers = [steps[LINK].symbol, steps[TWIN].symbol, steps[REPEAT].symbol];
+                let offers = [steps[LINK].symbol, steps[SAME_WORDS].symbol, steps[REPEAT].symbol];
                 super::labels::code_symbol(
                     self.predictor,
-                    &self.known,
+                    &self.coded,
                     &current,
                     offers,
                     has_failed,
@@ -75,7 +75,7 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
                 self.predictor.learn_skip(skip, symbol == expected.symbol);
                 break symbol.max(kind::END);
             }
-            if self.known.history.is_full() {
+            if self.coded.history.is_full() {
                 return Err(Error::corrupt("a frame has more arcs than it says"));
             }
             let entry = if symbol == kind::LOOP {
@@ -87,7 +87,7 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
                 self.code_arc(&mut current, (symbol - kind::OLD) as u16, word, refused, arc)
             };
             self.predictor.learn_skip(skip, NextStep::of(&entry) == expected);
-            self.known.history.entries.push(entry);
+            self.coded.history.entries.push(entry);
             (current.previous, current.previous_symbol) = (entry, symbol);
             current.degree += 1;
         };
@@ -105,19 +105,19 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
     ) -> (SkipFlag, NextStep) {
         let (best, follows_loop) = (current.best(ALL), current.previous_symbol == kind::LOOP);
         let mut expected = steps[best];
-        if follows_loop && self.known.loops_are_last && expected.symbol != kind::FINAL {
+        if follows_loop && self.coded.loops_are_last && expected.symbol != kind::FINAL {
             expected = NextStep { symbol: kind::END, word: 0 };
         }
         if expected.symbol == kind::NOTHING {
             return (SkipFlag::Absent, expected);
         }
         self.predictor.charge(CostKind::Degree);
-        let (said, holds, has_word) = (current.node.said, actual == expected, expected.word != 0);
+        let (path, holds, has_word) = (current.node.path, actual == expected, expected.word != 0);
         let votes = steps
             .iter()
             .fold(expected.symbol.min(kind::OLD), |votes, step| context![votes, *step == expected]);
         let votes = context![votes, has_word, follows_loop];
-        let context = context![votes, current.status(), said.since_word < 2];
+        let context = context![votes, current.status(), path.since_word < 2];
         if !M::BEST {
             return (self.predictor.skip_flag(Element::SameStep, context, holds), expected);
         }
@@ -125,12 +125,18 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
             (expected.symbol, current.previous_symbol, current.trust[best]);
         let contexts = [
             context,
-            hash([symbol, previous, said.last(1), has_word.into()]),
-            hash([symbol, expected.word, said.last(2), u32::from(previous == NONE)]),
-            hash([symbol, expected.word, previous, said.words[0], said.last(1)]),
-            hash([votes, current.streak.min(12), said.stage().0, current.degree.min(3), trust]),
+            hash([symbol, previous, path.last(1), has_word.into()]),
+            hash([symbol, expected.word, path.last(2), u32::from(previous == NONE)]),
+            hash([symbol, expected.word, previous, path.words[0], path.last(1)]),
+            hash([votes, current.streak.min(12), path.stage().0, current.degree.min(3), trust]),
             hash([symbol, current.node.labels[0].into(), current.previous.ilabel, has_word.into()]),
-            hash([steps[LINK].symbol, steps[TWIN].symbol, steps[REPEAT].symbol, symbol, previous]),
+            hash([
+                steps[LINK].symbol,
+                steps[SAME_WORDS].symbol,
+                steps[REPEAT].symbol,
+                symbol,
+                previous,
+            ]),
         ];
         let set = context![trust, BitField::<2>::capped(symbol - 1), current.degree == 0];
         let holds = self.predictor.flag_in_set(Element::SameStep, set, contexts, holds);
@@ -175,26 +181,26 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
         refused: u32,
         arc: Arc,
     ) -> HistoryEntry {
-        let (known, predictor, history) = (&self.known, &mut *self.predictor, &self.known.history);
-        self.destinations.prefetch(current.node.said.then(phone, word.unwrap_or(0)));
+        let (coded, predictor, history) = (&self.coded, &mut *self.predictor, &self.coded.history);
+        self.destinations.prefetch(current.node.path.then(phone, word.unwrap_or(0)));
         current.seek_phone::<M>(history, phone);
         let olabel = match word {
             Some(word) => word,
-            None => self.labels.code_word(predictor, known, current, phone, refused, arc.olabel),
+            None => self.labels.code_word(predictor, coded, current, phone, refused, arc.olabel),
         };
-        let said = current.node.said.then(phone, olabel);
-        self.destinations.prefetch(said);
+        let path = current.node.path.then(phone, olabel);
+        self.destinations.prefetch(path);
         current.seek_word::<M>(history, phone, olabel);
         let best = current.best(current.matches);
         let (model, trust) = (current.matched(best), current.trust[best]);
         let like = history.at(model);
         let ilabel =
-            self.labels.code_label(predictor, known, current, said, like.ilabel, arc.ilabel);
+            self.labels.code_label(predictor, coded, current, path, like.ilabel, arc.ilabel);
         let mut entry = HistoryEntry { ilabel, olabel, kind: 0, lead: phone, next: NONE };
         let by_words =
-            self.destinations.code(predictor, known, current, (said, like), &mut entry, arc.next);
+            self.destinations.code(predictor, coded, current, like, &mut entry, arc.next);
         let (alike, is_exact) =
-            (self.references.alike::<M>(said, history.end()), entry.next == by_words.exact);
+            (self.references.alike::<M>(path, history.end()), entry.next == by_words.exact);
         let closeness = 1 + (!current.missed >> best & 1) + u32::from(like.next == entry.next);
         self.hints.push(Hint {
             ilabel,
@@ -212,9 +218,9 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
             ] as u8,
         });
         if entry.kind() == kind::NEW {
-            self.reach(current, &entry, said, by_words);
+            self.reach(current, &entry, path, by_words);
         }
-        current.follow::<M>(&self.known.history, &entry);
+        current.follow::<M>(&self.coded.history, &entry);
         current.repeat_from(alike, is_exact);
         entry
     }
@@ -225,18 +231,18 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
         &mut self,
         current: &OpenState,
         entry: &HistoryEntry,
-        said: Utterance,
+        path: PathLabels,
         by_words: ByWords,
     ) {
         let (history, best, has_word) =
-            (&self.known.history, current.best(current.matches), entry.olabel != 0);
+            (&self.coded.history, current.best(current.matches), entry.olabel != 0);
         let after = |pointer| history.at(current.matched(pointer)).next;
         let (link, link_trust) = if current.matches != 0 && current.trust[best] >= 2 {
             (after(best), current.trust[best])
         } else if by_words.exact != NONE && has_word {
             (by_words.exact, 3)
         } else if by_words.usual != NONE
-            && (has_word || current.matches == 0 && said.since_word < 4)
+            && (has_word || current.matches == 0 && path.since_word < 4)
         {
             (by_words.usual, 2)
         } else {
@@ -247,17 +253,17 @@ impl<M: Mode> DecoderGraphCoder<'_, M> {
             link: link.wrapping_add(1),
             link_trust,
             parent: current.state + 1,
-            said,
+            path,
             labels: [entry.ilabel as u16, current.node.labels[0]],
             ..ReachedState::default()
         };
-        self.known.nodes.discover(entry.next, node);
+        self.coded.discover(entry.next, node);
     }
 
     /// Ends the state in the history.
     #[inline(always)]
     fn leave(&mut self, current: &OpenState, ending: u32) {
-        let history = &mut self.known.history;
+        let history = &mut self.coded.history;
         let ends = [current.best(ALL), LINK].map(|pointer| current.pointers[pointer].place);
         self.hints.push(Hint::of_ending(
             history,

@@ -129,6 +129,23 @@ impl Element {
     }
 }
 
+/// The contexts of [`Element::Header`]. The numbers are part of the format.
+#[derive(Clone, Copy)]
+pub enum HeaderField {
+    /// In the structure, how far a walk's arcs overhang; in the weights, the size of a lattice's tables.
+    ModelSize,
+    FirstState,
+    States,
+    Start,
+    WeightKind,
+    IsBackoff,
+    IsLastGroup,
+    MoreGraphs,
+    GapToZeroArc,
+    IsRearranged,
+    IsDecoderGraph,
+}
+
 /// What the bits of the structure stream are spent on.
 #[derive(Clone, Copy)]
 pub enum CostKind {

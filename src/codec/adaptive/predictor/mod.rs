@@ -20,7 +20,7 @@ mod values;
 pub(super) use context::context;
 pub use context::{BitField, Field, Outcomes, append};
 use counter::{Counter, CounterSlot, Counters};
-pub use elements::{CostKind, Element};
+pub use elements::{CostKind, Element, HeaderField};
 pub use guided::Guide;
 pub use last_value::LastValues;
 use meter::Meter;
@@ -32,6 +32,8 @@ pub use skip_flag::SkipFlag;
 pub use symbol_cache::SymbolCache;
 pub use values::{NONE, Proposal, without};
 
+use super::header::StructureHeader;
+use crate::codec::Version;
 use crate::coding::bit_length;
 use crate::coding::range::Coder;
 pub use crate::runtime::prefetch::prefetch;
@@ -69,6 +71,7 @@ pub fn magnitude(value: u32) -> u32 {
 #[repr(align(128))]
 pub struct BitPredictor<M: Mode> {
     pub coder: M::Coder,
+    version: Version,
     /// Counters for contexts with few values, which stay in the cache.
     dense: Counters<false>,
     sparse: Counters<true>,
@@ -80,20 +83,28 @@ pub struct BitPredictor<M: Mode> {
 }
 
 impl<M: Mode> BitPredictor<M> {
-    /// A predictor with tables sized for a frame of so many states and arcs.
-    pub fn new(coder: M::Coder, items: usize, low_complexity: bool) -> Self {
-        let bits = bit_length(items as u32);
+    /// A predictor with tables that suit the frame.
+    pub fn new(coder: M::Coder, header: StructureHeader) -> Self {
+        let StructureHeader { version, size, low_complexity, .. } = header;
+        let bits = bit_length(size as u32);
         let (dense, sparse) =
             if M::BEST { (18, (bits + 5).min(22)) } else { (16, (bits + 2).min(19)) };
         Self {
             coder,
+            version,
             dense: Counters::new((bits + if M::BEST { 4 } else { 2 }).min(dense)),
             sparse: Counters::new(sparse),
             mixers: [const { None }; Element::COUNT],
-            nibbles: (!M::BEST && low_complexity).then(|| Nibbles::new(Element::COUNT)),
+            nibbles: (!M::BEST && low_complexity).then(|| Nibbles::new(version)),
             mixtures: None,
             meter: None,
         }
+    }
+
+    /// It is no part of the mode, which would have each version compile every model again.
+    #[inline(always)]
+    pub fn version(&self) -> Version {
+        if M::DECODING { self.version } else { Version::LATEST }
     }
 
     /// Starts the narrow contexts afresh in 2^`bits` counters, unless they have as many.

@@ -1,16 +1,14 @@
-//! The direction, the level and the version as a type, so that each mode gets code of its own
+//! The direction and the level as a type, so that each mode gets code of its own
 //! from the one description of the model.
 
 use std::marker::PhantomData;
 
 use super::NONE;
-use crate::codec::Version;
 use crate::coding::range::Coder;
 
 pub trait Mode {
     type Coder: Coder + Send;
     const BEST: bool;
-    const VERSION: Version;
     const DECODING: bool = <Self::Coder as Coder>::DECODING;
 
     /// A prediction that only `--best` has time for.
@@ -20,10 +18,9 @@ pub trait Mode {
     }
 }
 
-pub struct With<C, const BEST: bool, const VERSION: u8>(PhantomData<C>);
+pub struct With<C, const BEST: bool>(PhantomData<C>);
 
-impl<C: Coder + Send, const BEST: bool, const VERSION: u8> Mode for With<C, BEST, VERSION> {
+impl<C: Coder + Send, const BEST: bool> Mode for With<C, BEST> {
     type Coder = C;
     const BEST: bool = BEST;
-    const VERSION: Version = Version::ALL[VERSION as usize - 1];
 }

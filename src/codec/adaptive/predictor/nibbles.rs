@@ -5,6 +5,8 @@ use std::hint::select_unpredictable;
 
 use wide::i16x16;
 
+use super::elements::Element;
+use crate::codec::Version;
 use crate::coding::range::Coder;
 
 /// How often each of 16 values or a lower one was seen, with old observations fading. The last lane
@@ -39,28 +41,35 @@ pub struct Nibbles {
     /// or far off.
     by_guide: Box<[[[NibbleCdf; 32]; 8]]>,
     by_context: Box<[NibbleCdf; 1 << CONTEXT_BITS]>,
+    learnt_of_wide: usize,
 }
 
 impl Nibbles {
-    pub fn new(elements: usize) -> Self {
-        Self { by_guide: bytemuck::zeroed_slice_box(elements), by_context: bytemuck::zeroed_box() }
+    pub fn new(version: Version) -> Self {
+        let by_guide = bytemuck::zeroed_slice_box(Element::COUNT);
+        let learnt_of_wide = if version.has_short_literals() { 4 } else { 8 };
+        Self { by_guide, by_context: bytemuck::zeroed_box(), learnt_of_wide }
     }
 
-    /// Codes `value` by the sum of two CDFs: the guide's, and the context's. After so many
-    /// `learnt` nibbles, what is far from the guide is coded as it is.
+    /// Codes `value` by the sum of two CDFs: the guide's, and the context's. After the
+    /// nibbles that are learnt, what is far from the guide is coded as it is.
     #[inline(never)]
     pub fn code<C: Coder>(
         &mut self,
         coder: &mut C,
-        kind: usize,
-        (max, learnt): (u32, usize),
-        [guide, context]: [u32; 2],
+        kind: Element,
+        max: u32,
+        guide: u32,
+        context: u32,
         value: u32,
     ) -> u32 {
+        // A small table can't learn the low bits of a state's or a word's number.
+        let is_wide = matches!(kind, Element::Absolute | Element::OutputLiteral | Element::Rank);
+        let learnt = if is_wide { self.learnt_of_wide } else { 8 };
         let salted = context.wrapping_add(kind as u32).wrapping_mul(0x632b_e5ab);
-        let levels = super::bit_length(max).div_ceil(4) as usize;
+        let levels = crate::coding::bit_length(max).div_ceil(4) as usize;
         let mut high = 0u32;
-        for (level, cdfs) in self.by_guide[kind][..levels].iter_mut().enumerate().rev() {
+        for (level, cdfs) in self.by_guide[kind as usize][..levels].iter_mut().enumerate().rev() {
             let place = ((guide >> (4 * level)).wrapping_sub(high << 4).wrapping_add(8)).min(FAR);
             if place == FAR && levels - level > learnt {
                 let bits = 4 * (level as u32 + 1);

@@ -30,7 +30,7 @@ pub struct SymbolCache {
 impl SymbolCache {
     /// Caches for a group of so many `items`, at most 2^`max_bits` of them.
     pub fn new<M: Mode>(predictor: &BitPredictor<M>, items: usize, max_bits: u32) -> Self {
-        let is_used = M::VERSION.has_symbol_caches();
+        let is_used = predictor.version().has_symbol_caches();
         let has_shares = is_used && !predictor.is_low_complexity() && items >= 1 << 14;
         let codes_values = is_used && (predictor.is_low_complexity() || items >= 1 << 20);
         let wanted = if has_shares || codes_values { bit_length(items as u32) } else { 0 };
@@ -68,7 +68,8 @@ impl SymbolCache {
     pub fn code<M: Mode>(
         &self,
         predictor: &mut BitPredictor<M>,
-        (kind, context): (Element, u32),
+        kind: Element,
+        context: u32,
         refused: &[u32],
         value: u32,
     ) -> Option<u32> {

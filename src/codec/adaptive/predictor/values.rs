@@ -1,6 +1,8 @@
 //! Values as sequences of binary decisions.
 
-use super::{BitField, BitPredictor, CounterSlot, Element, Mode, bit_length, context, hash};
+use super::{
+    BitField, BitPredictor, CounterSlot, Element, HeaderField, Mode, bit_length, context, hash,
+};
 use crate::coding::range::Coder;
 
 /// Stands for a candidate that is missing. A value that really is `NONE` is never chosen.
@@ -62,6 +64,14 @@ impl<M: Mode> BitPredictor<M> {
             refused |= votes;
         }
         None
+    }
+
+    pub fn header_flag(&mut self, field: HeaderField, bit: bool) -> bool {
+        self.flag(Element::Header, [field as u32], bit)
+    }
+
+    pub fn header_number(&mut self, field: HeaderField, value: u32) -> u32 {
+        self.number(Element::Header, [field as u32], value)
     }
 
     /// Codes a number that stands once, so that there is nothing to learn from.
@@ -166,11 +176,7 @@ impl<M: Mode> BitPredictor<M> {
         if Self::mixes_all(kind) {
             self.halve::<GUIDES, N>(kind, max, inputs, value)
         } else if let Some(nibbles) = &mut self.nibbles {
-            // A small table can't learn the low bits of a state's or a word's number.
-            let is_wide = M::VERSION.has_short_literals()
-                && matches!(kind, Element::Absolute | Element::OutputLiteral | Element::Rank);
-            let range = (max, if is_wide { 4 } else { 8 });
-            nibbles.code(&mut self.coder, kind as usize, range, [inputs[0], inputs[GUIDES]], value)
+            nibbles.code(&mut self.coder, kind, max, inputs[0], inputs[GUIDES], value)
         } else {
             self.halve::<1, 2>(kind, max, [inputs[0], inputs[GUIDES]], value)
         }

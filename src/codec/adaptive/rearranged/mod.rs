@@ -10,10 +10,11 @@ mod split_states;
 
 pub use split_states::ends_in_split_states;
 
+use super::budget::ExpansionLimit;
+use super::group::{GroupCoder, StructureSettings};
 use super::predictor::{BitPredictor, Mode, NONE, prefetch};
-use super::shape::Shape;
-use super::walk::GraphGroup;
-use super::{Streams, group};
+use super::shape::{GraphGroup, Shape};
+use super::streams::Streams;
 use crate::graph::{Arc, Graph, WeightKind, inverse};
 use crate::runtime::threads;
 use crate::segment::runs;
@@ -22,7 +23,7 @@ use adjacency::Adjacency;
 use split_states::{Maker, SplitStates};
 
 /// How many states ahead arcs are fetched, where states are taken out of order.
-const LOOKAHEAD: usize = 8;
+const PREFETCH_DISTANCE: usize = 8;
 
 /// What a rearranged graph lacks: the core's states in the file's order, and which are split.
 #[derive(Default)]
@@ -38,6 +39,7 @@ pub fn code<M: Mode>(
     shape: Shape,
     arcs: usize,
     whole: Option<&Graph>,
+    plan_slice: &(dyn Fn(&[Graph]) -> StructureSettings + Sync),
 ) -> Result<Vec<Graph>> {
     let count = streams.structure.len().min(2);
     let (mut slices, mut lacking) = (Vec::new(), None);
@@ -71,8 +73,17 @@ pub fn code<M: Mode>(
         |((index, predictor), weights): ((usize, &mut BitPredictor<M>), _)| -> Result<_> {
             let (shapes, items) = &sizes[index];
             let graphs = slices.get(index..=index).unwrap_or_default();
-            let group = GraphGroup { shapes, items: *items, graphs, imports: &Default::default() };
-            let decoded = group::code_slice(predictor, weights, group, (threads > count, workers))?;
+            let (kind, imports) = (WeightKind::Float, &Default::default());
+            let coder = GroupCoder {
+                structure: predictor,
+                weights,
+                // Only a lattice's strings would spend any.
+                weight_budget: &mut ExpansionLimit::for_stream(&[]),
+                is_parallel: threads > count,
+                ticker: &workers.ticker,
+            };
+            let group = GraphGroup { kind, shapes, items: *items, graphs, imports };
+            let decoded = coder.code(group, plan_slice(graphs))?;
             if let (0, Some((adjacency, arrangement))) = (index, &lacking) {
                 arrangement.code(predictor, adjacency)?;
             }
@@ -155,11 +166,11 @@ impl Arrangement {
 /// Fetches, in two steps, the arcs of the states that come after `order[index]`.
 #[inline(always)]
 fn prefetch_after(graph: &Graph, order: &[u32], index: usize) {
-    if let Some(&state) = order.get(index + 2 * LOOKAHEAD) {
+    if let Some(&state) = order.get(index + 2 * PREFETCH_DISTANCE) {
         prefetch(&graph.offsets, state as usize);
         prefetch(&graph.finals, state as usize);
     }
-    if let Some(&state) = order.get(index + LOOKAHEAD) {
+    if let Some(&state) = order.get(index + PREFETCH_DISTANCE) {
         prefetch(&graph.arcs, graph.offsets[state as usize] as usize);
     }
 }

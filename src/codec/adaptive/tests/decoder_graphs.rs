@@ -5,7 +5,7 @@ use std::f32::consts::LN_2;
 
 use fastrand::Rng;
 
-use super::super::framing::{is_decoder_graph, is_worth_rearranging};
+use super::super::GraphKind;
 use super::super::header::MIN_LARGE_SIZE;
 use super::graphs::{disturb, graph_of};
 use super::{LEVELS, bits_of_stream, comes_back_in_every_mode, decode, encode, encode_as, sizes};
@@ -106,7 +106,7 @@ fn mkgraph(seed: u64, words: usize) -> Graph {
 #[test]
 fn a_graph_from_mkgraph_comes_back_whole_in_slices_and_in_runs() {
     let graph = mkgraph(0, 1000);
-    assert!(is_worth_rearranging(&graph) && graph.items() >= MIN_LARGE_SIZE);
+    assert!(GraphKind::of(&graph).is_worth_rearranging && graph.items() >= MIN_LARGE_SIZE);
     for run in take_graphs(&mut runs::split(graph.clone(), graph.items() / 2 + 50)) {
         comes_back_in_every_mode(&[run]);
     }
@@ -157,10 +157,10 @@ fn rearranging_saves_a_tenth_of_even_a_small_graphs_structure() {
 #[test]
 fn a_graph_whose_words_come_in_order_is_taken_for_a_lexicon() {
     let mut graph = mkgraph(6, 400);
-    assert!(is_decoder_graph(&graph));
+    assert!(GraphKind::of(&graph).is_decoder_graph);
     let with_words = graph.arcs.iter_mut().filter(|arc| arc.olabel != 0);
     (4..).zip(with_words).for_each(|(count, arc)| arc.olabel = count / 4);
-    assert!(!is_decoder_graph(&graph));
+    assert!(!GraphKind::of(&graph).is_decoder_graph);
 }
 
 #[test]

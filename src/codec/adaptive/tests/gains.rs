@@ -71,9 +71,9 @@ fn frames_that_import_win_back_most_of_what_cutting_costs() {
         for run in frames.chunks(1) {
             let (inter_frame, exported) = context_for(&run[0], false, level, &earlier);
             earlier.push(exported);
-            let coded = encode(run, level, &inter_frame, &workers).unwrap();
+            let coded = encode(run, &[], level, &inter_frame, &workers).unwrap();
             assert!(
-                decode(&coded, (level, Version::LATEST), &inter_frame, &workers, false).unwrap().0
+                decode(&coded, level, Version::LATEST, &inter_frame, &workers, false).unwrap().0
                     == run
             );
             len += coded.structure.len() + coded.weights.len();
@@ -145,8 +145,9 @@ fn copies_of_any_kind_of_weight_are_flattened_and_survive_damage() {
         let rng = &mut Rng::with_seed(seed);
         let graphs = [(); 12].map(|()| odd(rng));
         let graphs: Vec<Graph> = graphs.iter().cycle().take(20 * 12).cloned().collect();
-        let coded = encode(&graphs, Level::Default, &InterFrameContext::default(), &Workers::of(1))
-            .unwrap();
+        let coded =
+            encode(&graphs, &[], Level::Default, &InterFrameContext::default(), &Workers::of(1))
+                .unwrap();
         assert!(StructureHeader::read(&mut &coded.structure[..], Version::LATEST).unwrap().is_flat);
         sizes(&graphs, Level::Default);
         for _ in 0..8 {

@@ -4,9 +4,8 @@ mod graphs;
 
 use fastrand::Rng;
 
-use super::backoff::Analysis;
-use super::header::StructureHeader;
-use super::{Dependencies, InterFrameContext, framing};
+use super::plan::FramePlan;
+use super::{Dependencies, InterFrameContext, trie_order};
 use crate::codec::renumber::renumber;
 use crate::codec::{Coded, GraphCodec, Level, StreamCost, Version, Workers};
 use crate::graph::{Graph, ONE, ZERO};
@@ -17,18 +16,14 @@ use graphs::*;
 const LEVELS: [Level; 2] = [Level::Default, Level::Best];
 
 fn encode(graphs: &[Graph], level: Level, threads: usize) -> Coded {
-    super::encode(graphs, level, &InterFrameContext::default(), &Workers::of(threads)).unwrap()
+    super::encode(graphs, &[], level, &InterFrameContext::default(), &Workers::of(threads)).unwrap()
 }
 
 /// At the default level, as only a larger frame would be.
 fn encode_as(graphs: &[Graph], low_complexity: bool, substreams: usize, threads: usize) -> Coded {
-    let header = StructureHeader {
-        low_complexity,
-        substreams,
-        ..framing::header_for(graphs, Level::Default, Dependencies::default())
-    };
-    super::encode_at::<false>(graphs, header, &InterFrameContext::default(), &Workers::of(threads))
-        .unwrap()
+    let mut plan = FramePlan::new(graphs, &[], Level::Default, Dependencies::default());
+    (plan.header.low_complexity, plan.header.substreams) = (low_complexity, substreams);
+    super::encode_at::<false>(plan, &InterFrameContext::default(), &Workers::of(threads)).unwrap()
 }
 
 fn decode(structure: &[u8], weights: &[u8], level: Level, threads: usize) -> Result<Vec<Graph>> {
@@ -41,7 +36,7 @@ fn decode_with(
     level: Level,
     workers: &Workers,
 ) -> Result<(Vec<Graph>, Vec<StreamCost>)> {
-    super::decode(coded, (level, Version::LATEST), &Default::default(), workers, true)
+    super::decode(coded, level, Version::LATEST, &Default::default(), workers, true)
 }
 
 /// Checks the round trip with and without weights, and returns the two streams' sizes.
@@ -122,7 +117,7 @@ fn pruned_models_whose_backoffs_skip_an_order_come_back() {
     let mut modelled = 0;
     for seed in 0..24 {
         let graph = kneser_ney(&mut Rng::with_seed(seed), 300, 5, seed as u8 / 2);
-        modelled += usize::from(Analysis::of(&graph).is_some());
+        modelled += usize::from(trie_order(&graph).is_some());
         for level in LEVELS {
             sizes(std::slice::from_ref(&graph), level);
         }
@@ -146,7 +141,7 @@ fn a_backoff_model_in_substreams_comes_back_and_costs_little_more() {
         let rng = &mut Rng::with_seed(seed);
         let mut graphs = [kneser_ney(rng, 3000, order, pruned)];
         disturb(rng, &mut graphs[0], pruned.into());
-        assert!(Analysis::of(&graphs[0]).is_some());
+        assert!(trie_order(&graphs[0]).is_some());
         let len = |coded: &Coded| coded.structure.len() + coded.weights.len();
         for (low_complexity, substreams) in [(false, 2), (true, 2), (false, 8)] {
             let coded = encode_as(&graphs, low_complexity, substreams, 3);
@@ -179,7 +174,7 @@ fn both_models_report_progress_and_heed_a_cancellation() {
         progress.expect(graph.items());
         let workers = Workers { threads: 2, ticker: progress.ticker(graph.items()) };
         let graphs = [graph];
-        let encode = || super::encode(&graphs, Level::Default, &Default::default(), &workers);
+        let encode = || super::encode(&graphs, &[], Level::Default, &Default::default(), &workers);
         let coded = encode().unwrap();
         // The workers still hold the ticker, so this is all from inside the model.
         assert!(progress.share_done() > 0.7, "{}", progress.share_done());

@@ -25,12 +25,14 @@ impl<M: Mode> Walker<'_, M> {
         let (place, history) = (coded.history.end(), &coded.history.entries);
         let ilabel = match known {
             Some((ilabel, _)) => ilabel,
-            None => self.inputs.code(predictor, &coded.plan, current, refs, is_loop, arc.ilabel),
+            None => {
+                self.inputs.code(predictor, &coded.settings, current, refs, is_loop, arc.ilabel)
+            }
         };
         self.inputs.prefetch(current.node.path, ilabel);
         coded.states.arrivals.prefetch(ilabel);
-        self.references.prefetch_alike((ilabel, if coded.plan.acceptor { ilabel } else { 0 }));
-        let sorted = coded.plan.sorted;
+        self.references.prefetch_alike(ilabel, if coded.settings.acceptor { ilabel } else { 0 });
+        let sorted = coded.settings.sorted;
         current.matches = 0;
         for (index, pointer) in current.pointers[..active::<M>()].iter_mut().enumerate() {
             let other = &refs[index];
@@ -41,7 +43,7 @@ impl<M: Mode> Walker<'_, M> {
         }
         let mut similar = SimilarArcs { same_input: current.matches, ..SimilarArcs::default() };
         let mut olabel = ilabel;
-        if !coded.plan.acceptor {
+        if !coded.settings.acceptor {
             olabel = match known {
                 Some((_, olabel)) => olabel,
                 None => self.outputs.code(predictor, coded, current, is_loop, ilabel, arc.olabel),
@@ -55,20 +57,20 @@ impl<M: Mode> Walker<'_, M> {
             }
         }
         if known.is_none() && !(is_loop && predictor.is_low_complexity()) {
-            similar.alike = self.references.alike((ilabel, olabel), place);
+            similar.alike = self.references.alike(ilabel, olabel, place);
         }
         let mut entry =
             HistoryEntry { ilabel, olabel, kind: kind::LOOP as u16, lead: 0, next: current.state };
         if !is_loop {
-            let actual = (arc.next, self.deferrals.has::<M>(arc.next));
             let outcomes = LabelOutcomes {
                 labels_are_new: similar.alike == 0,
                 inputs: self.inputs.outcomes(),
                 outputs: self.outputs.outcomes(),
             };
-            self.destinations.code(predictor, coded, current, &mut entry, outcomes, actual);
+            self.destinations.code(predictor, coded, current, &mut entry, outcomes, arc.next);
             let symbol = symbol_of(ilabel, olabel);
-            match self.coded.states.get_mut(entry.next).filter(|_| entry.kind() == kind::OLD) {
+            match self.coded.states.nodes.get_mut(entry.next).filter(|_| entry.kind() == kind::OLD)
+            {
                 Some(known) => {
                     similar.last_in = std::mem::replace(&mut known.last_in, place);
                     similar.same_symbol = known.path.symbol == symbol;
@@ -103,7 +105,7 @@ impl<M: Mode> Walker<'_, M> {
             self.inputs.prefetch_first(path);
             self.references.prefetch(path);
             history.prefetch_start(link.wrapping_sub(1));
-            self.deferrals.waiting.push(node);
+            self.deferred.push(node);
         } else {
             self.coded.states.discover(entry.next, node);
         }

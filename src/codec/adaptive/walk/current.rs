@@ -2,7 +2,7 @@
 
 use super::super::predictor::{BitField, Field, Mode, context};
 use super::history::{History, HistoryEntry, LINK, MatchPointer, POINTERS, REPEAT, active, kind};
-use super::plan::Plan;
+use super::settings::WalkSettings;
 use super::states::{Node, States};
 
 /// The entries under the match pointers.
@@ -74,12 +74,22 @@ impl Exclusion {
 /// What has been coded so far. The graphs of a group are walked as one, their states numbered on
 /// from the first's.
 pub struct WalkState {
-    pub plan: Plan,
+    pub settings: WalkSettings,
     pub history: History,
     pub states: States,
+    pub first_state: u32,
     /// What was added to the current graph's state numbers, and its highest destination.
     pub shift: u32,
     pub max_next: u32,
+}
+
+impl WalkState {
+    /// Whether the arc to `state` is deferred, which only the encoder knows.
+    #[inline(always)]
+    pub fn is_deferred<M: Mode>(&self, state: u32) -> bool {
+        let index = state.wrapping_sub(self.first_state) as usize;
+        !M::DECODING && self.settings.deferred.get(index) == Some(&true)
+    }
 }
 
 pub struct CurrentState {

@@ -35,12 +35,12 @@ impl DestinationCoder {
         current: &mut CurrentState,
         entry: &mut HistoryEntry,
         outcomes: LabelOutcomes,
-        (actual, is_deferred): (u32, bool),
+        actual: u32,
     ) {
         predictor.charge(CostKind::Destination);
         entry.kind = kind::OLD as u16;
-        if coded.plan.scattered {
-            let follows = !coded.plan.sorted || entry.ilabel == current.previous.ilabel;
+        if coded.settings.scattered {
+            let follows = !coded.settings.sorted || entry.ilabel == current.previous.ilabel;
             let near = if follows { current.previous.next } else { NONE };
             entry.next = code_absolute(predictor, coded, current, entry, near, actual);
             return;
@@ -54,7 +54,7 @@ impl DestinationCoder {
             .fold(LINK, |best, pointer| if score(pointer) > score(best) { pointer } else { best });
         let predicted = refs[preferred].next;
         self.old.prefetch(entry, predicted);
-        coded.states.prefetch(predicted);
+        coded.states.nodes.prefetch(predicted);
         let mut skip = SkipFlag::Absent;
         if predictor.is_low_complexity() && current.matches != 0 && predicted != NONE {
             let context = context![
@@ -74,11 +74,11 @@ impl DestinationCoder {
         let contexts = novelty_contexts::<M>(current, &refs, entry, outcomes);
         let is_new = !M::DECODING && coded.states.is_unseen(current.state, actual);
         if !predictor.flag_in_set(Element::New, current.matches, contexts, is_new) {
-            entry.next =
-                self.old.code(predictor, coded, current, (&refs, predicted), entry, actual);
+            entry.next = self.old.code(predictor, coded, current, predicted, entry, actual);
         } else {
             predictor.charge(CostKind::Numbering);
-            if coded.plan.nested && predictor.flag(Element::Deferred, contexts, is_deferred) {
+            let is_deferred = coded.is_deferred::<M>(actual);
+            if coded.settings.nested && predictor.flag(Element::Deferred, contexts, is_deferred) {
                 (entry.kind, entry.next) = (kind::DEFERRED as u16, NONE);
                 return predictor.learn_skip(skip, false);
             }

@@ -7,7 +7,7 @@ use super::super::predictor::{
 };
 use super::current::{CurrentState, RefEntries};
 use super::history::{HistoryEntry, LINK, kind};
-use super::plan::Plan;
+use super::settings::WalkSettings;
 
 /// Stands for the previous label in the context of a self-loop, wherever that is in its state.
 const SELF_LOOP: u32 = NONE - 1;
@@ -62,7 +62,7 @@ impl InputLabels {
     pub fn code<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        plan: &Plan,
+        settings: &WalkSettings,
         current: &CurrentState,
         refs: &RefEntries,
         is_loop: bool,
@@ -70,8 +70,8 @@ impl InputLabels {
     ) -> u32 {
         predictor.charge(CostKind::InputLabel);
         // A state of many self-loops lists them as any other state lists its arcs.
-        let is_lone_loop =
-            is_loop && !(M::VERSION.lists_self_loops() && current.previous.kind() == kind::LOOP);
+        let is_lone_loop = is_loop
+            && !(predictor.version().lists_self_loops() && current.previous.kind() == kind::LOOP);
         let previous = current.previous.ilabel;
         let key = follower(current.node.path, if is_lone_loop { SELF_LOOP } else { previous });
         let last_seen = self.latest.get(key);
@@ -81,11 +81,11 @@ impl InputLabels {
                 return last_seen;
             }
             choose_loop(predictor, current, refs, last_seen, actual)
-                .unwrap_or_else(|| code_literal(predictor, plan, current, refs, true, actual))
-        } else if plan.scattered {
-            code_literal(predictor, plan, current, refs, false, actual)
+                .unwrap_or_else(|| code_literal(predictor, settings, current, refs, true, actual))
+        } else if settings.scattered {
+            code_literal(predictor, settings, current, refs, false, actual)
         } else {
-            self.code_listed(predictor, plan, current, refs, (is_loop, last_seen), actual)
+            self.code_listed(predictor, settings, current, refs, is_loop, actual)
         };
         self.latest.set(key, ilabel);
         ilabel
@@ -96,14 +96,16 @@ impl InputLabels {
     fn code_listed<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        plan: &Plan,
+        settings: &WalkSettings,
         current: &CurrentState,
         refs: &RefEntries,
-        (is_loop, last_seen): (bool, u32),
+        is_loop: bool,
         actual: u32,
     ) -> u32 {
         let (path, previous) = (current.node.path, current.previous.ilabel);
-        let floor = if plan.sorted && current.degree > 0 { previous } else { 0 };
+        let key = follower(path, previous);
+        let last_seen = self.latest.get(key);
+        let floor = if settings.sorted && current.degree > 0 { previous } else { 0 };
         let offer = |other: &HistoryEntry| {
             let suits = (other.kind() == kind::LOOP) == is_loop && other.ilabel >= floor;
             if suits { other.ilabel } else { NONE }
@@ -114,11 +116,12 @@ impl InputLabels {
         let [link, repeat, parent, before] = refs;
         let candidates =
             [offer(link), offer(repeat), last_seen, onward, offer(parent), offer(before)];
-        let (key, last) = (follower(path, previous), self.outcomes.all());
+        let version = predictor.version();
+        let last = self.outcomes.all();
         let choice = predictor.choose::<4, _, _>(Element::Input, candidates, actual, |choice| {
             let Proposal { value, votes, refused } = choice;
             let share = self.cache.share(key, value);
-            let first = if !M::VERSION.has_label_steps() {
+            let first = if !version.has_label_steps() {
                 context![choice.support(), current.status]
             } else if !M::BEST && self.cache.has_shares {
                 context![choice.support(), current.status.coarse(), is_steady, share]
@@ -140,7 +143,7 @@ impl InputLabels {
         let ilabel = if let Some(choice) = choice {
             choice.value
         } else if let Some(ilabel) =
-            self.cache.code(predictor, (Element::CachedInput, key), refused, actual)
+            self.cache.code(predictor, Element::CachedInput, key, refused, actual)
         {
             ilabel
         } else if is_rising && predictor.flag(Element::Rises, [0], actual > previous) {
@@ -152,10 +155,10 @@ impl InputLabels {
             );
             previous.wrapping_add(gap).wrapping_add(1)
         } else {
-            code_literal(predictor, plan, current, refs, false, actual)
+            code_literal(predictor, settings, current, refs, false, actual)
         };
         self.cache.note(key, choice.is_some(), ilabel);
-        if M::VERSION.has_label_steps() {
+        if version.has_label_steps() {
             self.steps = [ilabel.wrapping_sub(from), self.steps[0]];
             self.rise = if ilabel > previous { self.rise + 1 } else { 0 };
         }
@@ -186,7 +189,7 @@ fn choose_loop<M: Mode>(
 #[inline(always)]
 fn code_literal<M: Mode>(
     predictor: &mut BitPredictor<M>,
-    plan: &Plan,
+    settings: &WalkSettings,
     current: &CurrentState,
     refs: &RefEntries,
     is_loop: bool,
@@ -196,16 +199,16 @@ fn code_literal<M: Mode>(
     let is_first = current.degree == 0 || is_loop;
     let role = u32::from(is_first) + u32::from(is_loop);
     let guide = if is_loop { path.symbol } else { previous };
-    let first_context = if plan.scattered {
+    let first_context = if settings.scattered {
         0
-    } else if M::VERSION.has_short_literals() && predictor.is_low_complexity() {
+    } else if predictor.version().has_short_literals() && predictor.is_low_complexity() {
         // The symbol cache has had what follows this label, and the nibbles have no room for more.
         role
     } else {
         hash([if is_first { path.symbol } else { previous }, role])
     };
     let inputs = [
-        if plan.scattered && !plan.sorted { NONE } else { guide },
+        if settings.scattered && !settings.sorted { NONE } else { guide },
         first_context,
         role,
         hash([path.symbol, u32::from(is_loop)]),
@@ -213,5 +216,5 @@ fn code_literal<M: Mode>(
         hash([path.last(3), u32::from(is_loop)]),
         hash([refs[LINK].ilabel, previous]),
     ];
-    predictor.literal::<1, _>(Element::InputLiteral, plan.max_ilabel, inputs, actual)
+    predictor.literal::<1, _>(Element::InputLiteral, settings.max_ilabel, inputs, actual)
 }

@@ -9,31 +9,32 @@ mod current;
 mod destination;
 mod history;
 mod input;
-mod nesting;
+
 mod new_state;
 mod old_state;
 mod output;
-mod plan;
+
 mod references;
+mod settings;
 mod state;
 mod states;
 
 pub use history::{History, HistoryEntry, HistoryIndex, MatchPointer, count_below, kind};
 pub use references::Hint;
+pub use settings::WalkSettings;
 
-use super::inter_frame::ImportedArcs;
 use super::predictor::{BitPredictor, CostKind, Mode, context};
-use super::shape::Shape;
-use crate::graph::Graph;
+use super::shape::GraphGroup;
+
 use crate::{Error, Result};
 use current::WalkState;
 use destination::DestinationCoder;
 use input::InputLabels;
-use nesting::Deferrals;
+
 use output::OutputLabels;
-use plan::Plan;
+
 use references::References;
-use states::States;
+use states::{Node, States};
 
 /// How many history entries are handed to the weight model at a time.
 pub const BATCH: usize = 1 << 13;
@@ -42,22 +43,12 @@ struct Walker<'a, M: Mode> {
     predictor: &'a mut BitPredictor<M>,
     coded: WalkState,
     references: References,
-    deferrals: Deferrals,
+    /// The deferred arcs, each with what its destination's node will be.
+    deferred: Vec<Node>,
     inputs: InputLabels,
     outputs: OutputLabels,
     destinations: DestinationCoder,
     hints: Vec<Hint>,
-}
-
-/// The graphs of a group, and what earlier frames have told of them.
-#[derive(Clone, Copy)]
-pub struct GraphGroup<'a> {
-    pub shapes: &'a [Shape],
-    /// States plus arcs.
-    pub items: usize,
-    /// Empty when decoding.
-    pub graphs: &'a [Graph],
-    pub imports: &'a ImportedArcs<'a>,
 }
 
 /// Codes the structure of a group, and returns its history. Hints go to `emit` in batches of whole
@@ -65,15 +56,16 @@ pub struct GraphGroup<'a> {
 pub fn code<M: Mode>(
     predictor: &mut BitPredictor<M>,
     group: GraphGroup,
+    settings: WalkSettings,
     emit: &mut dyn FnMut(Vec<Hint>) -> Result<()>,
 ) -> Result<Vec<HistoryEntry>> {
     let GraphGroup { shapes, graphs, .. } = group;
-    let mut walk = Walker::new(predictor, group);
+    let mut walk = Walker::new(predictor, group, settings);
     let mut state = shapes[0].first_state;
     for (number, shape) in shapes.iter().enumerate() {
         let (end, coded) = (state + shape.states, &mut walk.coded);
         coded.shift = state - shape.first_state;
-        let overhang = if number + 1 == shapes.len() { coded.plan.overhang } else { 0 };
+        let overhang = if number + 1 == shapes.len() { coded.settings.overhang } else { 0 };
         coded.max_next = (end - coded.shift).saturating_sub(1).saturating_add(overhang);
         for index in 0..shape.states as usize {
             let actual =
@@ -85,7 +77,7 @@ pub fn code<M: Mode>(
                 emit(std::mem::replace(&mut walk.hints, Vec::with_capacity(BATCH + BATCH / 4)))?;
             }
         }
-        if !walk.deferrals.waiting.is_empty() {
+        if !walk.deferred.is_empty() {
             return Err(Error::corrupt("a deferred arc has no destination"));
         }
     }
@@ -95,22 +87,22 @@ pub fn code<M: Mode>(
 }
 
 impl<'a, M: Mode> Walker<'a, M> {
-    /// Codes the plan.
+    /// Codes the settings.
     fn new(
         predictor: &'a mut BitPredictor<M>,
-        GraphGroup { shapes, items, graphs, imports }: GraphGroup,
+        GraphGroup { shapes, items, imports, .. }: GraphGroup,
+        mut settings: WalkSettings,
     ) -> Self {
-        let mut plan = Plan::of(graphs);
         let first_state = shapes[0].first_state;
-        let deferrals = Deferrals::choose(graphs, first_state, &mut plan);
-        plan.code(predictor);
+
+        settings.code(predictor);
         let count: usize = shapes.iter().map(|shape| shape.states as usize).sum();
         let history = History::new(first_state, count, items, imports);
-        let states = States::new::<M>(first_state, count, &plan, imports);
+        let states = States::new(predictor.version(), first_state, count, &settings, imports);
         Self {
-            coded: WalkState { plan, history, states, shift: 0, max_next: 0 },
+            coded: WalkState { settings, history, states, first_state, shift: 0, max_next: 0 },
             references: References::new::<M>(items),
-            deferrals,
+            deferred: Vec::new(),
             inputs: InputLabels::new(predictor, items),
             outputs: OutputLabels::new(predictor, items),
             destinations: DestinationCoder::new(predictor, first_state, items),

@@ -34,7 +34,7 @@ impl NewStates {
         actual: u32,
     ) -> u32 {
         current.first_free = coded.states.next_unseen(current.state, current.first_free);
-        let is_next = coded.plan.breadth_first
+        let is_next = coded.settings.breadth_first
             && predictor.flag(Element::NewNumber, [NONE], actual == current.first_free);
         self.last = match is_next {
             true => current.first_free,

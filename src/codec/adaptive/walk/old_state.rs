@@ -5,7 +5,7 @@ use super::super::predictor::{
     BitField, BitPredictor, Element, LastValues, Mode, NONE, Outcomes, Proposal, SymbolCache,
     context, hash,
 };
-use super::current::{CurrentState, RefEntries, WalkState};
+use super::current::{CurrentState, WalkState};
 use super::history::{HistoryEntry, LINK, PARENT, PREVIOUS, REPEAT, kind};
 
 pub struct OldStates {
@@ -47,11 +47,12 @@ impl OldStates {
         predictor: &mut BitPredictor<M>,
         coded: &WalkState,
         current: &CurrentState,
-        (refs, predicted): (&RefEntries, u32),
+        predicted: u32,
         entry: &HistoryEntry,
         actual: u32,
     ) -> u32 {
         let (path, labels) = (current.node.path, hash([entry.ilabel, entry.olabel]));
+        let refs = current.refs::<M>(&coded.history);
         let matched = |pointer: usize| {
             if current.is_matched(pointer) { refs[pointer].next } else { NONE }
         };
@@ -68,17 +69,14 @@ impl OldStates {
             refs[PREVIOUS].next,
             current.node.parent.wrapping_sub(1),
         ];
+        let has_share = predictor.version().has_symbol_caches() && !M::BEST;
         let last = self.outcomes.all();
         let choice = predictor.choose::<6, _, _>(Element::Old, candidates, actual, |choice| {
             let Proposal { value, votes, refused } = choice;
             let first =
                 context![choice.support(), current.status.coarse(), current.first_matches()];
             let share = self.cache.share(labels, value);
-            let first = if M::VERSION.has_symbol_caches() && !M::BEST {
-                context![first, share]
-            } else {
-                first
-            };
+            let first = if has_share { context![first, share] } else { first };
             [
                 current.exclusion.over(first),
                 hash([value, labels]),
@@ -93,12 +91,11 @@ impl OldStates {
         let next = if let Some(choice) = choice {
             choice.value
         } else if let Some(next) =
-            self.cache.code(predictor, (Element::CachedTarget, labels), refused, actual)
+            self.cache.code(predictor, Element::CachedTarget, labels, refused, actual)
         {
             next
         } else {
-            let past = (self.last_literal, self.outcomes);
-            self.last_literal = code_literal(predictor, coded, current, entry, past, actual);
+            self.last_literal = self.code_literal(predictor, coded, current, entry, actual);
             self.last_literal
         };
         self.cache.note(labels, choice.is_some(), next);
@@ -108,49 +105,55 @@ impl OldStates {
         self.latest.set(labels, next);
         next
     }
-}
 
-/// Codes an old state by its rank among those that the arc's symbol reached first, if it is one of
-/// them, and otherwise by its number. `last` is the state that was last coded so.
-#[inline]
-fn code_literal<M: Mode>(
-    predictor: &mut BitPredictor<M>,
-    coded: &WalkState,
-    current: &CurrentState,
-    entry: &HistoryEntry,
-    (last, outcomes): (u32, Outcomes<2>),
-    actual: u32,
-) -> u32 {
-    let (path, symbol) = (current.node.path, symbol_of(entry.ilabel, entry.olabel));
-    let list = coded.states.arrivals.of(symbol);
-    let rank = if M::DECODING { 0 } else { coded.states.get(actual).map_or(0, |node| node.rank) };
-    let contexts = [symbol & 0xff, outcomes.before_latest().0, symbol, hash([symbol, path.symbol])];
-    let listed = !M::DECODING && list.get(rank as usize) == Some(&actual);
-    if list.is_empty() || !predictor.flag(Element::Listed, contexts, listed) {
-        let follows = current.previous.kind() == kind::OLD && !coded.plan.by_arrival;
-        let near = if follows { current.previous.next } else { last };
-        return code_absolute(predictor, coded, current, entry, near, actual);
+    /// Codes an old state by its rank among those that the arc's symbol reached first, if it is one of
+    /// them, and otherwise by its number.
+    #[inline]
+    fn code_literal<M: Mode>(
+        &self,
+        predictor: &mut BitPredictor<M>,
+        coded: &WalkState,
+        current: &CurrentState,
+        entry: &HistoryEntry,
+        actual: u32,
+    ) -> u32 {
+        let (last, outcomes) = (self.last_literal, self.outcomes);
+        let (path, symbol) = (current.node.path, symbol_of(entry.ilabel, entry.olabel));
+        let list = coded.states.arrivals.of(symbol);
+        let rank = if M::DECODING {
+            0
+        } else {
+            coded.states.nodes.get(actual).map_or(0, |node| node.rank)
+        };
+        let contexts =
+            [symbol & 0xff, outcomes.before_latest().0, symbol, hash([symbol, path.symbol])];
+        let listed = !M::DECODING && list.get(rank as usize) == Some(&actual);
+        if list.is_empty() || !predictor.flag(Element::Listed, contexts, listed) {
+            let follows = current.previous.kind() == kind::OLD && !coded.settings.by_arrival;
+            let near = if follows { current.previous.next } else { last };
+            return code_absolute(predictor, coded, current, entry, near, actual);
+        }
+        // The list is nearly in order, and a search that goes astray costs only bits.
+        let (mut near, mut size) = (0, list.len());
+        while size > 1 {
+            let half = size / 2;
+            near += usize::from(list[near + half] < last) * half;
+            size -= half;
+        }
+        near += usize::from(list[near] < last);
+        let labels = hash([entry.ilabel, entry.olabel]);
+        let inputs = [
+            near as u32,
+            list.len() as u32,
+            symbol,
+            hash([labels, path.symbol]),
+            hash([symbol, path.last(2)]),
+            hash([symbol, path.last(3)]),
+            hash([symbol, current.previous.next]),
+        ];
+        let rank = predictor.literal::<2, _>(Element::Rank, list.len() as u32 - 1, inputs, rank);
+        list[rank as usize]
     }
-    // The list is nearly in order, and a search that goes astray costs only bits.
-    let (mut near, mut size) = (0, list.len());
-    while size > 1 {
-        let half = size / 2;
-        near += usize::from(list[near + half] < last) * half;
-        size -= half;
-    }
-    near += usize::from(list[near] < last);
-    let labels = hash([entry.ilabel, entry.olabel]);
-    let inputs = [
-        near as u32,
-        list.len() as u32,
-        symbol,
-        hash([labels, path.symbol]),
-        hash([symbol, path.last(2)]),
-        hash([symbol, path.last(3)]),
-        hash([symbol, current.previous.next]),
-    ];
-    let rank = predictor.literal::<2, _>(Element::Rank, list.len() as u32 - 1, inputs, rank);
-    list[rank as usize]
 }
 
 /// Codes any state by its number, which may be close to `near`.

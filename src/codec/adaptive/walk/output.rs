@@ -80,6 +80,7 @@ impl OutputLabels {
             matched(PREVIOUS),
             M::if_best(|| self.latest.get(hash([ilabel]))),
         ];
+        let has_share = predictor.version().has_symbol_caches() && !M::BEST;
         let key = hash([ilabel]);
         self.cache.prefetch(key);
         let (last, repeats) = (self.outcomes.all(), ilabel == current.previous.ilabel);
@@ -87,11 +88,7 @@ impl OutputLabels {
             let Proposal { value, votes, refused } = choice;
             let first = context![choice.support(), current.status.coarse(), repeats];
             let share = self.cache.share(key, value);
-            let first = if M::VERSION.has_symbol_caches() && !M::BEST {
-                context![first, share]
-            } else {
-                first
-            };
+            let first = if has_share { context![first, share] } else { first };
             [
                 current.exclusion.over(exclusion.over(first)),
                 hash([value, ilabel, repeats.into()]),
@@ -106,7 +103,7 @@ impl OutputLabels {
         let olabel = if let Some(choice) = choice {
             choice.value
         } else if let Some(olabel) =
-            self.cache.code(predictor, (Element::CachedOutput, key), refused, actual)
+            self.cache.code(predictor, Element::CachedOutput, key, refused, actual)
         {
             olabel
         } else {
@@ -119,7 +116,12 @@ impl OutputLabels {
                 hash([ilabel, path.last(2)]),
                 path.last(3),
             ];
-            predictor.literal::<2, _>(Element::OutputLiteral, coded.plan.max_olabel, inputs, actual)
+            predictor.literal::<2, _>(
+                Element::OutputLiteral,
+                coded.settings.max_olabel,
+                inputs,
+                actual,
+            )
         };
         predictor.learn_skip(skip, olabel == usual);
         self.cache.note(key, choice.is_some(), olabel);

@@ -101,7 +101,7 @@ impl References {
 
     /// Fetches what [`Self::alike`] will read for such an arc.
     #[inline(always)]
-    pub fn prefetch_alike(&self, (ilabel, olabel): (u32, u32)) {
+    pub fn prefetch_alike(&self, ilabel: u32, olabel: u32) {
         self.arc_by_labels.prefetch(hash([ilabel, olabel]));
     }
 
@@ -149,7 +149,7 @@ impl References {
 
     /// The last arc with the labels of the one that will be at `place`.
     #[inline(always)]
-    pub fn alike(&mut self, (ilabel, olabel): (u32, u32), place: HistoryIndex) -> HistoryIndex {
+    pub fn alike(&mut self, ilabel: u32, olabel: u32, place: HistoryIndex) -> HistoryIndex {
         let alike = self.arc_by_labels.replace(hash([ilabel, olabel]), place);
         if alike == NONE { 0 } else { alike }
     }

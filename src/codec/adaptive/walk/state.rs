@@ -22,13 +22,13 @@ impl<M: Mode> Walker<'_, M> {
         actual: Option<(&[Arc], u32)>,
     ) -> Result<()> {
         let (arcs, final_weight) = actual.filter(|_| !M::DECODING).unwrap_or_default();
-        let node = match self.coded.states.get(state) {
+        let node = match self.coded.states.nodes.get(state) {
             Some(node) => *node,
             None => self.claim(state),
         };
         self.prefetch_after(state);
         let mut current = self.references.enter::<M>(&self.coded, state, node);
-        let already_waiting = self.deferrals.waiting.len();
+        let already_waiting = self.deferred.len();
         let contexts = loop {
             let actual = arcs.get(current.degree as usize);
             let mut arc = actual.copied().unwrap_or_default();
@@ -52,7 +52,7 @@ impl<M: Mode> Walker<'_, M> {
                     self.predictor.learn_skip(skip, false);
                     break contexts;
                 }
-                is_loop = self.coded.plan.has_loops
+                is_loop = self.coded.settings.has_loops
                     && self.predictor.flag(Element::Loop, contexts, arc.next == state);
             }
             if self.coded.history.is_full() {
@@ -64,7 +64,7 @@ impl<M: Mode> Walker<'_, M> {
                 .learn_skip(skip, !is_loop && current.previous.labels() == preferred.labels());
         };
         // A state's first deferred arc is claimed first.
-        self.deferrals.waiting[already_waiting..].reverse();
+        self.deferred[already_waiting..].reverse();
         self.predictor.charge(CostKind::Final);
         let is_final = self.predictor.flag(Element::Final, contexts, final_weight != ZERO);
         self.leave(&current, if is_final { kind::FINAL } else { kind::END });
@@ -76,10 +76,10 @@ impl<M: Mode> Walker<'_, M> {
     fn claim(&mut self, state: u32) -> Node {
         self.predictor.charge(CostKind::Numbering);
         let mut node = Node::default();
-        if !self.deferrals.waiting.is_empty()
-            && self.predictor.flag(Element::Claim, [0], self.deferrals.has::<M>(state))
+        if !self.deferred.is_empty()
+            && self.predictor.flag(Element::Claim, [0], self.coded.is_deferred::<M>(state))
         {
-            node = self.deferrals.waiting.pop().unwrap_or_default();
+            node = self.deferred.pop().unwrap_or_default();
             self.coded.history.entries[node.last_in as usize].next = state;
         }
         self.coded.states.discover(state, node)
@@ -89,10 +89,10 @@ impl<M: Mode> Walker<'_, M> {
     #[inline(always)]
     fn prefetch_after(&self, state: u32) {
         let (history, states) = (&self.coded.history, &self.coded.states);
-        if let Some(node) = states.get(state + 2) {
+        if let Some(node) = states.nodes.get(state + 2) {
             history.prefetch_start(node.link.wrapping_sub(1));
         }
-        if let Some(node) = states.get(state + 1) {
+        if let Some(node) = states.nodes.get(state + 1) {
             self.inputs.prefetch_first(node.path);
             self.references.prefetch(node.path);
             history.prefetch_entries(node.link.wrapping_sub(1));
@@ -133,11 +133,11 @@ impl<M: Mode> Walker<'_, M> {
             .iter()
             .fold(edge, |kinds, other| context![kinds, BitField::<3>(other.kind().min(kind::OLD))]);
         let progress = context![current.stage().0, previous.role()];
-        let first = if !coded.plan.scattered {
+        let first = if !coded.settings.scattered {
             let context = context![kinds, current.status, current.stage(), previous.role()];
             current.exclusion.over(context)
-        } else if coded.plan.sorted && coded.plan.max_ilabel > 1 {
-            magnitude(coded.plan.max_ilabel.wrapping_sub(previous.ilabel).wrapping_add(2))
+        } else if coded.settings.sorted && coded.settings.max_ilabel > 1 {
+            magnitude(coded.settings.max_ilabel.wrapping_sub(previous.ilabel).wrapping_add(2))
         } else {
             let room = coded.max_next.wrapping_sub(previous.next.wrapping_sub(coded.shift));
             if current.degree == 0 { NONE } else { magnitude(room) }

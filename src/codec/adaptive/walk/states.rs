@@ -2,16 +2,16 @@
 
 use super::super::inter_frame::ImportedArcs;
 use super::super::path::{Path, arrival, symbol_of};
-use super::super::predictor::{Mode, prefetch};
+use super::super::predictor::prefetch;
+use super::super::state_table::StateTable;
 use super::history::HistoryIndex;
-use super::plan::Plan;
+use super::settings::WalkSettings;
+use crate::codec::Version;
 
 /// What is known of a state from the arcs that have reached it.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Node {
-    /// The state's number plus one.
-    pub tag: u32,
     /// The latest arc to it.
     pub last_in: HistoryIndex,
     /// Its reference plus one: the destination of the arc that predicted the first arc to it.
@@ -24,13 +24,9 @@ pub struct Node {
     pub rank: u32,
 }
 
-/// Nodes by state number. The first `reserved` states have a place each, and the rest share theirs.
 pub struct States {
-    nodes: Vec<Node>,
-    first_state: u32,
-    reserved: usize,
-    shared_mask: usize,
-    /// Empty unless the plan says that they tell.
+    pub nodes: StateTable<Node>,
+    /// Empty unless the settings say that they tell.
     pub arrivals: Arrivals,
     by_arrival: bool,
     /// One past the highest destination so far.
@@ -38,31 +34,29 @@ pub struct States {
 }
 
 impl States {
-    pub fn new<M: Mode>(
+    pub fn new(
+        version: Version,
         first_state: u32,
         count: usize,
-        plan: &Plan,
+        settings: &WalkSettings,
         imports: &ImportedArcs,
     ) -> Self {
-        let overhang = plan.overhang as usize;
-        let (reserved, shared) = if M::VERSION.reserves_nodes() {
+        let overhang = settings.overhang as usize;
+        let (reserved, shared) = if version.reserves_nodes() {
             let is_run = first_state > 0 || overhang > 0;
             (count + overhang.min(count / 2), if is_run { count / 2 } else { 0 })
         } else {
             (0, count + overhang.min(count / 2))
         };
-        let shared = shared.next_power_of_two();
+
         let mut states = Self {
-            nodes: bytemuck::zeroed_vec(reserved + shared),
-            first_state,
-            reserved,
-            shared_mask: shared - 1,
+            nodes: StateTable::new(first_state, reserved, shared),
             arrivals: Arrivals::new(count),
-            by_arrival: plan.by_arrival,
+            by_arrival: settings.by_arrival,
             frontier: first_state,
         };
         for (last_in, carried) in (1..).zip(imports.iter()) {
-            if states.get(carried.arc.next).is_none() {
+            if states.nodes.get(carried.arc.next).is_none() {
                 let symbol = symbol_of(carried.arc.ilabel, carried.arc.olabel);
                 let path = carried.before.then(symbol).noting(arrival::IN_TURN, 0);
                 states.discover(carried.arc.next, Node { last_in, path, ..Node::default() });
@@ -72,34 +66,11 @@ impl States {
     }
 
     #[inline(always)]
-    fn index(&self, state: u32) -> usize {
-        let own = state.wrapping_sub(self.first_state) as usize;
-        if own < self.reserved { own } else { self.reserved + (state as usize & self.shared_mask) }
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self, state: u32) {
-        prefetch(&self.nodes, self.index(state));
-    }
-
-    #[inline(always)]
-    pub fn get(&self, state: u32) -> Option<&Node> {
-        Some(&self.nodes[self.index(state)]).filter(|node| node.tag == state.wrapping_add(1))
-    }
-
-    #[inline(always)]
-    pub fn get_mut(&mut self, state: u32) -> Option<&mut Node> {
-        let index = self.index(state);
-        Some(&mut self.nodes[index]).filter(|node| node.tag == state.wrapping_add(1))
-    }
-
-    #[inline(always)]
     pub fn discover(&mut self, state: u32, mut node: Node) -> Node {
         if self.by_arrival {
             node.rank = self.arrivals.push(node.path.symbol, state);
         }
-        let index = self.index(state);
-        self.nodes[index] = Node { tag: state.wrapping_add(1), ..node };
+        self.nodes.set(state, node);
         self.frontier = self.frontier.max(state.saturating_add(1));
         node
     }
@@ -112,7 +83,7 @@ impl States {
     /// Whether `state` is after `current`, and no arc has reached it.
     #[inline(always)]
     pub fn is_unseen(&self, current: u32, state: u32) -> bool {
-        state > current && (state >= self.frontier || self.get(state).is_none())
+        state > current && (state >= self.frontier || self.nodes.get(state).is_none())
     }
 
     /// The first such state from `state` on. The frontier is one, so it ends.

@@ -5,10 +5,11 @@
 //! best guide is what an earlier path did at this time, the more so the longer it has been right.
 
 use super::super::predictor::{
-    BitField, BitPredictor, Element, LastValues, Mode, NONE, Proposal, context, hash, magnitude,
+    BitField, BitPredictor, Element, HeaderField, LastValues, Mode, NONE, Proposal, context, hash,
+    magnitude,
 };
 use super::super::walk::HistoryEntry;
-use super::strings::PathPosition;
+
 use crate::Result;
 use crate::coding::bit_length;
 
@@ -38,6 +39,19 @@ struct StringPosition {
     any_path: u32,
 }
 
+/// A point on a path through the lattice.
+#[derive(Clone, Copy, Default)]
+pub struct PathPosition {
+    /// Frames since the start of the utterance.
+    pub time: u32,
+    /// Counts the lattices of an archive, whose times are unrelated.
+    pub utterance: u32,
+    /// The ids of the last three runs, the latest first.
+    pub ids: [u32; 3],
+    /// The last ids that were steps, and not self-loops.
+    pub steps: [u32; 6],
+}
+
 impl PathPosition {
     fn time_key(&self, frames_on: u32) -> u32 {
         hash([self.utterance, self.time.wrapping_add(frames_on)]).rotate_left(11)
@@ -60,7 +74,7 @@ impl Alignments {
     /// Codes a size of tables that suits so many `ids`.
     pub fn new<M: Mode>(predictor: &mut BitPredictor<M>, ids: usize, max_id: u32) -> Self {
         let wanted = bit_length(u32::try_from(ids).unwrap_or(u32::MAX));
-        let bits = predictor.number(Element::Header, [0], wanted).min(MAX_TABLE_BITS);
+        let bits = predictor.header_number(HeaderField::ModelSize, wanted).min(MAX_TABLE_BITS);
         predictor.enlarge((bits + 3).min(MAX_TABLE_BITS));
         let (by_time, by_history) =
             (LastValues::new(4 << bits, 17), LastValues::new(1 << bits, 20));
@@ -95,7 +109,7 @@ impl Alignments {
             predictor.check()?;
             let (id, is_loop) = self.code_id(predictor, &at, actual.first().copied().unwrap_or(0));
             let wanted = actual.iter().take_while(|&&other| other == id).count();
-            let length = self.code_duration(predictor, &at, (id, is_loop), wanted as u32);
+            let length = self.code_duration(predictor, &at, id, is_loop, wanted as u32);
             put(id, length)?;
             actual = &actual[wanted..];
             now = self.advance(now, id, length, is_loop);
@@ -230,7 +244,8 @@ impl Alignments {
         &mut self,
         predictor: &mut BitPredictor<M>,
         at: &StringPosition,
-        (id, is_loop): (u32, bool),
+        id: u32,
+        is_loop: bool,
         actual: u32,
     ) -> u32 {
         let now = &at.now;

@@ -1,12 +1,13 @@
 //! The model of one float an arc: the whole weight, or one part of a wider one.
 
+use super::super::plan::{grid::fit_grid, weights as plan};
 use super::super::predictor::{BitPredictor, LastValues, Mode, NONE, Outcomes, prefetch};
-use super::super::walk::{GraphGroup, Hint, kind};
+use super::super::shape::GraphGroup;
+use super::super::walk::{Hint, kind};
 use super::acoustic_cost::ExpectedCost;
+use super::composition::ComposedWeights;
 use super::grid::{Spacing, WeightGrid, ZERO_CODE, real};
-use super::grid_fit;
 use super::literal::{LiteralKind, Literals};
-use super::lookahead::{self, Lookahead};
 use super::point::{Point, StateWeights};
 use super::potentials::Potentials;
 use super::self_loops::{self, Exits, SelfLoops, loop_of};
@@ -29,7 +30,7 @@ pub struct Lane {
     pub(super) is_float: bool,
     self_loops: Option<SelfLoops>,
     pub(super) potentials: Option<Potentials>,
-    pub(super) lookahead: Option<Lookahead>,
+    pub(super) composed: Option<ComposedWeights>,
     pub(super) totals: Totals,
     pub(super) literals: Literals,
     pub(super) by_labels: LastValues,
@@ -43,31 +44,31 @@ impl Lane {
     /// of the imported arcs.
     pub fn new<M: Mode>(
         predictor: &mut BitPredictor<M>,
-        (kind, number): (WeightKind, u32),
+        number: u32,
         values: Vec<u32>,
         group: GraphGroup,
     ) -> Self {
         let (first_place, state) = (group.imports.first_place(), group.shapes[0].first_state);
         let (imported, own) = values.split_at(first_place);
-        let is_whole_weight = kind == WeightKind::Float;
+        let is_whole_weight = group.kind == WeightKind::Float;
         let floats = if is_whole_weight { group.graphs } else { &[] };
-        // Lookahead gives nearly every self-loop its own weight, which is slow to find exits for.
-        let has_lookahead = floats.first().is_some_and(lookahead::shows_in);
-        let exits = if has_lookahead { None } else { Exits::fit(floats) };
-        let mut grid = if exits.is_some() { self_loops::GRID } else { grid_fit::fit(own) };
+        // Composing with lookahead gives nearly every self-loop its own weight, which is slow to find exits for.
+        let is_composed = floats.first().is_some_and(plan::is_composed);
+        let exits = if is_composed { None } else { plan::exits(floats) };
+        let mut grid = if exits.is_some() { self_loops::GRID } else { fit_grid(own) };
         // Such self-loops differ by less than any coarse step.
-        if has_lookahead && matches!(grid.spacing, Spacing::Step(step) if step > 1e-5) {
+        if is_composed && matches!(grid.spacing, Spacing::Step(step) if step > 1e-5) {
             grid = WeightGrid::FLOAT;
         }
         let mut codes = Vec::with_capacity(first_place + group.items);
         codes.resize(first_place, ZERO_CODE);
         grid.exact = find_points(&grid, own, floats, exits.as_ref(), &mut codes);
         let grid = grid.code(predictor);
-        let is_float = M::VERSION.models_float_arithmetic()
+        let is_float = predictor.version().models_float_arithmetic()
             && grid.spacing == Spacing::Float
             && group.items >= MIN_FLOAT_ITEMS;
-        let style = match kind {
-            WeightKind::CompactLattice if M::VERSION.has_alignment_model() => {
+        let style = match group.kind {
+            WeightKind::CompactLattice if predictor.version().has_alignment_model() => {
                 LiteralKind::Cost { is_float }
             }
             _ if is_float => LiteralKind::Float,
@@ -80,18 +81,26 @@ impl Lane {
         let self_loops = (predictor.coder.raw(1, exits.is_some().into()) == 1)
             .then(|| SelfLoops::new(predictor, exits.unwrap_or_default(), floats));
         let potentials = (is_float && is_whole_weight)
-            .then(|| Potentials::code(predictor, floats, state, group.items))
+            .then(|| {
+                Potentials::code(
+                    predictor,
+                    floats.first().and_then(plan::pushed_step),
+                    state,
+                    group.items,
+                )
+            })
             .flatten();
         let is_large = is_whole_weight && group.items >= MIN_FLOAT_ITEMS;
-        let lookahead = (M::VERSION.models_lookahead() && is_large && is_float)
-            .then(|| predictor.coder.raw(1, has_lookahead.into()))
-            .and_then(|shows| (shows == 1).then(|| Lookahead::new(group)));
-        let totals = match M::VERSION.has_state_totals() && is_large {
-            true => Totals::code(predictor, &grid, floats.first(), &codes[first_place..]),
+        let composed = (predictor.version().models_composed_weights() && is_large && is_float)
+            .then(|| predictor.coder.raw(1, is_composed.into()))
+            .and_then(|shows| (shows == 1).then(|| ComposedWeights::new(group)));
+        let fit = |graph| plan::totals(&grid, graph, &codes[first_place..]);
+        let totals = match predictor.version().has_state_totals() && is_large {
+            true => Totals::code(predictor, floats.first().map_or([None; 2], fit)),
             false => Totals::ONE,
         };
         Self {
-            lookahead,
+            composed,
             totals,
             values,
             codes,
@@ -112,7 +121,7 @@ impl Lane {
     pub fn prefetch(&self, hint: &Hint) {
         prefetch(&self.codes, hint.model as usize);
         prefetch(&self.codes, hint.sibling as usize);
-        self.lookahead.iter().for_each(|lookahead| lookahead.prefetch(hint));
+        self.composed.iter().for_each(|composed| composed.prefetch(hint));
         if u32::from(hint.kind) == kind::LOOP {
             prefetch(&self.codes, hint.entering as usize);
         }
@@ -145,7 +154,7 @@ impl Lane {
         let (mut base, mut coded_first) = (0.0, the_loop);
         if let (Some(self_loops), Some(index)) = (&mut self.self_loops, the_loop) {
             let value = &mut self.values[first_place + index];
-            (*value, base) = self_loops.code(predictor, (hints[index].ilabel, *value));
+            (*value, base) = self_loops.code(predictor, hints[index].ilabel, *value);
             coded_first = None;
         }
         row.coded_first = coded_first.map(|index| first_place + index);
@@ -171,15 +180,15 @@ impl Lane {
             let code = self.code_point(predictor, &mut row, point);
             self.codes[place] = code;
             self.values[place] = self.grid.finish(predictor, code, base, self.values[place]);
-            if let Some(lookahead) = &mut self.lookahead {
+            if let Some(composed) = &mut self.composed {
                 let weight = real(self.values[place]);
                 match u32::from(hint.kind) {
                     kind::FINAL => {}
                     kind::LOOP => {
                         let entering = real(self.values[hint.entering as usize]);
-                        lookahead.learn_loop(place, hint, weight, entering);
+                        composed.learn_loop(place, hint, weight, entering);
                     }
-                    _ => lookahead.learn_arc(place, hint, weight),
+                    _ => composed.learn_arc(place, hint, weight),
                 }
             }
             if let Some(potentials) = &mut self.potentials {

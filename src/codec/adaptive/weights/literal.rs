@@ -55,7 +55,7 @@ impl Literals {
         let high_bits = match style {
             LiteralKind::Cost { .. } => 16,
             LiteralKind::Float if predictor.is_low_complexity() => 16,
-            _ if M::VERSION.has_short_literals() && predictor.is_low_complexity() => 12,
+            _ if predictor.version().has_short_literals() && predictor.is_low_complexity() => 12,
             _ => 13,
         };
         Self {
@@ -102,8 +102,11 @@ impl Literals {
         let place = if M::DECODING { None } else { self.places.get(&value).copied() };
         let size = bit_length(list.len() as u32);
         let [d, e, f, g] = contexts.map(|context| hash([context, high]));
-        let first =
-            if M::VERSION.has_known_weight_context() { hash([size, contexts[0]]) } else { size };
+        let first = if predictor.version().has_known_weight_context() {
+            hash([size, contexts[0]])
+        } else {
+            size
+        };
         if size > 0 && predictor.flag(Element::WeightIsKnown, [first, d, e, f, g], place.is_some())
         {
             let (inputs, last) = ([list.len() as u32, d, e, f, g], list.len() as u32 - 1);

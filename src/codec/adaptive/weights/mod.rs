@@ -3,23 +3,24 @@
 
 mod acoustic_cost;
 mod alignment;
-mod congruence;
+pub mod congruence;
 pub mod grid;
-pub mod grid_fit;
+
+mod composition;
 mod lane;
 pub mod literal;
-mod lookahead;
 mod parts;
 mod point;
-mod potentials;
+pub mod potentials;
 mod runs;
-mod self_loops;
+pub mod self_loops;
 mod strings;
-mod totals;
+pub mod totals;
 
 use super::budget::ExpansionLimit;
 use super::predictor::{BitPredictor, Mode};
-use super::walk::{GraphGroup, Hint, HistoryEntry, kind};
+use super::shape::GraphGroup;
+use super::walk::{Hint, HistoryEntry, kind};
 use crate::Result;
 use crate::graph::{WeightKind, Weights, ZERO};
 use crate::runtime::progress::Ticker;
@@ -28,7 +29,7 @@ use lane::Lane;
 use strings::LatticeStrings;
 
 /// How many entries ahead the weights that hints point at are fetched.
-const LOOKAHEAD: usize = 8;
+const PREFETCH_DISTANCE: usize = 8;
 
 pub struct WeightModel {
     kind: WeightKind,
@@ -48,12 +49,8 @@ fn states_of(hints: &[Hint]) -> impl Iterator<Item = &[Hint]> {
 
 impl WeightModel {
     /// Codes the model's settings.
-    pub fn new<M: Mode>(
-        predictor: &mut BitPredictor<M>,
-        kind: WeightKind,
-        group: GraphGroup,
-    ) -> Self {
-        let place = group.imports.first_place();
+    pub fn new<M: Mode>(predictor: &mut BitPredictor<M>, group: GraphGroup) -> Self {
+        let (kind, place) = (group.kind, group.imports.first_place());
         let column = |_| {
             let mut column = Vec::with_capacity(place + group.items);
             column.push(0);
@@ -81,7 +78,7 @@ impl WeightModel {
                 }
             }
         }
-        let lane = |(number, values)| Lane::new(predictor, (kind, number), values, group);
+        let lane = |(number, values)| Lane::new(predictor, number, values, group);
         Self {
             kind,
             first_state: group.shapes[0].first_state,
@@ -100,12 +97,13 @@ impl WeightModel {
 
     /// Codes the weights of a batch of whole states.
     pub fn code_batch<M: Mode>(&mut self, predictor: &mut BitPredictor<M>, mut hints: Vec<Hint>) {
-        if M::VERSION.has_alignment_model() && self.kind == WeightKind::CompactLattice {
+        if predictor.version().has_alignment_model() && self.kind == WeightKind::CompactLattice {
             return self.waiting.append(&mut hints);
         }
         let first_place = self.place;
         for state in states_of(&hints) {
-            let upcoming = hints.get(self.place - first_place + LOOKAHEAD..).unwrap_or_default();
+            let upcoming =
+                hints.get(self.place - first_place + PREFETCH_DISTANCE..).unwrap_or_default();
             for lane in &mut self.lanes {
                 upcoming.iter().take(state.len()).for_each(|hint| lane.prefetch(hint));
                 lane.code_state(predictor, self.place, state, &[]);
@@ -123,7 +121,7 @@ impl WeightModel {
         ticker: &Ticker,
     ) -> Result<()> {
         if self.kind == WeightKind::CompactLattice {
-            self.strings.code(predictor, history, self.first_state, (budget, ticker))?;
+            self.strings.code(predictor, history, self.first_state, budget, ticker)?;
         }
         if let [graph_costs, acoustic_costs] = &mut self.lanes[..] {
             let mut acoustic_cost =

@@ -14,7 +14,7 @@ use crate::coding::math::{exp, ln};
 /// Outcomes after those of the candidates.
 const NEAR: u32 = 8;
 const CONGRUENT: u32 = 11;
-const LOOKAHEAD: u32 = 13;
+const COMPOSED: u32 = 13;
 /// The number of the guess from the second total.
 const OTHER_TOTAL: u32 = 4;
 
@@ -167,13 +167,14 @@ impl Lane {
         predictor: &mut BitPredictor<M>,
         row: &mut StateWeights,
         point: Point,
-        &WeightCandidates { model, sibling, shifted, position, similarity, labels }: &WeightCandidates,
+        tried: &WeightCandidates,
     ) -> (u32, u32) {
+        let WeightCandidates { model, sibling, shifted, position, similarity, labels } = *tried;
         let (actual, hint) = (self.codes[point.place], point.hint);
         let (is_first, is_loop) = (row.previous == NONE, u32::from(hint.kind) == kind::LOOP);
-        let is_part = M::VERSION.has_lane_guesses() && !self.is_whole_weight;
-        // Lookahead leaves no sum to speak of, and the logarithms take time.
-        let has_sum = !is_part && (M::BEST || self.lookahead.is_none());
+        let is_part = predictor.version().has_lane_guesses() && !self.is_whole_weight;
+        // Composing with lookahead leaves no sum to speak of, and the logarithms take time.
+        let has_sum = !is_part && (M::BEST || self.composed.is_none());
         let remainder = if has_sum { self.remainder(row, point.place) } else { NONE };
         let status = hash([position, similarity]);
         let congruent = |predictor: &mut BitPredictor<M>, congruence: Congruence| {
@@ -199,10 +200,8 @@ impl Lane {
         {
             return coded;
         }
-        if !is_loop
-            && let Some(code) = self.code_by_lookahead(predictor, row, point, (model, similarity))
-        {
-            return (code, LOOKAHEAD);
+        if !is_loop && let Some(code) = self.code_composed(predictor, row, point, tried) {
+            return (code, COMPOSED);
         }
         let guesses = match is_part {
             true => [NONE, row.previous, if shifted[1] == NONE { sibling } else { shifted[1] }],
@@ -219,7 +218,7 @@ impl Lane {
                 return coded;
             }
         }
-        let part = self.lookahead.as_ref().filter(|_| is_loop).and_then(|it| it.part(hint));
+        let part = self.composed.as_ref().filter(|_| is_loop).and_then(|it| it.part(hint));
         let anchor = self.grid.value(self.code_at(hint.entering)) - part.unwrap_or(0.0);
         // A large float is too coarse to show a step.
         if is_loop
@@ -237,15 +236,16 @@ impl Lane {
             None if is_first => [model, sibling, NONE],
             None => [remainder, sibling, model],
         };
-        let position = match M::VERSION.has_degree_context() && self.is_whole_weight && !is_loop {
-            true => {
-                let [before, after] =
-                    [point.place - row.first_place, point.last_place - point.place]
-                        .map(|count| BitField::<3>::capped(bit_length(count as u32)));
-                context![position, before, after, hint.olabel == 0]
-            }
-            false => position,
-        };
+        let position =
+            match predictor.version().has_degree_context() && self.is_whole_weight && !is_loop {
+                true => {
+                    let [before, after] =
+                        [point.place - row.first_place, point.last_place - point.place]
+                            .map(|count| BitField::<3>::capped(bit_length(count as u32)));
+                    context![position, before, after, hint.olabel == 0]
+                }
+                false => position,
+            };
         let contexts = [
             if self.is_float && is_loop { !position } else { position },
             labels,
@@ -257,19 +257,19 @@ impl Lane {
 
     /// Codes an arc's weight as whole steps from one with the same words ahead, if it is so.
     #[inline(always)]
-    fn code_by_lookahead<M: Mode>(
+    fn code_composed<M: Mode>(
         &self,
         predictor: &mut BitPredictor<M>,
         row: &StateWeights,
         Point { place, hint, is_last, .. }: Point,
-        (model, similarity): (u32, u32),
+        &WeightCandidates { model, similarity, .. }: &WeightCandidates,
     ) -> Option<u32> {
-        let lookahead = self.lookahead.as_ref().filter(|_| u32::from(hint.kind) != kind::FINAL)?;
-        let (part, self_loop) = (lookahead.part(hint)?, row.coded_first.unwrap_or(0) as u32);
+        let composed = self.composed.as_ref().filter(|_| u32::from(hint.kind) != kind::FINAL)?;
+        let (part, self_loop) = (composed.part(hint)?, row.coded_first.unwrap_or(0) as u32);
         let mut refused = f64::INFINITY;
-        for (index, source) in (0..).zip(lookahead.sources(hint, self_loop)) {
+        for (index, source) in (0..).zip(composed.sources(hint, self_loop)) {
             let is_new = |remainder: &f64| (remainder - refused).abs() > TOLERANCE * DELTA;
-            let Some(remainder) = lookahead.remainder(source).filter(is_new) else { continue };
+            let Some(remainder) = composed.remainder(source).filter(is_new) else { continue };
             let guide = if source == self_loop { model } else { self.code_at(source) };
             let distance =
                 BitField::<4>(bit_length((place as u32).wrapping_sub(source)).min(30) / 2);

@@ -2,13 +2,9 @@
 //! weights were on a grid before, an arc that closes a cycle is then on a known grid too.
 
 use super::super::predictor::{BitPredictor, Mode};
-use super::congruence::{DELTA, TOLERANCE, residue};
+use super::congruence::{TOLERANCE, residue};
 use super::grid::{code_f64, real};
 use crate::coding::range::Coder;
-use crate::graph::Graph;
-
-/// How many arcs the encoder looks at.
-const SAMPLED_ARCS: usize = 1 << 17;
 
 /// A state in a forest whose trees are the states that arcs have joined.
 #[derive(Clone, Copy)]
@@ -28,18 +24,18 @@ pub struct Potentials {
 }
 
 impl Potentials {
-    fn new(step: f64, first_state: u32, limit: usize) -> Self {
+    pub fn new(step: f64, first_state: u32, limit: usize) -> Self {
         Self { step, first_state, nodes: Vec::new(), limit }
     }
 
-    /// Codes whether the `graphs` were pushed, and their step. The decoder passes none.
+    /// Codes whether the graph was pushed, and its `step`.
     pub fn code<M: Mode>(
         predictor: &mut BitPredictor<M>,
-        graphs: &[Graph],
+        step: Option<f64>,
         first_state: u32,
         items: usize,
     ) -> Option<Self> {
-        let (coder, step) = (&mut predictor.coder, graphs.first().and_then(fit_step));
+        let coder = &mut predictor.coder;
         (coder.raw(1, step.is_some().into()) == 1)
             .then(|| Self::new(code_f64(coder, step.unwrap_or(0.0)), first_state, items))
     }
@@ -90,28 +86,4 @@ impl Potentials {
         self.nodes[smaller] = ForestNode { parent: larger as u32, size: 0, above_parent };
         Some(())
     }
-}
-
-/// The largest step of which the sums around most cycles are multiples.
-fn fit_step(graph: &Graph) -> Option<f64> {
-    let mut forest = Potentials::new(f64::NAN, graph.first_state, graph.items());
-    let states = (0..graph.num_states()).zip(graph.first_state..);
-    let arcs =
-        states.flat_map(|(index, state)| graph.arcs_of(index).iter().map(move |arc| (state, arc)));
-    let mut sums = Vec::new();
-    for (state, arc) in arcs.take(SAMPLED_ARCS) {
-        match forest.added(state, arc.next) {
-            Some(added) => sums.push((real(arc.weight) - added).abs()),
-            None => drop(forest.learn(state, arc.next, arc.weight)),
-        }
-    }
-    // A sum of 0 is a multiple of anything.
-    sums.retain(|&sum| sum > DELTA / 2.0);
-    let fits = |&step: &f64| {
-        let on_grid = sums.iter().filter(|&&sum| residue(sum, step).abs() < TOLERANCE * step);
-        sums.len() >= 256 && 4 * on_grid.count() > 3 * sums.len()
-    };
-    [0.1, 16.0 * DELTA, 0.01, 10.0 * DELTA, 8.0 * DELTA, 4.0 * DELTA, 2.0 * DELTA, 0.001, DELTA]
-        .into_iter()
-        .find(fits)
 }

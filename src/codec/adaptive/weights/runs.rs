@@ -2,7 +2,7 @@
 
 use super::super::predictor::{BitPredictor, Element, LastValues, Mode, NONE, Proposal, hash};
 use super::super::walk::HistoryEntry;
-use super::strings::PathPosition;
+use super::alignment::PathPosition;
 use crate::Result;
 
 pub struct RunModel {

@@ -6,30 +6,30 @@
 use rustc_hash::FxHashMap;
 
 use super::super::predictor::{BitPredictor, Element, Mode, NONE};
-use super::grid::{Spacing, Unit, WeightGrid, bits_of, from_ordinal, ordinal, real, round};
+use super::congruence::DELTA;
+use super::grid::{Spacing, Unit, WeightGrid, bits_of, from_ordinal, ordinal, real};
 use super::literal::{LiteralKind, Literals};
 use crate::coding::math::{exp, ln};
 use crate::coding::range::Coder;
-use crate::graph::{Graph, ZERO};
+use crate::graph::Graph;
 
-const STEP: f64 = 1.0 / 1024.0;
 pub const GRID: WeightGrid =
-    WeightGrid { spacing: Spacing::Step(STEP), unit: Unit::Weight, exact: false };
+    WeightGrid { spacing: Spacing::Step(DELTA), unit: Unit::Weight, exact: false };
 
 /// The self-loop scales of Kaldi's recipes.
 const SCALES: [f64; 2] = [0.1, 1.0];
 
 /// A self-loop's label and weight.
-type Loop = (u32, u32);
+pub type Loop = (u32, u32);
 
 /// What the encoder found: the cost of leaving each kind of state.
 #[derive(Default)]
 pub struct Exits {
-    scale: usize,
-    costs: FxHashMap<Loop, f32>,
+    pub scale: usize,
+    pub costs: FxHashMap<Loop, f32>,
 }
 
-fn expected_exit(loop_weight: u32, scale: usize) -> f32 {
+pub fn expected_exit(loop_weight: u32, scale: usize) -> f32 {
     let scale = SCALES[scale];
     (-scale * ln(1.0 - exp(-real(loop_weight) / scale))) as f32
 }
@@ -41,54 +41,6 @@ pub fn loop_of(graph: &Graph, index: usize) -> Option<Loop> {
 }
 
 impl Exits {
-    /// The exit costs, if the graphs' weights are built this way.
-    pub fn fit(graphs: &[Graph]) -> Option<Self> {
-        // For each loop, the smallest other weight beside it shows the cost most precisely.
-        let mut smallest = FxHashMap::<Loop, f32>::default();
-        let (mut on_grid, mut total) = (0usize, 0);
-        for graph in graphs {
-            for index in 0..graph.num_states() {
-                let Some(key) = loop_of(graph, index).filter(|key| real(key.1) != 0.0) else {
-                    total += graph.arcs_of(index).len();
-                    continue;
-                };
-                let weights =
-                    graph.arcs_of(index).iter().map(|arc| arc.weight).chain([graph.finals[index]]);
-                let least = smallest.entry(key).or_insert(f32::INFINITY);
-                for weight in weights.filter(|&weight| weight != key.1 && weight != ZERO) {
-                    let weight = f32::from_bits(weight);
-                    let steps = f64::from(weight - *least) / STEP;
-                    // Weights that merely repeat are no sign of a grid.
-                    if steps != 0.0 {
-                        on_grid += usize::from((steps - f64::from(round(steps))).abs() < 0.01);
-                    }
-                    total += 1;
-                    if weight.abs() < least.abs() {
-                        *least = weight;
-                    }
-                }
-            }
-        }
-        if on_grid * 8 <= total {
-            return None;
-        }
-        let exit = |key: Loop, least: f32, scale: usize| {
-            let steps = f64::from(least - expected_exit(key.1, scale)) / STEP;
-            let cost = (f64::from(least) - f64::from(round(steps)) * STEP) as f32;
-            let fits = (steps - f64::from(round(steps))).abs() < 0.01;
-            let expected = expected_exit(key.1, scale);
-            let serves =
-                GRID.miss(least.to_bits(), GRID.code_of(least.to_bits(), expected), expected) == 0;
-            (if serves || !cost.is_finite() { expected } else { cost }, fits)
-        };
-        let fitting =
-            |scale| smallest.iter().filter(|&(&key, &least)| exit(key, least, scale).1).count();
-        let scale = usize::from(fitting(1) > fitting(0));
-        let costs =
-            smallest.iter().map(|(&key, &least)| (key, exit(key, least, scale).0)).collect();
-        Some(Self { scale, costs })
-    }
-
     pub fn cost(&self, key: Loop) -> f32 {
         self.costs.get(&key).copied().unwrap_or(0.0)
     }
@@ -122,7 +74,8 @@ impl SelfLoops {
     pub fn code<M: Mode>(
         &mut self,
         predictor: &mut BitPredictor<M>,
-        (label, weight): Loop,
+        label: u32,
+        weight: u32,
     ) -> (u32, f32) {
         if let Some(&last) = self.by_label.get(&label)
             && predictor.flag(Element::LoopWeight, [0], last.0 == weight)

@@ -5,7 +5,7 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::super::budget::ExpansionLimit;
 use super::super::predictor::{BitPredictor, Mode};
 use super::super::walk::{HistoryEntry, kind};
-use super::alignment::Alignments;
+use super::alignment::{Alignments, PathPosition};
 use super::runs::RunModel;
 use crate::Result;
 use crate::runtime::progress::Ticker;
@@ -15,19 +15,6 @@ use crate::runtime::progress::Ticker;
 pub struct LatticeStrings {
     ids: Vec<u32>,
     ends: Vec<usize>,
-}
-
-/// A point on a path through the lattice.
-#[derive(Clone, Copy, Default)]
-pub struct PathPosition {
-    /// Frames since the start of the utterance.
-    pub time: u32,
-    /// Counts the lattices of an archive, whose times are unrelated.
-    pub utterance: u32,
-    /// The ids of the last three runs, the latest first.
-    pub ids: [u32; 3],
-    /// The last ids that were steps, and not self-loops.
-    pub steps: [u32; 6],
 }
 
 enum StringModel {
@@ -57,10 +44,11 @@ impl LatticeStrings {
         predictor: &mut BitPredictor<M>,
         history: &[HistoryEntry],
         first_state: u32,
-        (budget, ticker): (&mut ExpansionLimit, &Ticker),
+        budget: &mut ExpansionLimit,
+        ticker: &Ticker,
     ) -> Result<()> {
         let max_id = predictor.field(self.ids.iter().copied().max().unwrap_or(0));
-        let mut model = match M::VERSION.has_alignment_model() {
+        let mut model = match predictor.version().has_alignment_model() {
             true => StringModel::Alignments(Alignments::new(predictor, self.ids.len(), max_id)),
             false => StringModel::Runs(RunModel::new(history.len(), max_id)),
         };

@@ -1,13 +1,12 @@
 //! Chooses how each field of an arc is found: the first mode that gives it outright, or else the
 //! one whose number is likely to take the fewest bits.
 
-use super::super::bits::fold;
 use super::super::dictionary::entry;
 use super::super::registers::Registers;
 use super::super::tokens::*;
 use super::ranks::ValueRanks;
 use super::symbols::Symbol;
-use crate::coding::bit_length;
+use crate::coding::{bit_length, zigzag32};
 use crate::graph::{Arc, ONE};
 
 /// After so many arcs without a new state, the frontier is looked for elsewhere.
@@ -39,7 +38,7 @@ impl ModeChoice {
 
     #[inline(always)]
     fn near(mode: u32, value: u32, base: u32, extra: i32) -> Self {
-        Self::new(mode, fold(value.wrapping_sub(base)), extra)
+        Self::new(mode, zigzag32(value.wrapping_sub(base)), extra)
     }
 
     #[inline(always)]

@@ -1,7 +1,9 @@
 //! Numbers a frame's blocks: the templates', each run's, and then the chunks of large states.
 
 use super::super::tokens::{CHUNK_ARCS, MAX_BLOCK_STATES, MAX_SMALL_ARCS};
+use super::ranks::has_part;
 use super::templates::Templates;
+
 use crate::graph::{Arc, Graph, ZERO};
 
 /// About how many states plus arcs a block should have. A look-up decodes half of one, and each
@@ -97,12 +99,6 @@ impl<'a> BlockLayout<'a> {
 
 fn degrees(graph: &Graph) -> impl Iterator<Item = usize> {
     graph.offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize)
-}
-
-/// Whether a frame has a part of an FST that takes several.
-pub fn has_part(graphs: &[&Graph]) -> bool {
-    let is_full = |graph: &Graph| graph.items() > super::super::FRAME_ITEMS / 16 * 15;
-    graphs.iter().any(|graph| graph.first_state > 0 || is_full(graph))
 }
 
 /// The log of the states in a block. An FST of several frames has blocks of half the length: fewer

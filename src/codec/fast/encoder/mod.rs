@@ -94,13 +94,13 @@ fn encode_blocks(
     let (mut ranks, templates) =
         both(workers.threads > 1, || ValueRanks::of(graphs), || Templates::of(graphs, block_shift));
     let layout = BlockLayout::new(graphs, &templates, block_shift);
-    let link = link.filter(|_| layout::has_part(graphs));
+    let link = link.filter(|_| ranks::has_part(graphs));
     let open = link.map(|link| link.choose(&mut ranks, &templates.graph, &layout));
     let parts = (0..layout.blocks()).step_by(PART_BLOCKS).collect();
     let (parts, statistics) =
         each_with(workers.threads, parts, Statistics::new, |first, counts| {
             let blocks = first..layout.blocks().min(first + PART_BLOCKS);
-            let (parsed, items) = Parser::parse((&ranks, &templates.graph), &layout, blocks);
+            let (parsed, items) = Parser::parse(&ranks, &templates.graph, &layout, blocks);
             counts.add(&parsed);
             workers.ticker.tick(items).map(|()| parsed)
         });

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::super::bits::fold;
 use super::super::index::GROUP_BLOCKS;
 use super::super::registers::{Bases, Registers};
 use super::super::tans::{INNER_ARC, LAST_ARC, STATE};
@@ -12,7 +11,7 @@ use super::layout::{BlockContent, BlockLayout, StateView};
 use super::ranks::{ValueRanks, is_near};
 use super::symbols::{ParsedBlocks, Symbol};
 use super::templates::NONE;
-use crate::coding::bit_length;
+use crate::coding::{bit_length, zigzag32};
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
 /// How many of the block's states before it a state is compared with.
@@ -34,7 +33,8 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// The symbols of some `blocks`, which begin a group, and how many states plus arcs they have.
     pub fn parse(
-        (ranks, templates): (&'a ValueRanks, &'a Graph),
+        ranks: &'a ValueRanks,
+        templates: &'a Graph,
         layout: &BlockLayout<'a>,
         blocks: Range<usize>,
     ) -> (ParsedBlocks, usize) {
@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
         }
         let group = self.parsed.bases[self.parsed.ends.len() / GROUP_BLOCKS];
         let frontier = if self.arcs.has_frontier() { self.bases.frontier } else { group.frontier };
-        self.number(slot::FRONTIER, fold(frontier.wrapping_sub(group.frontier)));
+        self.number(slot::FRONTIER, zigzag32(frontier.wrapping_sub(group.frontier)));
         Registers::new(first_state, Bases { frontier, ..group })
     }
 
@@ -185,7 +185,7 @@ impl<'a> Parser<'a> {
         self.parsed.symbols[token_at].value = StateToken { degree, like, finality }.pack();
         if degree != degree::LARGE {
             let size = size_of_state(whole.unwrap_or(state.arcs.len()));
-            self.add_arcs(registers, state.arcs, reference.arcs, (size, like != like::NONE));
+            self.add_arcs(registers, state.arcs, reference.arcs, size, like != like::NONE);
         }
     }
 
@@ -216,7 +216,7 @@ impl<'a> Parser<'a> {
             None => {
                 self.number(
                     slot::FINAL_NEAR,
-                    fold(weight.wrapping_sub(self.ranks.dictionary.pivot)),
+                    zigzag32(weight.wrapping_sub(self.ranks.dictionary.pivot)),
                 );
                 finality::NEAR_PIVOT
             }
@@ -228,7 +228,8 @@ impl<'a> Parser<'a> {
         registers: &mut Registers,
         arcs: &[Arc],
         references: &[Arc],
-        (size, is_like): (usize, bool),
+        size: usize,
+        is_like: bool,
     ) {
         let nothing = [Arc::default()];
         let (is_even, is_sorted) =

@@ -8,7 +8,8 @@ use super::super::dictionary::{
     LabelDefaults, LabelTables, MAX_ENTRIES, MAX_FOLLOWERS, ValueDictionary, max_entries,
 };
 use super::heavy_hitters::{HeavyHitters, MajorityVote};
-use super::layout::has_part;
+use crate::codec::Level;
+
 use crate::graph::{Arc, Graph, ONE, ZERO};
 
 /// A destination this close to its state, or to the previous one, is cheap as it is.
@@ -56,11 +57,6 @@ struct ValueCounts {
     pairs: HeavyHitters<u64>,
     weights: HeavyHitters<u32>,
     targets: HeavyHitters<u32, TargetVotes>,
-}
-
-#[inline(always)]
-pub fn is_near(a: u32, b: u32) -> bool {
-    a.wrapping_sub(b).wrapping_add(NEAR) <= 2 * NEAR
 }
 
 impl ValueRanks {
@@ -195,4 +191,15 @@ impl ValueCounts {
             tables.followers.extend(list.iter().map(|&(_, pair, ())| pair as u32));
         }
     }
+}
+
+/// Whether a frame has a part of an FST that takes several.
+pub fn has_part(graphs: &[&Graph]) -> bool {
+    let is_full = |graph: &Graph| graph.items() > Level::Fast.frame_items() / 16 * 15;
+    graphs.iter().any(|graph| graph.first_state > 0 || is_full(graph))
+}
+
+#[inline(always)]
+pub fn is_near(a: u32, b: u32) -> bool {
+    a.wrapping_sub(b).wrapping_add(NEAR) <= 2 * NEAR
 }

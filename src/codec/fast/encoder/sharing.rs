@@ -57,14 +57,14 @@ impl TableLink {
         templates: &Graph,
         layout: &BlockLayout,
     ) -> Frequencies {
-        let (own_len, tokens) = code_sample((ranks, templates), layout, None);
+        let (own_len, tokens) = code_sample(ranks, templates, layout, None);
         let labels = ranks.dictionary.labels.clone();
         let mut chosen = CommonTables { labels, tokens, max_entries: ranks.max_entries };
         // A frame that passes none on, or fails, drops its end of the channel.
         let previous = self.previous.as_ref().and_then(|link| link.lock().ok()?.recv().ok());
         if let Some(previous) = previous.filter(|tables| tables.max_entries <= ranks.max_entries) {
             ranks.set_labels(previous.labels.clone());
-            let (len, _) = code_sample((ranks, templates), layout, Some(&previous.tokens));
+            let (len, _) = code_sample(ranks, templates, layout, Some(&previous.tokens));
             if len as f64 <= own_len as f64 * (1.0 + MAX_LOSS) {
                 chosen = previous;
             }
@@ -77,14 +77,15 @@ impl TableLink {
 
 /// The bytes that a sample of the blocks takes, and the tables: those given, or else its own.
 fn code_sample(
-    values: (&ValueRanks, &Graph),
+    ranks: &ValueRanks,
+    templates: &Graph,
     layout: &BlockLayout,
     tokens: Option<&Frequencies>,
 ) -> (usize, Frequencies) {
     let blocks = |first| first..layout.blocks().min(first + SAMPLE_BLOCKS);
     let firsts = (0..layout.blocks()).step_by(SAMPLE_STEP);
     let parts: Vec<_> =
-        firsts.map(|first| Parser::parse(values, layout, blocks(first)).0).collect();
+        firsts.map(|first| Parser::parse(ranks, templates, layout, blocks(first)).0).collect();
     let mut statistics = Statistics::new();
     parts.iter().for_each(|parsed| statistics.add(parsed));
     let frequencies = match tokens {

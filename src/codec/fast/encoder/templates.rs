@@ -3,8 +3,7 @@
 use super::super::templates::MAX_TEMPLATE_ITEMS;
 use super::super::tokens::{CHUNK_ARCS, MAX_SMALL_ARCS};
 use super::heavy_hitters::{HeavyHitters, rank};
-use super::layout::has_part;
-use super::ranks::is_near;
+use super::ranks::{has_part, is_near};
 use crate::graph::{Arc, Graph, WeightKind, ZERO};
 
 pub const NONE: u32 = u32::MAX;

@@ -5,8 +5,8 @@ use std::io::{Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use super::{GAPS_LEN, Records, in_spool};
-use crate::formats::openfst::arcs::{self, BATCH, Destinations};
-use crate::formats::openfst::body::Run;
+use crate::formats::openfst::arcs::{self, BATCH, Destinations, Run};
+
 use crate::formats::openfst::input::{ByteReader, unsigned, word_at};
 use crate::formats::openfst::output::{ALIGNMENT, gap};
 use crate::graph::WeightKind;
@@ -33,7 +33,8 @@ impl ConstReader {
     pub fn new(
         input: &mut ByteReader<impl Read>,
         header: &Header,
-        (arc_type, count_len): (ArcType, usize),
+        arc_type: ArcType,
+        count_len: usize,
         memory: usize,
     ) -> Result<Self> {
         let records = Records::new(header, arc_type, count_len);
@@ -85,7 +86,8 @@ impl ConstReader {
     pub fn is_ahead(
         input: &mut ByteReader<impl Read>,
         header: &Header,
-        (arc_type, count_len): (ArcType, usize),
+        arc_type: ArcType,
+        count_len: usize,
     ) -> Result<bool> {
         let records = Records::new(header, arc_type, count_len);
         let gap = gap(records.aligned, input.position());

@@ -6,10 +6,10 @@ use std::io::Write;
 use super::gaps::{self, GapReader, GapSlot, GapWriter};
 use super::head::{Content, LayoutHead};
 use super::numbers::{NumberDecoder, NumberEncoder};
-use super::sparse::{SparseReader, SparseWriter, counting, get_counting, unzigzag, zigzag};
+use super::sparse::{SparseReader, SparseWriter, counting, get_counting};
 use super::{empty_layout, list, mismatch, stream};
 use crate::Result;
-use crate::coding::varint;
+use crate::coding::{unzigzag, varint, zigzag};
 use crate::formats::text::arpa::{self, Grams, Levels, MAX_ORDER, Numbers, Order};
 use crate::formats::text::encoding::Encoding;
 use crate::formats::text::lines::{MAX_COLUMNS, Text, words};
@@ -93,17 +93,17 @@ impl<'a> LineWriter<'a> {
         self.grams.add(words, numbers).then_some(())?;
         self.has_backoff.resize(order, Vec::new());
         self.has_backoff[order - 1].push(backoff.is_some());
-        self.number(fields[0], weight, AFTER_WEIGHT);
+        self.number(fields[0], weight.0, weight.1, AFTER_WEIGHT);
         for (left, word) in (0..order).rev().zip(words) {
             self.gaps.field(word, after_word(left, backoff.is_some()));
         }
         if let Some((field, number)) = backoff {
-            self.number(field, number, LINE_END);
+            self.number(field, number.0, number.1, LINE_END);
         }
         Some(())
     }
 
-    fn number(&mut self, field: &[u8], (value, weight): (f64, u32), slot: GapSlot) {
+    fn number(&mut self, field: &[u8], value: f64, weight: u32, slot: GapSlot) {
         let mut known = arpa::logarithm_of(weight);
         if let Some(ulp_offsets) = &mut self.ulp_offsets {
             let offset = (value as f32).to_bits().wrapping_sub((known as f32).to_bits());

@@ -3,10 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sparse::{unzigzag, zigzag};
 use super::{list, mismatch, stream};
 use crate::Result;
-use crate::coding::varint;
+use crate::coding::{unzigzag, varint, zigzag};
 use crate::formats::text::number;
 use crate::graph::WordList;
 use crate::segment::TextLayout;

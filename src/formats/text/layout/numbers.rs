@@ -1,9 +1,9 @@
 //! How one number after another is written: by a [`Style`], perhaps with a correction for digits
 //! that a float doesn't hold, or else letter by letter.
 
-use super::sparse::{SparseReader, SparseWriter, unzigzag, zigzag};
+use super::sparse::{SparseReader, SparseWriter};
 use super::{list, stream};
-use crate::coding::varint;
+use crate::coding::{unzigzag, varint, zigzag};
 use crate::formats::text::notation::{Notation, swap_point};
 use crate::formats::text::style::{Decimal, Style};
 use crate::graph::{WeightKind, WordList};

@@ -2,9 +2,9 @@
 //! whose line is next: it names a move, and the move that last followed in like circumstances
 //! costs nothing. Empty streams give `fstprint`'s order.
 
-use super::sparse::{SparseReader, SparseWriter, unzigzag, zigzag};
+use super::sparse::{SparseReader, SparseWriter};
 use super::stream;
-use crate::coding::varint;
+use crate::coding::{unzigzag, varint, zigzag};
 use crate::graph::{Graph, ZERO};
 use crate::segment::TextLayout;
 use crate::{Error, Result};

@@ -1,7 +1,7 @@
 //! Streams of numbers that are nearly all 0, which stands for "as predicted".
 
 use crate::Result;
-use crate::coding::varint;
+use crate::coding::{unzigzag, varint, zigzag};
 
 /// Writes each other number after the count of zeros before it. The last zeros take no room.
 #[derive(Default)]
@@ -47,15 +47,6 @@ impl<'a> SparseReader<'a> {
         }
         Ok(self.after_zeros.take().unwrap_or(0))
     }
-}
-
-/// Maps 0, -1, 1, -2 ... to 0, 1, 2, 3 ...
-pub fn zigzag(value: i64) -> u64 {
-    (value << 1 ^ value >> 63) as u64
-}
-
-pub fn unzigzag(value: u64) -> i64 {
-    (value >> 1) as i64 ^ -((value & 1) as i64)
 }
 
 /// A stream of how the numbers of each list depart from counting up from 0.

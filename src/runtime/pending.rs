@@ -1,17 +1,17 @@
 //! A file that gets its name only when it is complete.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+/// It is removed unless it is committed.
 pub enum Pending {
     /// In no folder yet, so that not even a kill leaves anything behind.
     #[cfg(target_os = "linux")]
     Unnamed(File),
-    /// Under a hidden name, and removed on an error or a signal.
+    /// Under a hidden name, and removed when it is dropped.
     Hidden(NamedTempFile),
 }
 
@@ -19,34 +19,28 @@ impl Pending {
     /// An empty file on the file system of `path`, which is absolute. It gets the owner and the
     /// permissions of `model`.
     pub fn beside(path: &Path, model: Option<&Metadata>) -> io::Result<Self> {
+        let create = || Self::hidden(path, model.is_some());
         #[cfg(target_os = "linux")]
-        let pending = match unnamed::create(folder_of(path)) {
-            Some(file) => Self::Unnamed(file),
-            None => Self::hidden(path, model.is_some())?,
-        };
-        #[cfg(not(target_os = "linux"))]
-        let pending = Self::hidden(path, model.is_some())?;
+        let create = || unnamed::create(folder_of(path)).map(Self::Unnamed).map_or_else(create, Ok);
+        let pending = create()?;
         if let Some(model) = model {
-            crate::os::copy_access(pending.file(), model);
+            copy_access(pending.file(), model);
         }
         Ok(pending)
     }
 
     /// A `private` file is closed to others until it is given its permissions.
     fn hidden(path: &Path, private: bool) -> io::Result<Self> {
-        static HANDLER: Once = Once::new();
-        // This fails, as it should, where a signal is being ignored, as under `nohup`.
-        HANDLER.call_once(|| drop(ctrlc::try_set_handler(remove_hidden_files_and_exit)));
-        let mut paths = hidden_files();
         let file = if private {
             hidden_name().tempfile_in(folder_of(path))?
         } else {
             hidden_name().make_in(folder_of(path), |path| File::create_new(path))?
         };
-        paths.push(file.path().to_owned());
+
         Ok(Self::Hidden(file))
     }
 
+    /// The file, to be written.
     pub fn file(&self) -> &File {
         match self {
             #[cfg(target_os = "linux")]
@@ -82,28 +76,6 @@ fn hidden_name() -> tempfile::Builder<'static, 'static> {
     builder
 }
 
-static HIDDEN_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn hidden_files() -> MutexGuard<'static, Vec<PathBuf>> {
-    HIDDEN_FILES.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// For a process that must end now, even if this thread holds the list.
-#[cfg(target_os = "linux")]
-pub fn remove_hidden_files() {
-    HIDDEN_FILES.try_lock().iter().for_each(|paths| remove(paths));
-}
-
-fn remove(paths: &[PathBuf]) {
-    paths.iter().for_each(|path| drop(fs::remove_file(path)));
-}
-
-fn remove_hidden_files_and_exit() {
-    let paths = hidden_files();
-    remove(&paths);
-    std::process::exit(130);
-}
-
 #[cfg(target_os = "linux")]
 mod unnamed {
     use std::fs::File;
@@ -129,8 +101,31 @@ mod unnamed {
     }
 }
 
+/// Gives `file` the owner, group and permissions of `model`, as far as that is permitted.
+#[cfg(unix)]
+fn copy_access(file: &File, model: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    // Set-user-ID and the like must not pass to a file that may have another owner.
+    let mut mode = model.mode() & 0o777;
+    let _ = fchown(file, None, Some(model.gid()));
+    if !file.metadata().is_ok_and(|own| own.gid() == model.gid()) {
+        // Neither the new group nor the old, which is now among the others, may gain a right.
+        let both = mode >> 3 & mode & 0o7;
+        mode = mode & 0o700 | both << 3 | both;
+    }
+    // Some file systems have no permissions to set.
+    let _ = file.set_permissions(PermissionsExt::from_mode(mode));
+    // Last, as only its owner may be able to change a file.
+    let _ = fchown(file, Some(model.uid()), None);
+}
+
+/// On Windows a file takes its rights from its folder.
+#[cfg(not(unix))]
+fn copy_access(_: &File, _: &Metadata) {}
+
 #[cfg(test)]
 mod tests {
+    use std::fs;
     use std::io::Write;
 
     use super::*;

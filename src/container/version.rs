@@ -1,21 +1,34 @@
-//! What changed in which version of the models. Each difference has one predicate.
+//! What changed in which version of the format. Each difference has one predicate.
 
-/// The version of the models that a frame is coded with, which its codec id gives. Old versions are
-/// only decoded, except that the paper's codecs keep the side stream of version 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::{Error, Result};
+
+/// The version of a file, which its header gives, or of a frame's models, which its codec id gives.
+/// Old versions are only decoded, except that the paper's codecs keep the side stream of version 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
     /// Release 0.1.
     V1 = 1,
     /// Release 0.2.
     V2 = 2,
     /// Release 0.3.
+    #[default]
     V3 = 3,
 }
 
 impl Version {
-    pub const ALL: [Self; 3] = [Self::V1, Self::V2, Self::V3];
     /// The version that is encoded.
     pub const LATEST: Self = Self::V3;
+
+    pub fn numbered(number: u8) -> Result<Self> {
+        let known = [Self::V1, Self::V2, Self::V3].into_iter().find(|&known| known as u8 == number);
+        known.ok_or_else(|| match number {
+            0 => Error::corrupt("there is no format version 0"),
+            _ => Error::NewerFormat(format!(
+                "it has format version {number}, and this release reads up to {}",
+                Self::LATEST as u8
+            )),
+        })
+    }
 }
 
 /// Declares predicates that hold from a version on.
@@ -34,6 +47,10 @@ macro_rules! since {
 }
 
 since! { V2:
+    /// A file may say that its input was taken as bytes.
+    has_bytes_flag,
+    /// A main file keeps GrammarFst's markers when its weights are apart.
+    has_markers,
     /// The side stream decodes without the frame's graphs, and so beside them.
     has_independent_side,
     /// An adaptive frame may be flat, import arcs, have substreams or hold a whole back-off model.
@@ -70,7 +87,7 @@ since! { V3:
     /// The probabilities of a state may sum to other totals than 1.
     has_state_totals,
     /// Weights that composing with lookahead has made are told apart into HCL's and G's.
-    models_lookahead,
+    models_composed_weights,
     /// A weight's literal knows whether its arc has a word, and how many come after it.
     has_degree_context,
 }

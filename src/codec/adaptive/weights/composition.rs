@@ -6,16 +6,12 @@
 //! part, arcs with the same words ahead leave the same *remainder* of 1/1024.
 
 use super::super::predictor::{LastValues, NONE, hash, prefetch};
-use super::super::walk::{GraphGroup, Hint};
+use super::super::shape::GraphGroup;
+use super::super::walk::Hint;
 use super::congruence::{DELTA, residue};
 use super::grid::real;
-use super::self_loops::loop_of;
-use crate::graph::Graph;
 
-/// How many states the encoder looks at.
-const SAMPLED_STATES: usize = 1 << 12;
-
-pub struct Lookahead {
+pub struct ComposedWeights {
     /// By two labels, the bits of HCL's part, less whole steps.
     parts: LastValues,
     /// By word, the place of its last arc whose remainder is known.
@@ -25,21 +21,7 @@ pub struct Lookahead {
     has_word: Vec<bool>,
 }
 
-/// Whether many of a graph's states have self-loops that differ by less than a step.
-pub fn shows_in(graph: &Graph) -> bool {
-    let states = graph.num_states();
-    let sample = (0..states).step_by(states / SAMPLED_STATES + 1);
-    let mut loops: Vec<_> = sample.clone().filter_map(|index| loop_of(graph, index)).collect();
-    loops.sort_unstable();
-    let is_close = |pair: &&[(u32, u32)]| {
-        pair[0] != pair[1]
-            && pair[0].0 == pair[1].0
-            && (real(pair[0].1) - real(pair[1].1)).abs() < DELTA
-    };
-    16 * loops.windows(2).filter(is_close).count() > sample.len()
-}
-
-impl Lookahead {
+impl ComposedWeights {
     pub fn new(group: GraphGroup) -> Self {
         let first_place = group.imports.first_place();
         let mut has_word = vec![false; first_place + group.items];

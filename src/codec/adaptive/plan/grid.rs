@@ -1,20 +1,24 @@
 //! The encoder's search for the grid that a graph's weights lie on.
 
-use super::grid::{MAX_DIGITS, Spacing, UNITS, Unit, WeightGrid, ZERO_CODE, ordinal, real};
+use super::super::weights::grid::{
+    MAX_DIGITS, Spacing, UNITS, Unit, WeightGrid, ZERO_CODE, ordinal, real,
+};
 use crate::coding::bit_length;
 
 /// How many weights are drawn, and how many distinct ones each grid is judged on.
 const DRAWN: usize = 1 << 13;
 const JUDGED: usize = 96;
+/// Fewer distinct weights are learnt sooner than a grid would pay.
+const MIN_DISTINCT: usize = 16;
 
 /// The grid that saves the most on a sample of `weights`. Whether it is exact is left open.
-pub fn fit(weights: &[u32]) -> WeightGrid {
+pub fn fit_grid(weights: &[u32]) -> WeightGrid {
     let usable = |&&bits: &&u32| f32::from_bits(bits).is_normal();
     let stride = (weights.iter().filter(usable).count() / DRAWN) | 1;
     let mut sample: Vec<u32> = weights.iter().filter(usable).step_by(stride).copied().collect();
     sample.sort_unstable_by_key(|&bits| ordinal(bits));
     sample.dedup();
-    if sample.len() < 16 {
+    if sample.len() < MIN_DISTINCT {
         return WeightGrid::FLOAT;
     }
     let judged: Vec<u32> = sample.iter().step_by(sample.len().div_ceil(JUDGED)).copied().collect();

@@ -1,15 +1,21 @@
 //! The encoder's search for the discounts of one level, from a sample of its states.
 
-use super::discounts::{Discounts, Observed, class};
+use super::super::backoff::discounts::{Discounts, Observed, class};
+use crate::coding::math::share;
 
 /// Witten-Bell smoothing is a discount of one from counts that are one higher.
 const WITTEN_BELL: Discounts = Discounts([1.0; 3]);
 
 /// How many states the first guesses are judged on.
 const JUDGED: usize = 48;
+/// Discounts must explain so many states, and such a share of the sample, or it is chance.
+const MIN_SOLVED: usize = 4;
+const MIN_SOLVED_SHARE: f64 = 1.0 / 8.0;
+/// Three discounts would explain any root of fewer arcs.
+const MIN_ROOT_ARCS: usize = 17;
 
 /// Discounts that explain a fair part of `sample`, if there are any.
-pub fn fit(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
+pub fn fit_discounts(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
     let mut counts = Vec::new();
     let mut explained = |discounts: &Discounts, state: &Observed, tolerance| {
         if discounts.explain(state, &state.continuations, tolerance) {
@@ -22,7 +28,7 @@ pub fn fit(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
         return sample.iter().max_by_key(|state| state.arcs.len()).map(of_root).filter(
             |discounts| {
                 sample.iter().any(|state| {
-                    state.arcs.len() > 16
+                    state.arcs.len() >= MIN_ROOT_ARCS
                         && discounts.explain(state, &state.continuations, tolerance)
                 })
             },
@@ -55,7 +61,8 @@ pub fn fit(sample: &[Observed], tolerance: f64) -> Option<Discounts> {
             solved.chunk_by(|a, b| a.0.backoff == b.0.backoff).map(|same| same[0].clone());
         discounts = least_squares(distinct, discounts);
     }
-    (solved.len() >= 4 && 8 * solved.len() >= sample.len()).then_some(discounts)
+    (solved.len() >= MIN_SOLVED && share(solved.len(), sample.len()) >= MIN_SOLVED_SHARE)
+        .then_some(discounts)
 }
 
 /// A state with no back-off spreads what it discounts evenly, which only shifts the discounts.
