@@ -1,13 +1,13 @@
 //! Files of each released format still decode, and today's encoder is as good as it was.
 
 use fstlza::rustfst::prelude::{TropicalWeight, VectorFst, fst_convert};
-use fstlza::{CompressOptions, DecompressOptions, OutputFormat, PackedFst};
+use fstlza::{Codec, CompressOptions, DecompressOptions, OutputFormat, PackedFst};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::common::*;
 
 /// The rows of a table in `testdata`, less its heading.
-fn rows<const N: usize>(name: &str) -> Vec<[String; N]> {
+pub fn rows<const N: usize>(name: &str) -> Vec<[String; N]> {
     let text = String::from_utf8(read_testdata(name)).unwrap();
     let row =
         |line: &str| line.split('\t').map(String::from).collect::<Vec<_>>().try_into().unwrap();
@@ -89,10 +89,12 @@ fn the_hex_dump_in_the_docs_is_what_is_written_for_its_fst() {
 /// A frozen file stands for its original here.
 #[test]
 fn no_file_compresses_more_than_two_percent_larger_than_it_did() {
-    for [name, default, best] in rows("sizes.tsv") {
+    for [name, fast, default, best] in rows("sizes.tsv") {
         let original = if name.starts_with("frozen/") { thaw(&name) } else { read_testdata(&name) };
-        for (is_best, recorded) in [(false, default), (true, best)] {
-            let size = compress(&original, CompressOptions::new().best(is_best)).unwrap().len();
+        for (level, recorded) in
+            [(Codec::Fast, false), CODECS[0], CODECS[1]].into_iter().zip([&fast, &default, &best])
+        {
+            let size = compress(&original, options(level)).unwrap().len();
             let limit = recorded.parse::<usize>().unwrap() * 102 / 100;
             assert!(size <= limit, "{name} takes {size} bytes, and took {recorded}");
         }

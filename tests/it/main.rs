@@ -15,6 +15,7 @@ mod evidence;
 mod fast_fallback;
 mod formats;
 mod frozen;
+mod frozen_large;
 mod fstz;
 mod guards;
 mod kaldi_text;

@@ -39,13 +39,17 @@ fn a_cut_at_any_length_is_reported() {
 #[test]
 fn a_flipped_bit_is_refused_or_kept() {
     for (name, original) in all_samples() {
+        let mut kept = 0;
         for at in 0..original.len() {
             let flipped = patched(original.clone(), at, &[original[at] ^ 1 << (at * 3 % 8)]);
             if let Ok(compressed) = compress(&flipped, CompressOptions::new().threads(1)) {
                 let restored = decompress(&compressed, DecompressOptions::new().threads(1));
                 assert!(restored.unwrap() == flipped, "{name} at {at}");
+                kept += 1;
             }
         }
+        // Any label or weight is a valid one, and a magic number is not.
+        assert!((original.len() / 4..original.len()).contains(&kept), "{name}: {kept} were kept");
     }
 }
 

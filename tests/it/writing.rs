@@ -71,16 +71,14 @@ fn removing_a_file_warns_of_the_links_to_it() {
 }
 
 #[test]
+#[ignore = "only root can give a file away; .ci/run runs it"]
 fn owner_and_group_are_copied_or_no_right_is_gained() {
     let (folder, _) = folder_with_fst();
     let access = |name| {
         let file = folder.path(name).metadata().unwrap();
         (file.uid(), file.gid(), file.mode() & 0o777)
     };
-    // Only root can give a file away.
-    if chown(folder.path("a.fst"), Some(1234), Some(4321)).is_err() {
-        return;
-    }
+    chown(folder.path("a.fst"), Some(1234), Some(4321)).unwrap();
     fs::set_permissions(folder.path("a.fst"), Permissions::from_mode(0o664)).unwrap();
     folder.run("a.fst", 0);
     assert_eq!(access("a.fst.lza"), (1234, 4321, 0o664));

@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Usage: freeze_large.sh VERSION FSTLZA. Has a release write the files of its format version into
+# frozen/large, and lists them in frozen/large.tsv. A file that is there stays. Needs xxhsum.
+set -euo pipefail
+version=$1 fstlza=$(realpath "$2")
+cd "$(dirname "$0")"
+input=$(mktemp)
+trap 'rm "$input"' EXIT
+hash_of() { xxhsum -H3 --tag <"$1" | sed 's/.* //'; }
+
+# The first version with that branch or cap, the input, its levels, and any further flags.
+while read -r since name levels flags; do
+    for level in ${levels//,/ }; do
+        file=$name.v$version.$level.lza
+        [ "$version" -ge "$since" ] && [ ! -e "frozen/large/$file" ] || continue
+        ./large_inputs.py "$name" >"$input"
+        [ "$level" = default ] && flag= || flag=--$level
+        "$fstlza" compress -q $flag $flags "$input" "frozen/large/$file"
+        "$fstlza" decompress -q <"frozen/large/$file" >"$input"
+        printf '%s\t%s\t%s\t%s\n' "$file" "$(hash_of "frozen/large/$file")" "$(wc -c <"$input")" \
+            "$(hash_of "$input")" >>frozen/large.tsv
+    done
+done <<END
+1 transducer-19 default,best
+2 transducer-20 best
+2 plain-20 default --frame-items=2000000
+3 lookahead default,best
+3 distinct-weights default --frame-items=2000000
+3 decoder-graph-22 default,best
+3 decoder-graph-frames best --frame-items=17000
+1 backoff-17 default
+1 backoff-18 default,best
+2 backoff-22 default,best
+2 backoff-24 default
+2 backoff-26 default
+2 far-arcs default
+1 many-sources default,best --frame-items=18000
+1 lattice default
+2 wide-states fast
+2 long-bytes best --from=bytes --frame-items=8000000
+3 const-arpa default
+END
