@@ -6,12 +6,14 @@ const FST_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e";
 const FSTZ_MAGIC: &[u8] = &1_858_869_554_u32.to_le_bytes();
 const CONTAINER_MAGICS: [&[u8]; 2] = [b"\x89LZA", b"\xd6\xfd\xb2\x7e\x03\0\0\0lza"];
 const ARCHIVE_MAGICS: [&[u8]; 4] = [b"\x5c\xf3\xb2\x7e", b"\x5c\x51\x56\0", b"HFST\0", b"\0B"];
+const CONST_ARPA_MAGICS: [&[u8]; 2] = [b"\0B<ConstArpaLm>", b"\0B\x04"];
 const WRAPPER_MAGICS: [&[u8]; 4] = [b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh"];
 
 #[derive(PartialEq)]
 pub enum Kind {
     BinaryFst,
     Archive,
+    ConstArpa,
     Fstz,
     Container,
     Wrapper,
@@ -32,6 +34,7 @@ pub fn only(kind: Kind, data: &[u8], check: fn(&[u8])) -> Corpus {
         () if is_tar_header(data) => Kind::Tar,
         () if begins(&[FST_MAGIC]) => Kind::BinaryFst,
         () if begins(&[FSTZ_MAGIC]) => Kind::Fstz,
+        () if begins(&CONST_ARPA_MAGICS) => Kind::ConstArpa,
         () if begins(&ARCHIVE_MAGICS) => Kind::Archive,
         () if data.windows(4).take(64).any(|word| word == FST_MAGIC) => Kind::Archive,
         () => kind_of_text(data),

@@ -1,6 +1,7 @@
 //! The checks that the targets share. Options follow from an input's length, so that any file
 //! is a seed as it stands.
 
+mod graphs;
 mod kinds;
 
 use fstlza::rustfst::prelude::{CoreFst, ExpandedFst, TropicalWeight, Trs};
@@ -85,6 +86,19 @@ pub fn tar(data: &[u8]) {
         let is_piece = (0..=data.len()).any(|at| data[at..].starts_with(&member));
         assert!(is_piece, "the member is not in the tar");
     }
+}
+
+/// A graph that is made from the bytes comes back exactly.
+pub fn decoder_graph(data: &[u8]) {
+    let graph = graphs::decoder_graph(data);
+    let options = match data.len() % 3 {
+        0 => CompressOptions::new(),
+        1 => CompressOptions::new().best(true),
+        _ => CompressOptions::new().best(true).frame_items(graph.len() / 32),
+    };
+    let compressed = compress(&graph, options).expect("the graph is sound");
+    let restored = decompress(&compressed, DecompressOptions::new()).expect("our own file decodes");
+    assert!(restored == graph, "the bytes differ");
 }
 
 /// The same as [`round_trip`], and a set of edges is its own set of edges.
