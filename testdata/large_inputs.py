@@ -97,8 +97,12 @@ def lookahead() -> bytes:
 def distinct_weights() -> bytes:
     """Over 2^19 weights that each stand once, and differ in few bits."""
     count = 2**19 + 3000
-    ulps = (8 * k if k < 2**19 - 9000 else 2**22 - 72_000 + 5 * (k + 9000 - 2**19) for k in range(count))
-    chain_of = (((NOT_FINAL, [(1, k % 2, (at + 1) * 2.0**-149, k + 1)])) for k, at in enumerate(ulps))
+    ulps = (
+        8 * k if k < 2**19 - 9000 else 2**22 - 72_000 + 5 * (k + 9000 - 2**19) for k in range(count)
+    )
+    chain_of = (
+        ((NOT_FINAL, [(1, k % 2, (at + 1) * 2.0**-149, k + 1)])) for k, at in enumerate(ulps)
+    )
     return vector_fst(chain(chain_of, [(0.0, list[Arc]())]))
 
 
@@ -243,7 +247,9 @@ def wide_states() -> bytes:
     rng = Random(7)
 
     def state(degree: int) -> State:
-        steps = ((k * 2**20 // degree, rng.randrange(9) if k % 50 == 0 else 0) for k in range(degree))
+        steps = (
+            (k * 2**20 // degree, rng.randrange(9) if k % 50 == 0 else 0) for k in range(degree)
+        )
         return (NOT_FINAL, [(label, 0, 0.25 * odd, odd) for label, odd in steps])
 
     return vector_fst([state(2**bits + 1) for bits in range(18)] + [DEAD_END] * 2**16)

@@ -11,7 +11,7 @@ pub struct Guide(pub u32, pub u32);
 impl<M: Mode> BitPredictor<M> {
     /// Codes a value up to `max`. `ALL` is the number of guides and contexts together. The default
     /// level takes the first of each, and four bits at a step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn guided<const ALL: usize, const GUIDES: usize, const CONTEXTS: usize>(
         &mut self,
         kind: Element,

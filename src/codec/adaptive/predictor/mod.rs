@@ -2,6 +2,8 @@
 //!
 //! A decision lists its contexts, the most telling first. `--best` mixes them all; the default
 //! level takes the first one or two.
+//!
+//! The large methods are inlined only in a release build, as that takes most of the compiler's time.
 
 mod context;
 mod counter;
@@ -133,7 +135,7 @@ impl<M: Mode> BitPredictor<M> {
     }
 
     /// Codes a bit with the mixer of `set`, for elements whose best context varies.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn flag_in_set<const N: usize>(
         &mut self,
         kind: Element,
@@ -189,7 +191,7 @@ impl<M: Mode> BitPredictor<M> {
         self.mix::<1, N>(kind, set, &self.slots(kind, contexts), bit)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn mix<const DENSE: usize, const N: usize>(
         &mut self,
         kind: Element,

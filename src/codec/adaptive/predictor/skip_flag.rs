@@ -22,7 +22,7 @@ impl<M: Mode> BitPredictor<M> {
     }
 
     /// Codes whether a prediction `holds`, if in this context it usually does.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_flag(&mut self, kind: Element, context: u32, holds: bool) -> SkipFlag {
         let slot = self.slot::<1>(kind, 0, context);
         if self.dense.get(slot).probability() < LIKELY {

@@ -64,7 +64,7 @@ impl SymbolCache {
     }
 
     /// Codes `value` if it is in the symbol cache, given that it is none of `refused`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn code<M: Mode>(
         &self,
         predictor: &mut BitPredictor<M>,

@@ -38,7 +38,7 @@ pub fn without<const K: usize>(mut candidates: [u32; K], refused: u32) -> [u32; 
 impl<M: Mode> BitPredictor<M> {
     /// Asks of each distinct candidate in turn whether it is `value`. The default level has only
     /// the first `QUICK` of them.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn choose<const QUICK: usize, const K: usize, const N: usize>(
         &mut self,
         kind: Element,
@@ -84,7 +84,7 @@ impl<M: Mode> BitPredictor<M> {
 
     /// Codes a number that is usually small: its bit length in unary, two more bits under the
     /// contexts, and the rest as they are.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number<const N: usize>(&mut self, kind: Element, contexts: [u32; N], value: u32) -> u32 {
         if Self::mixes_all(kind) && N > 1 {
             self.number_from::<N>(kind, &contexts, value)
@@ -102,7 +102,7 @@ impl<M: Mode> BitPredictor<M> {
     }
 
     /// Codes a number that is usually close to 0, of either sign.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn signed<const N: usize>(&mut self, kind: Element, contexts: [u32; N], value: i32) -> i32 {
         let size = self.number(kind, contexts, value.unsigned_abs()) as i32;
         let is_negative =
@@ -145,7 +145,7 @@ impl<M: Mode> BitPredictor<M> {
         if raw_bits == 0 { high } else { high << raw_bits | self.coder.raw(raw_bits, value) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn decide<const N: usize>(
         &mut self,
         kind: Element,
@@ -165,7 +165,7 @@ impl<M: Mode> BitPredictor<M> {
     /// The first `GUIDES` of `inputs` are values that it may be close to, or just above. The rest
     /// are contexts, under which each value's own frequency is learnt. The default level uses
     /// the first guide and the first context.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn literal<const GUIDES: usize, const N: usize>(
         &mut self,
         kind: Element,
