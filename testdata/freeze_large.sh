@@ -23,11 +23,13 @@ while read -r since name levels flags; do
 done <<END
 1 transducer-19 default,best
 2 transducer-20 best
+1 transducer-states default
 2 plain-20 default --frame-items=2000000
 3 lookahead default,best
 3 distinct-weights default --frame-items=2000000
 3 decoder-graph-22 default,best
 3 decoder-graph-frames best --frame-items=17000
+3 decoder-graph-phones best
 1 backoff-17 default
 1 backoff-18 default,best
 2 backoff-22 default,best

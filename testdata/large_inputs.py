@@ -53,7 +53,7 @@ def twice(states: list[State], delay: int) -> list[State]:
     return [start, *states[1:], *link, *copy]
 
 
-def transducer(items: int, labels: int = 200_000) -> bytes:
+def transducer(items: int, labels: int = 200_000, dead_ends: int = 0) -> bytes:
     """Many labels, each mostly with one output, weight and destination."""
     rng, size = Random(1), 1500
     usual = {rng.randint(1, labels): (rng.randrange(999), rng.random()) for _ in range(2500)}
@@ -70,7 +70,7 @@ def transducer(items: int, labels: int = 200_000) -> bytes:
         states.append((NOT_FINAL if rng.random() < 0.9 else 0.5, arcs))
     first = (1, *usual[1], 0) if labels == 1 else None
     filler = [first or (label, 0, 0.0, 0) for label in range(1, 500)]
-    return vector_fst(padded(twice(states, 1), items, filler))
+    return vector_fst(padded(twice(states, 1), items, filler) + [DEAD_END] * dead_ends)
 
 
 def lookahead() -> bytes:
@@ -106,7 +106,7 @@ def distinct_weights() -> bytes:
     return vector_fst(chain(chain_of, [(0.0, list[Arc]())]))
 
 
-def word_trees(rng: Random, words: int, phones: int) -> list[State]:
+def word_trees(rng: Random, words: int, phones: int, contexts: int) -> list[State]:
     """A bigram's graph before it has self-loops, numbered from a stack as Kaldi numbers it."""
     lexicon = sorted({tuple(rng.choices(range(phones), k=4)) for _ in range(words)})
     everything = range(len(lexicon))
@@ -124,7 +124,7 @@ def word_trees(rng: Random, words: int, phones: int) -> list[State]:
                 stack.append(onward)
             word = rest[0] + 1 if len(rest) == 1 < len(ahead) else 0
             cost = math.log(len(ahead) / len(rest))
-            label = 2 * (1 + phone * phones + before)
+            label = 2 * (1 + phone * contexts + before % contexts)
             arcs.append((label, word, round(cost * 1024) / 1024, numbers[onward]))
         states[numbers[position]] = (NOT_FINAL if numbers[position] else 0.0, arcs)
     return [states[number] for number in range(len(states))]
@@ -156,10 +156,9 @@ def with_self_loops(states: list[State]) -> list[State]:
     ]
 
 
-def decoder_graph(items: int, words: int) -> bytes:
-    phones = 40
-    states = twice(word_trees(Random(3), words, phones), 200)
-    filler = [(2 * (1 + phone * phones), 0, 0.0, 0) for phone in range(phones)] * 7
+def decoder_graph(items: int, words: int, phones: int = 40, contexts: int = 40) -> bytes:
+    states = twice(word_trees(Random(3), words, phones, contexts), 200)
+    filler = [(2 * (1 + phone * contexts), 0, 0.0, 0) for phone in range(phones)] * 7
     return vector_fst(with_self_loops(padded(states, items, filler)))
 
 
@@ -302,10 +301,12 @@ INPUTS: dict[str, Callable[[], bytes]] = {
     "transducer-19": lambda: transducer(2**19 + 999),
     "transducer-20": lambda: transducer(2**20 + 999),
     "plain-20": lambda: transducer(2**20 + 999, labels=1),
+    "transducer-states": lambda: transducer(0, dead_ends=2**16),
     "lookahead": lookahead,
     "distinct-weights": distinct_weights,
     "decoder-graph-22": lambda: decoder_graph(2**22 + 999, 1500),
     "decoder-graph-frames": lambda: decoder_graph(0, 400),
+    "decoder-graph-phones": lambda: decoder_graph(2**17, 1200, 300, 20),
     "backoff-17": lambda: backoff_model(2**17),
     "backoff-18": lambda: backoff_model(2**18),
     "backoff-22": lambda: backoff_model(2**22),
