@@ -88,6 +88,9 @@ pub struct Info {
     pub compressed_bytes: u64,
     /// The length that it decodes to, which `fstcompress`'s format doesn't record.
     pub original_bytes: Option<u64>,
+    /// The least [limit on memory](crate::DecompressOptions::memory) under which it decompresses;
+    /// `None` for `fstcompress`'s format.
+    pub memory_needed: Option<u64>,
     /// Whether the weights are in a separate file.
     pub weights_apart: bool,
     /// Whether compression stripped the weights.

@@ -16,6 +16,7 @@ while read -r since name levels flags; do
         ./large_inputs.py "$name" >"$input"
         [ "$level" = default ] && flag= || flag=--$level
         "$fstlza" compress -q $flag $flags "$input" "frozen/large/$file"
+        chmod 644 "frozen/large/$file"
         "$fstlza" decompress -q <"frozen/large/$file" >"$input"
         printf '%s\t%s\t%s\t%s\n' "$file" "$(hash_of "frozen/large/$file")" "$(wc -c <"$input")" \
             "$(hash_of "$input")" >>frozen/large.tsv
@@ -26,19 +27,24 @@ done <<END
 1 transducer-states default
 2 plain-20 default --frame-items=2000000
 3 lookahead default,best
+3 lookahead-sparse default
 3 distinct-weights default --frame-items=2000000
 3 decoder-graph-22 default,best
 3 decoder-graph-frames best --frame-items=17000
 3 decoder-graph-phones best
+3 decoder-graph-17 best
 1 backoff-17 default
 1 backoff-18 default,best
 2 backoff-22 default,best
 2 backoff-24 default
 2 backoff-26 default
+2 backoff-levels default
 2 far-arcs default
+2 far-arcs-falling default
 1 many-sources default,best --frame-items=18000
 1 lattice default
 2 wide-states fast
+2 high-labels fast
 2 long-bytes best --from=bytes --frame-items=8000000
 3 const-arpa default
 END

@@ -73,9 +73,9 @@ def transducer(items: int, labels: int = 200_000, dead_ends: int = 0) -> bytes:
     return vector_fst(padded(twice(states, 1), items, filler) + [DEAD_END] * dead_ends)
 
 
-def lookahead() -> bytes:
+def lookahead(phones: int = 50, spread: int = 0) -> bytes:
     """Weights as composing with lookahead leaves them."""
-    rng, size, phones = Random(2), 4000, 50
+    rng, size = Random(2), 4000
     of_hcl = [1 + rng.random() for _ in range(phones * phones)]
     of_g = [1 + rng.random() for _ in range(1500)]
     states, before, ahead = list[State](), 0, 0.0
@@ -86,7 +86,7 @@ def lookahead() -> bytes:
         arcs = [
             (2 * before + 1, 0, loop, state),
             (2 * phone + 2, 0, part + ahead, (state + 1) % size),
-            (2 * phone + 2, word + 1, part + of_g[word] + rng.randrange(4) / 1024, 0),
+            (2 * phone + 2, word + 1 + spread * word**2, part + of_g[word] + rng.randrange(4) / 1024, 0),
         ]
         states.append((NOT_FINAL, arcs))
         before = phone
@@ -193,10 +193,24 @@ def dense_trigrams(items: int, width: int = 200) -> bytes:
     return vector_fst(chain([root], map(row, range(1, words + 1))), trigrams * words)
 
 
-def far_arcs() -> bytes:
+def small_levels() -> bytes:
+    """A large bigram model, whose next two levels have about 1,500 and 700 states plus arcs."""
+    words, width = 3000, 400
+    tree: list[State] = [(1.5, [(word, word, 3.0, word) for word in range(1, words + 1)])]
+
+    def row(backoff: int, to: Iterable[int]) -> State:
+        return (NOT_FINAL, [(0, 0, 0.5, backoff), *((w, w, 1.0, n) for w, n in enumerate(to, 1))])
+
+    usual, second, third = range(1, width + 1), words + 1, words + 1 + width
+    tree += [row(0, range(second, third)), *repeat(row(0, usual), words - 1)]
+    tree += [row(1, range(third, third + 300)), *(row(w, [1, 2]) for w in usual[1:])]
+    return vector_fst(tree + [row(second + k, [1]) for k in range(300)])
+
+
+def far_arcs(step: int = 1) -> bytes:
     """A first frame with over 2^20 arcs to the next ones, after some to 2^24 states past it."""
     near, first_end, width = 2**20 + 2**18, 2**21, 1000
-    to = chain(range(2**24, 2**24 + 2**21, 64), range(first_end - near, first_end))
+    to = chain(range(2**24, 2**24 + 2**21, 64), range(first_end - near, first_end)[::step])
     arcs = [(1 + k % 3, 0, 0.0, state) for k, state in enumerate(to)]
     wide = [(NOT_FINAL, arcs[at : at + width]) for at in range(0, len(arcs), width)]
     looped = ((NOT_FINAL, [(5, 0, 0.0, state)]) for state in range(first_end - near, first_end))
@@ -254,6 +268,13 @@ def wide_states() -> bytes:
     return vector_fst([state(2**bits + 1) for bits in range(18)] + [DEAD_END] * 2**16)
 
 
+def high_labels() -> bytes:
+    """For the fast codec: labels just below 2^20 that are common enough to be in its tables."""
+    rng = Random(10)
+    states = [(NOT_FINAL, [(2**20 - 7 * rng.randint(1, 9), 5, 0.0, 0)]) for _ in range(999)]
+    return vector_fst(states + [DEAD_END] * 2**18)
+
+
 def long_bytes() -> bytes:
     """Bytes that repeat after more than 2^25 others."""
     noise = Random(8).randbytes(2000)
@@ -303,19 +324,24 @@ INPUTS: dict[str, Callable[[], bytes]] = {
     "plain-20": lambda: transducer(2**20 + 999, labels=1),
     "transducer-states": lambda: transducer(0, dead_ends=2**16),
     "lookahead": lookahead,
+    "lookahead-sparse": lambda: lookahead(90, 3),
     "distinct-weights": distinct_weights,
     "decoder-graph-22": lambda: decoder_graph(2**22 + 999, 1500),
     "decoder-graph-frames": lambda: decoder_graph(0, 400),
     "decoder-graph-phones": lambda: decoder_graph(2**17, 1200, 300, 20),
+    "decoder-graph-17": lambda: decoder_graph(2**17, 3000, 150, 3),
     "backoff-17": lambda: backoff_model(2**17),
     "backoff-18": lambda: backoff_model(2**18),
     "backoff-22": lambda: backoff_model(2**22),
     "backoff-24": lambda: dense_trigrams(2**24),
     "backoff-26": lambda: dense_trigrams(2**26),
+    "backoff-levels": small_levels,
     "far-arcs": far_arcs,
+    "far-arcs-falling": lambda: far_arcs(-1),
     "many-sources": many_sources,
     "lattice": lattice,
     "wide-states": wide_states,
+    "high-labels": high_labels,
     "long-bytes": long_bytes,
     "const-arpa": const_arpa,
 }

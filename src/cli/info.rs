@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::batch::{Batch, COMPRESSED};
 use super::print::{self, count};
 use super::{decompress, flags, progress};
+use crate::runtime::memory::size;
 use crate::{Codec, FstInfo, Info};
 use clap::ValueHint;
 use serde_json::json;
@@ -84,6 +85,7 @@ fn to_json(file: &str, info: &Info) -> String {
         "frames": info.frames,
         "compressed_bytes": info.compressed_bytes,
         "original_bytes": info.original_bytes,
+        "memory_needed": info.memory_needed,
         "weights_apart": info.weights_apart,
         "changes": info.changes(),
         "states": total(info, |fst| fst.states),
@@ -114,6 +116,9 @@ fn to_tables(info: &Info) -> String {
     if let Some(bytes) = info.original_bytes {
         facts.push(["original".into(), format!("{} bytes", count(bytes))]);
         facts.push(["frames".into(), count(info.frames)]);
+    }
+    if let Some(bytes) = info.memory_needed {
+        facts.push(["memory".into(), format!("{} to decompress", size(bytes))]);
     }
     if info.weights_apart {
         facts.push(["weights".into(), "in a separate file".into()]);

@@ -1,6 +1,7 @@
 //! One frame's segments to its streams and back, by the codec that it names.
 
 use super::adaptive::{self, GraphKind, InterFrameContext};
+use super::fast::Content;
 use super::side::{self, Depth, Outline};
 use super::{Coded, GraphCodec, Level, StreamCost, Workers, fast, lza, markers};
 use crate::container::{CodecId, Frame};
@@ -21,6 +22,8 @@ pub struct FrameEncoder {
     pub kinds: Vec<Option<GraphKind>>,
     /// For the fast codec.
     pub link: Option<fast::TableLink>,
+    /// Most of it is a part of a tree of n-grams.
+    pub is_tree: bool,
 }
 
 impl FrameEncoder {
@@ -58,11 +61,17 @@ impl FrameEncoder {
         workers: &Workers,
     ) -> Result<(CodecId, Coded)> {
         let adaptive = |level| adaptive::encode(graphs, &self.kinds, level, &self.context, workers);
+        let fast = |content| {
+            fast::encode(graphs, self.weights_apart, content, self.link.as_ref(), workers)
+        };
         let coded = match self.codec.spec().graphs {
+            GraphCodec::Adaptive(Level::Default) if self.is_tree => {
+                return Ok((CodecId::DefaultByFastV4, fast(Content::TreeToStore)?));
+            }
             GraphCodec::Adaptive(level) => adaptive(level)?,
             GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant)?,
             GraphCodec::Fast => {
-                let coded = fast::encode(graphs, self.weights_apart, self.link.as_ref(), workers)?;
+                let coded = fast(if self.is_tree { Content::TreeInPlace } else { Content::Fsts })?;
                 if are_whole && adaptive::beats_fast_codec(graphs, coded.len()) {
                     return Ok((CodecId::FastFallbackV3, adaptive(Level::Default)?));
                 }

@@ -28,10 +28,17 @@ table! {
     threads_per_frame: usize = [1, 1, 2];
     /// About how many bytes of memory an item takes while its frame is coded.
     memory_per_item: u64 = [36, 52, 52];
+    /// How many more in a frame that imports arcs.
+    memory_per_importing_item: u64 = [0, 36, 36];
     /// The same for a byte that is not in a graph. Most of it is for LZMA's encoder.
     memory_per_side_byte: u64 = [3, 13, 13];
     /// The most bytes that the model's tables take.
     memory_for_tables: u64 = [1 << 22, 1 << 24, 1 << 26];
+    /// Without a limit, nothing is coded whole that would take more memory to decompress.
+    memory_to_decompress: u64 = [2 << 30, 2 << 30, 8 << 30];
+    /// Up to so many words in its array, a `G.carpa` is one back-off FST. That is a tenth smaller
+    /// than its tree, and takes many times the memory and the time.
+    max_whole_array_words: u64 = [0, 1 << 24, 1 << 30];
     /// From so many items, two cores share a graph's structure. That costs an eighth in size.
     min_halved_items: usize = [NEVER, 1 << 20, NEVER];
     /// From so many items, a back-off model has several substreams, which each learn alone.
@@ -49,8 +56,14 @@ table! {
 }
 
 impl Level {
-    /// The memory for a frame of so many `items`, with some to spare.
-    pub fn memory_for(self, items: usize) -> u64 {
-        (items as u64 * self.memory_per_item() + self.memory_for_tables()) / 7 * 8
+    /// Small frames have small tables.
+    pub fn memory_for_tables_of(self, items: usize) -> u64 {
+        (items as u64 * 512).min(self.memory_for_tables())
+    }
+
+    /// The most memory for a frame of so many `items`, which may have 8 other bytes for each.
+    pub fn memory_for_any_frame(self, items: usize) -> u64 {
+        let each = self.memory_per_item() + self.memory_per_importing_item();
+        items as u64 * (each + 8 * self.memory_per_side_byte()) + self.memory_for_tables_of(items)
     }
 }

@@ -5,6 +5,10 @@ use super::lza::Variant;
 use super::{Level, Version};
 use crate::container::CodecId;
 use crate::options::{Codec, Settings};
+use crate::runtime::memory::{self, Memory};
+
+/// Smaller frames would save little beside what a process takes anyway.
+const MIN_FRAME_ITEMS: usize = 1 << 12;
 
 /// What codes a frame's states and arcs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +41,7 @@ impl CodecId {
             Self::BestV3 => (Adaptive(Level::Best), Version::V3, Codec::Adaptive),
             Self::FastV3 => (Fast, Version::V3, Codec::Fast),
             Self::FastFallbackV3 => (Adaptive(Level::Default), Version::V3, Codec::Fast),
+            Self::DefaultByFastV4 => (Fast, Version::V4, Codec::Adaptive),
         };
 
         CodecSpec { graphs, version, public }
@@ -70,8 +75,30 @@ impl Settings {
         }
     }
 
+    /// A tight limit on memory makes frames smaller.
     pub fn frame_items(&self) -> usize {
-        self.frame_items.unwrap_or_else(|| self.codec_id().spec().level().frame_items())
+        let within = |items: &usize| {
+            let limit = self.resources.memory.unwrap_or(u64::MAX);
+            self.level().memory_for_any_frame(*items) <= memory::for_frames(limit)
+        };
+        let halves =
+            std::iter::successors(Some(self.level().frame_items()), |items| Some(items / 2));
+        let fitting = || halves.take_while(|&items| items > MIN_FRAME_ITEMS).find(within);
+        self.frame_items.or_else(fitting).unwrap_or(MIN_FRAME_ITEMS)
+    }
+
+    pub fn level(&self) -> Level {
+        self.codec_id().spec().level()
+    }
+
+    /// The account of one compression.
+    pub fn memory(&self) -> Memory {
+        let (level, limit) = (self.level(), self.resources.memory);
+        Memory::for_compression(
+            limit,
+            level.memory_to_decompress(),
+            level.memory_for_any_frame(level.frame_items()),
+        )
     }
 
     /// Whether the codec itself changes the order of arcs.

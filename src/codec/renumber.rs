@@ -59,7 +59,9 @@ impl SizeEstimator {
         }
         // The default level ranks the candidates as `--best` would, in a fraction of the time.
         let coded = match self.codec {
-            GraphCodec::Fast => fast::encode(&[graph], false, None, &self.workers),
+            GraphCodec::Fast => {
+                fast::encode(&[graph], false, fast::Content::Fsts, None, &self.workers)
+            }
             _ => {
                 adaptive::encode(&[graph], &[], Level::Default, &Default::default(), &self.workers)
             }

@@ -72,6 +72,8 @@ pub enum CodecId {
     FastV3 = 9,
     /// A frame of a fast file that the fast codec would code badly.
     FastFallbackV3 = 10,
+    /// A frame of the default level that the fast codec codes as well, and much sooner.
+    DefaultByFastV4 = 11,
 }
 
 impl CodecId {
@@ -79,7 +81,7 @@ impl CodecId {
         use CodecId::*;
         [DefaultV1, BestV1, Lza, LzaS, DefaultV2, BestV2, FastV2]
             .into_iter()
-            .chain([DefaultV3, BestV3, FastV3, FastFallbackV3])
+            .chain([DefaultV3, BestV3, FastV3, FastFallbackV3, DefaultByFastV4])
             .find(|&codec| codec as u8 == id)
             .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
     }

@@ -11,16 +11,20 @@ pub enum Version {
     /// Release 0.2.
     V2 = 2,
     /// Release 0.3.
-    #[default]
     V3 = 3,
+    /// Release 0.4.
+    #[default]
+    V4 = 4,
 }
 
 impl Version {
     /// The version that is encoded.
-    pub const LATEST: Self = Self::V3;
+    pub const LATEST: Self = Self::V4;
 
     pub fn numbered(number: u8) -> Result<Self> {
-        let known = [Self::V1, Self::V2, Self::V3].into_iter().find(|&known| known as u8 == number);
+        let known = [Self::V1, Self::V2, Self::V3, Self::V4]
+            .into_iter()
+            .find(|&known| known as u8 == number);
         known.ok_or_else(|| match number {
             0 => Error::corrupt("there is no format version 0"),
             _ => Error::NewerFormat(format!(

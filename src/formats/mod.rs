@@ -1,6 +1,6 @@
 //! Files to segments and back, byte for byte.
 
-mod const_arpa;
+pub mod const_arpa;
 pub mod detect;
 pub mod openfst;
 pub mod read;

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::io::Write;
 
+use crate::formats::const_arpa::{self, ModelWriter, PartHeader};
+use crate::formats::openfst;
 use crate::formats::text::Document;
-use crate::formats::{const_arpa, openfst};
 use crate::graph::Graph;
 use crate::segment::{ConstArpaHeader, Segment, runs};
 use crate::{Error, Result};
@@ -12,7 +13,8 @@ use crate::{Error, Result};
 pub struct Restorer<W: Write> {
     binary: openfst::SegmentWriter<W>,
     text: Option<Document>,
-    /// A `G.carpa`, with the runs of its model so far.
+    tree: Option<ModelWriter>,
+    /// A `G.carpa` that is one back-off FST, with the runs of its model so far.
     const_arpa: Option<(ConstArpaHeader, Option<Graph>)>,
     /// The only entry of a text archive to write.
     key: Option<Vec<u8>>,
@@ -20,15 +22,37 @@ pub struct Restorer<W: Write> {
 
 impl<W: Write> Restorer<W> {
     pub fn new(output: W, key: Option<Vec<u8>>) -> Self {
-        Self { binary: openfst::SegmentWriter::new(output), text: None, const_arpa: None, key }
+        Self {
+            binary: openfst::SegmentWriter::new(output),
+            text: None,
+            tree: None,
+            const_arpa: None,
+            key,
+        }
     }
 
     pub fn write(&mut self, segment: Cow<Segment>) -> Result<()> {
-        if let Some(document) = self.text.take_if(|_| matches!(*segment, Segment::MemberEnd)) {
+        if let Some(document) = self.text.take_if(|_| segment.graph().is_none()) {
             document.write(self.binary.raw())?;
         }
         if let Some(document) = &mut self.text {
             return document.push(segment.into_owned());
+        }
+        match (&*segment, &mut self.tree) {
+            (Segment::NgramTree(head), None) => {
+                self.tree = Some(ModelWriter::begin(head, self.binary.raw())?);
+                return Ok(());
+            }
+            (Segment::Residue(bytes), Some(tree)) => {
+                return PartHeader::read(bytes).map(|part| tree.part = part);
+            }
+            (Segment::States { graph, last }, Some(tree)) => {
+                tree.write_part(graph, self.binary.raw())?;
+                self.tree.take_if(|_| *last);
+                return Ok(());
+            }
+            (_, Some(_)) => return Err(const_arpa::no_tree()),
+            (_, None) => {}
         }
         if let Some((header, earlier)) = self.const_arpa.take() {
             let Segment::States { graph: mut model, last } = segment.into_owned() else {
@@ -39,7 +63,7 @@ impl<W: Write> Restorer<W> {
                 model = earlier;
             }
             if last {
-                return const_arpa::write(header, &model, self.binary.raw());
+                return const_arpa::backoff_fst::write(header, &model, self.binary.raw());
             }
             self.const_arpa = Some((header, Some(model)));
             return Ok(());
@@ -59,11 +83,7 @@ impl<W: Write> Restorer<W> {
 
     /// Whether runs stay in memory until their FST ends.
     pub fn holds_runs(&self) -> bool {
-        self.text.is_some() || self.holds_const_arpa() || self.binary.holds_runs()
-    }
-
-    pub fn holds_const_arpa(&self) -> bool {
-        self.const_arpa.is_some()
+        self.text.is_some() || self.const_arpa.is_some() || self.binary.holds_runs()
     }
 
     /// Writes all that is left of a file. Another may follow it.

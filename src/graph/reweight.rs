@@ -48,7 +48,7 @@ impl Graph {
         quantizer.largest_error
     }
 
-    fn map_handles(&mut self, mut map: impl FnMut(u32) -> u32) {
+    pub fn map_handles(&mut self, mut map: impl FnMut(u32) -> u32) {
         for weight in self.arcs.iter_mut().map(|arc| &mut arc.weight).chain(&mut self.finals) {
             *weight = map(*weight);
         }

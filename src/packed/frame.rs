@@ -55,7 +55,8 @@ impl PackedFrame {
             codec::frame::decode(&frame, &InterFrameContext::default(), workers, u64::MAX, false)?;
         let run = segments.get(segment).and_then(Segment::graph);
         let run = run.ok_or_else(|| Error::corrupt("a frame lacks one of its graphs"))?;
-        let coded = fast::encode(std::slice::from_ref(run), false, None, workers)?;
+        let coded =
+            fast::encode(std::slice::from_ref(run), false, fast::Content::Fsts, None, workers)?;
         Self::of(file, StructureBytes::Recoded(coded.structure))
     }
 

@@ -3,17 +3,18 @@
 mod cache;
 mod frame;
 mod graph;
+mod language_model;
 mod open;
 mod raw;
+mod searches;
 mod traits;
 mod trs;
 
-use std::fs::File;
-use std::io::Read;
 use std::marker::PhantomData;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+pub use language_model::PackedLm;
 pub use raw::{PinnedArcs, RawArc};
 use rustfst::prelude::{StateId, Tr};
 use rustfst::{Label, SymbolTable};
@@ -78,17 +79,7 @@ impl<W: Weight> PackedFst<W> {
     /// Like [`PackedFst::open`]. Of the options, `key` picks one FST of an archive, `skip_symbols`
     /// leaves out the tables, and `memory` bounds each thread's cache.
     pub fn open_with(path: impl AsRef<Path>, options: DecompressOptions) -> Result<Self> {
-        let mut file = File::open(path)?;
-        if !file.metadata()?.is_file() {
-            let mut bytes = Vec::new();
-            return file
-                .read_to_end(&mut bytes)
-                .map_err(Error::from)
-                .and_then(|_| Self::from_bytes_with(bytes, options));
-        }
-        // SAFETY: the map is only read, and that the file doesn't change meanwhile is this
-        // function's stated condition, as it is of every program that maps a model.
-        Self::from_bytes_with(unsafe { memmap2::Mmap::map(&file) }?, options)
+        Self::of(open::bytes_of(path.as_ref())?, options)
     }
 
     /// Takes any bytes that begin with a compressed file: a `Vec`, a map, or `include_bytes!`.
@@ -101,12 +92,11 @@ impl<W: Weight> PackedFst<W> {
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
         options: DecompressOptions,
     ) -> Result<Self> {
-        if options.to.is_some() || options.weights_file.is_some() || options.strip_weights {
-            return Err(Error::InvalidOptions(
-                "an FST in place takes no conversion and no weights file".into(),
-            ));
-        }
-        let graph = open::open(Box::new(bytes), options.key.as_deref(), W::ARC_TYPE)?;
+        Self::of(Box::new(bytes), options)
+    }
+
+    fn of(bytes: graph::Bytes, options: DecompressOptions) -> Result<Self> {
+        let graph = open::open_fst(bytes, &options, W::ARC_TYPE)?;
         let mut tables = [None, None];
         for (side, table) in graph.symbols.iter().enumerate().filter(|_| !options.skip_symbols) {
             tables[side] = match table {

@@ -1,6 +1,8 @@
 //! Finds one FST's runs among a file's frames.
 
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::path::Path;
 
 use super::frame::{self, PackedFrame};
 use super::graph::{Bytes, PackedGraph, PackedRun};
@@ -10,7 +12,7 @@ use crate::codec::side::{self, Depth};
 use crate::container::{Flags, Index};
 use crate::formats::openfst;
 use crate::graph::{SharedSymbols, WeightKind};
-use crate::options::Codec;
+use crate::options::{Codec, DecompressOptions};
 use crate::pipeline::Picker;
 use crate::rustfst_io::check_arc_type;
 use crate::segment::{ConstArpaHeader, Header, Segment};
@@ -19,8 +21,43 @@ use crate::{Error, Result};
 const OTHER_CODEC: &str = "only a file that was compressed with --fast can be used in place; \
                            compress it again with --fast, or decompress it";
 
-pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGraph> {
-    let file = (*bytes).as_ref();
+/// Maps a regular file, and reads any other.
+pub fn bytes_of(path: &Path) -> Result<Bytes> {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    if !file.metadata()?.is_file() {
+        file.read_to_end(&mut bytes)?;
+        return Ok(Box::new(bytes));
+    }
+    // SAFETY: the map is only read, and that the file doesn't change meanwhile is the stated
+    // condition of each function that opens one, as it is of every program that maps a model.
+    Ok(Box::new(unsafe { memmap2::Mmap::map(&file) }?))
+}
+
+pub fn open_fst(bytes: Bytes, options: &DecompressOptions, arc_type: &str) -> Result<PackedGraph> {
+    let found = find((*bytes).as_ref(), options, Found::default())?;
+    let header = found.header.as_ref().ok_or_else(|| unsupported("the file holds no FST"))?;
+    check_arc_type(&header.arc_type, arc_type)?;
+    found.into_graph(bytes)
+}
+
+/// A tree of n-grams, and the content of its `NgramTree` and of each `Residue`.
+pub fn open_tree(bytes: Bytes, options: &DecompressOptions) -> Result<(PackedGraph, Vec<Vec<u8>>)> {
+    let mut found =
+        find((*bytes).as_ref(), options, Found { tree: Some(Vec::new()), ..Found::default() })?;
+    let tree = found.tree.take().filter(|tree| !tree.is_empty()).ok_or_else(no_model)?;
+    Ok((found.into_graph(bytes)?, tree))
+}
+
+fn no_model() -> Error {
+    unsupported("the file holds no G.carpa, or not that alone; a key picks one member of a tar")
+}
+
+fn find(file: &[u8], options: &DecompressOptions, mut found: Found) -> Result<Found> {
+    if options.to.is_some() || options.weights_file.is_some() || options.strip_weights {
+        return Err(Error::InvalidOptions(
+            "an FST in place takes no conversion and no weights file".into(),
+        ));
+    }
     if openfst::fstz::is_fstz(file) {
         return Err(unsupported(OTHER_CODEC));
     }
@@ -33,11 +70,17 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
             "an FST whose weights are in a file of their own can't be used in place; decompress it",
         ));
     }
-    let (mut picker, mut found) = (key.map(Picker::new), Found::default());
+    let mut picker = options.key.as_deref().map(Picker::new);
     for place in &index.frames {
         let (pieces, spec) = (place.pieces(), place.codec.spec());
         let side = frame::checked(file, &pieces, &place.side)?;
-        let mut outline = side::decode(side, spec.version, &[], Depth::Names, u64::MAX)?;
+        let decode = |depth| side::decode(side, spec.version, &[], depth, u64::MAX);
+        let mut outline = decode(Depth::Names)?;
+        let has_part =
+            |segment: &Segment| matches!(segment, Segment::NgramTree(_) | Segment::Residue(_));
+        if found.tree.is_some() && outline.segments.iter().any(has_part) {
+            outline = decode(Depth::Whole)?;
+        }
         let mut wants =
             |segment: &Segment| picker.as_mut().map_or(Ok(true), |it| it.wants(segment));
         if spec.graphs == GraphCodec::Fast {
@@ -68,8 +111,7 @@ pub fn open(bytes: Bytes, key: Option<&[u8]>, arc_type: &str) -> Result<PackedGr
             break;
         }
     }
-    picker.map_or(Ok(()), |picker| picker.finish())?;
-    found.into_graph(bytes, arc_type)
+    picker.map_or(Ok(()), |picker| picker.finish()).map(|()| found)
 }
 
 fn unsupported(cause: &str) -> Error {
@@ -87,6 +129,8 @@ struct Found {
     runs: Vec<PackedRun>,
     states: u32,
     is_whole: bool,
+    /// Only if a tree of n-grams is wanted.
+    tree: Option<Vec<Vec<u8>>>,
 }
 
 impl Found {
@@ -96,8 +140,25 @@ impl Found {
                 "{what} is not modelled, so it can't be used in place; decompress it"
             )));
         }
+        match (&segment, &mut self.tree) {
+            (Segment::NgramTree(bytes) | Segment::Residue(bytes), Some(tree)) if !self.is_whole => {
+                tree.push(bytes.clone());
+                return Ok(());
+            }
+            (Segment::ConstArpa(_), Some(_)) => {
+                return Err(unsupported(
+                    "this G.carpa is in the form of release 0.3; compress it again with --fast",
+                ));
+            }
+            (Segment::NgramTree(_) | Segment::Header(_) | Segment::Text(_), Some(_)) => {
+                return Err(no_model());
+            }
+            _ => {}
+        }
         match (segment, run) {
-            (Segment::ConstArpa(_), _) => return Err(ConstArpaHeader::no_fst()),
+            (Segment::ConstArpa(_) | Segment::NgramTree(_), _) => {
+                return Err(ConstArpaHeader::no_fst());
+            }
             (Segment::Text(_), _) => {
                 return Err(unsupported(
                     "a text can't be used in place; decompress it --to vector, and compress that",
@@ -132,9 +193,7 @@ impl Found {
         Ok(())
     }
 
-    fn into_graph(self, bytes: Bytes, arc_type: &str) -> Result<PackedGraph> {
-        let header = self.header.ok_or_else(|| unsupported("the file holds no FST"))?;
-        check_arc_type(&header.arc_type, arc_type)?;
+    fn into_graph(self, bytes: Bytes) -> Result<PackedGraph> {
         let runs = || self.runs.iter().map(|packed| &packed.run);
         let start = runs().next().and_then(|run| run.start);
         if !self.is_whole

@@ -20,17 +20,37 @@ pub struct Memory {
     held: Cell<u64>,
     /// What the machine had free for the call, which stands in where there is no limit.
     free: OnceCell<Option<u64>>,
-    was_short: Cell<bool>,
+    /// Without a limit, the most that decompressing the output should take.
+    bound: u64,
+    /// The most that frames take of a limit, which they fill up to [`for_frames`].
+    most_for_frames: u64,
+    /// Read, and not yet in a frame.
+    waiting: Cell<u64>,
+    /// The limit under which all would have been coded whole, if something was not.
+    wanted: Cell<u64>,
+}
+
+/// The part of a limit that one frame may take.
+pub fn for_frames(limit: u64) -> u64 {
+    limit.saturating_sub(BASE) / 3 * 2
 }
 
 impl Memory {
     pub fn new(limit: Option<u64>) -> Self {
-        Self { limit, ..Self::default() }
+        Self { limit, bound: u64::MAX, ..Self::default() }
+    }
+
+    pub fn for_compression(limit: Option<u64>, bound: u64, most_for_frames: u64) -> Self {
+        Self { bound, most_for_frames, ..Self::new(limit) }
     }
 
     /// What the limit leaves, if there is one.
     pub fn room(&self) -> Option<u64> {
         self.limit.map(|limit| limit.saturating_sub(BASE + self.held.get()))
+    }
+
+    pub fn held(&self) -> u64 {
+        self.held.get()
     }
 
     pub fn fits(&self, bytes: u64) -> bool {
@@ -50,20 +70,47 @@ impl Memory {
     /// Whether frames that take so much may be in flight at once. Of the machine's free memory they
     /// get half, since the runs of a model that proved too large may be waiting beside them.
     pub fn allows_in_flight(&self, bytes: u64) -> bool {
-        self.fits(bytes) && self.shortage(2 * bytes).is_none()
+        self.fits(bytes + self.waiting.get()) && self.shortage(2 * bytes).is_none()
     }
 
-    /// Whether a model that takes so much can be coded whole. If not, [`Memory::remark`] says so.
-    pub fn allows_whole(&self, bytes: u64) -> bool {
-        let allows = self.fits(bytes) && self.shortage(bytes).is_none() && probe(bytes).is_ok();
-        self.was_short.set(self.was_short.get() || !allows);
+    pub fn set_waiting(&self, bytes: u64) {
+        self.waiting.set(bytes);
+    }
+
+    /// Whether a model can be coded whole that takes so much to compress, and to decompress. If
+    /// not, [`Memory::remark`] says so.
+    pub fn allows_whole(&self, [to_compress, to_decompress]: [u64; 2]) -> bool {
+        let allows = self.fits(to_compress.max(to_decompress))
+            && !self.passes_bound(self.held.get() + to_decompress)
+            && self.shortage(to_compress).is_none()
+            && probe(to_compress).is_ok();
+        if !allows {
+            self.note_wanted(to_compress.max(to_decompress));
+        }
         allows
     }
 
+    pub fn note_wanted(&self, bytes: u64) {
+        self.wanted.set(self.wanted.get().max(BASE + self.held.get() + bytes));
+    }
+
+    pub fn passes_bound(&self, to_decompress: u64) -> bool {
+        self.limit.is_none() && BASE + to_decompress > self.bound
+    }
+
     pub fn remark(&self) -> Option<String> {
-        let remark = "there was too little memory to code a language model or decoder graph \
-                      whole, so the output is larger than it could be";
-        self.was_short.get().then(|| remark.into())
+        let wanted = Some(self.wanted.get()).filter(|&wanted| wanted > 0)?;
+        Some(format!(
+            "it was coded in parts to save memory; with --memory {} it would be coded whole, \
+         and be smaller",
+            size(wanted)
+        ))
+    }
+
+    /// A limit under which there is room for so much more. A higher limit makes frames larger.
+    pub fn sufficient(&self, bytes: u64) -> u64 {
+        let needed = bytes.saturating_add(BASE + self.held.get());
+        needed.saturating_add(needed.saturating_mul(2).min(self.most_for_frames))
     }
 
     /// Fails where the machine would grant so much, and then kill the process for using it.
@@ -81,22 +128,20 @@ impl Memory {
         match self.limit.filter(|_| !self.fits(bytes)) {
             Some(limit) => Err(Error::OverLimit(format!(
                 "it needs at least {} of memory, even on one thread, and the limit is {}",
-                size(bytes.saturating_add(BASE + self.held.get())),
+                size(self.sufficient(bytes)),
                 size(limit)
             ))),
             None => probe(bytes),
         }
     }
 
-    /// Like [`Memory::require`], for what is kept until [`Memory::release`].
+    /// Like [`Memory::require`], for what is in memory already, and stays to the end.
     pub fn hold(&self, bytes: u64) -> Result<()> {
-        self.require(bytes)?;
+        if !self.fits(bytes) {
+            return self.require(bytes);
+        }
         self.held.set(self.held.get() + bytes);
         Ok(())
-    }
-
-    pub fn release(&self, bytes: u64) {
-        self.held.set(self.held.get().saturating_sub(bytes));
     }
 }
 
@@ -184,8 +229,8 @@ mod tests {
     fn without_a_limit_the_free_memory_decides() {
         let small = |limit| Memory { free: Some(100 << 20).into(), ..Memory::new(limit) };
         let memory = small(None);
-        assert!(memory.allows_whole(80 << 20) && memory.remark().is_none());
-        assert!(!memory.allows_whole(90 << 20) && memory.remark().is_some());
+        assert!(memory.allows_whole([80 << 20; 2]) && memory.remark().is_none());
+        assert!(!memory.allows_whole([90 << 20; 2]) && memory.remark().is_some());
         assert!(memory.allows_in_flight(40 << 20) && !memory.allows_in_flight(50 << 20));
         let error = memory.require_free(90 << 20).unwrap_err().to_string();
         assert!(error.contains("needs about 102M, and the machine has 100M free"), "{error}");

@@ -137,7 +137,9 @@ impl Gatherer {
                     return is_closed(&fst.graph).map(|()| Gathered::Fst(fst));
                 }
             }
-            (Segment::ConstArpa(_), _) => return Err(ConstArpaHeader::no_fst()),
+            (Segment::ConstArpa(_) | Segment::NgramTree(_), _) => {
+                return Err(ConstArpaHeader::no_fst());
+            }
             (Segment::Header(_) | Segment::States { .. }, _) => return Err(out_of_order()),
             (other, _) => return Ok(Gathered::Other(other)),
         }

@@ -16,7 +16,7 @@ pub use arc_type::ArcType;
 pub use fst::{Fst, Gathered, Gatherer};
 pub use header::{Compactor, Header, Layout};
 pub use lookahead::{Interval, IntervalSets, Reachable, Skeleton};
-pub use tally::{ITEM_BYTES, MAX_TABLE_LEN, SEGMENT_BYTES, Tally};
+pub use tally::{ITEM_BYTES, MAX_TABLE_LEN, SEGMENT_BYTES, TEXT_MEMORY, Tally};
 
 use crate::graph::{Graph, SharedSymbols, WeightKind, WordList};
 use crate::{Error, Result};
@@ -55,8 +55,10 @@ pub enum Segment {
     /// The path of a tar's member. The segments of a whole file follow, up to `MemberEnd`.
     Member(Vec<u8>),
     MemberEnd,
-    /// The start of Kaldi's `G.carpa`. The `States` of one back-off model follow, with no header.
+    /// The start of Kaldi's `G.carpa`, held whole. The `States` of one back-off model follow.
     ConstArpa(ConstArpaHeader),
+    /// The start of Kaldi's `G.carpa`. A `Residue` and `States` follow for each part of its tree.
+    NgramTree(Vec<u8>),
 }
 
 /// What a `G.carpa` holds beside its n-grams.
@@ -84,6 +86,8 @@ pub enum Archive {
     StList,
     Kaldi,
     Tar,
+    /// One text, as several that follow each other.
+    TextParts,
 }
 
 /// Byte strings and word lists, each of which the side coder models as such.
@@ -122,7 +126,9 @@ impl Segment {
             (Self::Archive(Archive::Tar), _) => {
                 "a tar's members are kept as they are; unpack it first".into()
             }
-            (Self::ConstArpa(_), _) => "Kaldi's ConstArpaLm is kept as it is".into(),
+            (Self::ConstArpa(_) | Self::NgramTree(_), _) => {
+                "of Kaldi's ConstArpaLm, only the weights can be rounded".into()
+            }
             (Self::Wrapper(header), Change::Reorder) => {
                 format!("the type {} has tables that are indexed by state", header.describe())
             }

@@ -12,6 +12,9 @@ pub const ITEM_BYTES: usize = 16;
 /// same places on every platform.
 pub const SEGMENT_BYTES: usize = 160;
 
+/// About how many bytes a state or an arc of a text takes while that waits to be written whole.
+pub const TEXT_MEMORY: u64 = 44;
+
 /// The most bytes in a symbol table or a lookahead table, each of which is held whole.
 pub const MAX_TABLE_LEN: u64 = 1 << 30;
 
@@ -33,6 +36,7 @@ impl Tally {
             | Segment::Unmodelled(bytes)
             | Segment::Key(bytes)
             | Segment::Member(bytes)
+            | Segment::NgramTree(bytes)
             | Segment::Residue(bytes) => bytes.len(),
             Segment::Symbols(table) => {
                 let address = std::ptr::from_ref::<SymbolTable>(table).addr();

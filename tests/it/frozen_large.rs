@@ -64,10 +64,10 @@ decodes! {
     walked_graphs: ["transducer", "plain"],
     weights: ["lookahead", "distinct-weights"],
     decoder_graphs: ["decoder-graph"],
-    backoff_models: ["backoff-1", "backoff-22"],
+    backoff_models: ["backoff-1", "backoff-22", "backoff-levels"],
     #[ignore = "takes 3 GB of memory; .ci/run runs it"]
     backoff_models_in_four_and_eight_substreams: ["backoff-24", "backoff-26"],
     imported_arcs: ["far-arcs", "many-sources"],
     lattices: ["lattice"],
-    other_kinds: ["wide-states", "long-bytes", "const-arpa"],
+    other_kinds: ["wide-states", "high-labels", "long-bytes", "const-arpa"],
 }

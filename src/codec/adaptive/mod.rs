@@ -10,6 +10,7 @@ mod decoder_graph;
 mod frame;
 
 mod group;
+mod group_head;
 mod header;
 mod inter_frame;
 mod path;
@@ -24,18 +25,23 @@ mod streams;
 mod tests;
 mod walk;
 mod weights;
+mod whole_model;
 
 pub use header::{Dependencies, MAX_SOURCES, StructureHeader};
 pub use inter_frame::{ExportedArcs, InterFrameContext};
 pub use plan::copies::beats_fast_codec;
+pub use plan::grid::fit_grid;
 pub use plan::imports::context_for;
 pub use plan::kind::GraphKind;
+pub use weights::grid::{Spacing, UNITS, WeightGrid, ZERO_CODE};
+pub use whole_model::WholeModel;
 
 use super::{Coded, Level, StreamCost, Version, Workers};
 use crate::Result;
 use crate::coding::range::{Decoder, Encoder};
 use crate::graph::Graph;
 use budget::ExpansionLimit;
+use group_head::GroupHead;
 use plan::FramePlan;
 use predictor::{BitPredictor, CostKind, With};
 use streams::Streams;
@@ -124,6 +130,24 @@ pub fn decode(
 /// and fails to decode.
 pub fn claims(mut structure: &[u8], version: Version) -> StructureHeader {
     StructureHeader::read(&mut structure, version).unwrap_or_default()
+}
+
+/// What a frame is, if it is one large back-off model or rearranged graph.
+pub fn whole_model(mut structure: &[u8], level: Level, version: Version) -> Option<WholeModel> {
+    let header = StructureHeader::read(&mut structure, version).ok()?;
+    ExpansionLimit::for_stream(structure).spend(header.size).ok()?;
+    (header.size >= Level::Default.min_sliced_model_items() && !header.is_flat).then_some(())?;
+    let coder = Decoder::new(header.split_substreams(structure).ok()?[0]);
+    let (blank, mut left) = (GroupHead::of(&[]), header.size);
+    let head = match level {
+        Level::Best => {
+            blank.code(&mut BitPredictor::<With<_, true>>::new(coder, header), false, &mut left)
+        }
+        _ => blank.code(&mut BitPredictor::<With<_, false>>::new(coder, header), false, &mut left),
+    };
+    let GroupHead { is_backoff, is_rearranged, items, arcs, .. } = head.ok()?;
+    let (states, arcs) = ((items - arcs) as u64, arcs as u64);
+    (left == 0 && (is_backoff || is_rearranged)).then_some(WholeModel { is_backoff, states, arcs })
 }
 
 /// An order of a whole FST's states that suits its model, if it is a back-off model.

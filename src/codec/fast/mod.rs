@@ -22,7 +22,7 @@ mod weight_stream;
 mod whole;
 
 pub use directory::{Directory, RunEntry};
-pub use encoder::{TableChain, TableLink, encode};
+pub use encoder::{Content, TableChain, TableLink, encode};
 pub use frame::{FrameReader, StructureStream};
 pub use model::StaticModel;
 pub use parsed::{ParsedBlock, StateHeader};

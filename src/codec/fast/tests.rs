@@ -61,8 +61,10 @@ fn random_frame(rng: &mut Rng) -> Vec<Graph> {
 fn any_frame_comes_back_whatever_the_threads() {
     for seed in 0..60 {
         let (graphs, weights_apart) = (random_frame(&mut Rng::with_seed(seed)), seed % 5 == 0);
-        let [coded, other] = [1, 2]
-            .map(|threads| encode(&graphs, weights_apart, None, &Workers::of(threads)).unwrap());
+        let [coded, other] = [1, 2].map(|threads| {
+            encode(&graphs, weights_apart, super::Content::Fsts, None, &Workers::of(threads))
+                .unwrap()
+        });
         assert!((&coded.structure, &coded.weights) == (&other.structure, &other.weights));
         assert!(
             decode(&coded.structure, &coded.weights, &Workers::of(1)).unwrap().0 == graphs,
@@ -97,7 +99,8 @@ fn frames_that_are_alike_have_the_same_tables_and_others_their_own() {
     let mut models = Vec::<StaticModel>::new();
     for (place, way) in (1..).zip([0, 0, 1, 1]) {
         let runs = [run_with_followers(rng, place << 16, way)];
-        let coded = encode(&runs, false, Some(&chain.next_link()), workers).unwrap();
+        let coded =
+            encode(&runs, false, super::Content::Fsts, Some(&chain.next_link()), workers).unwrap();
         assert!(decode(&coded.structure, &[], workers).unwrap().0 == runs);
         let stream = StructureStream { bytes: &coded.structure, check: |_| Ok(()) };
         let mut model = stream.model(&stream.directory().unwrap()).unwrap();
@@ -116,7 +119,8 @@ fn damaged_streams_fail_or_decode_to_what_they_claim() {
     let mut refused = 0;
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
-        let coded = encode(&random_frame(rng), false, None, &Workers::of(1)).unwrap();
+        let coded =
+            encode(&random_frame(rng), false, super::Content::Fsts, None, &Workers::of(1)).unwrap();
         for _ in 0..30 {
             let mut streams = [coded.structure.clone(), coded.weights.clone()];
             let stream = &mut streams[usize::from(!coded.weights.is_empty() && rng.bool())];

@@ -127,6 +127,7 @@ impl SideDecoder<'_> {
                 }
             }
             Kind::Residue => Segment::Residue(self.piece()?),
+            Kind::NgramTree => Segment::NgramTree(self.piece()?),
             Kind::Bytes => Segment::Bytes(self.piece()?),
             Kind::Unmodelled => Segment::Unmodelled(self.piece()?),
             Kind::StTable => Segment::Archive(Archive::StTable),
@@ -146,6 +147,7 @@ impl SideDecoder<'_> {
             }
             Kind::Text => Segment::Text(self.text()?),
             Kind::Realigned => Segment::Realigned,
+            Kind::TextParts => Segment::Archive(Archive::TextParts),
             Kind::Tar => Segment::Archive(Archive::Tar),
             Kind::Member => Segment::Member(models.key(coder, b"")?),
             Kind::MemberEnd => Segment::MemberEnd,

@@ -31,7 +31,10 @@ pub fn encode(segments: &[Segment], graphs: &[Graph], level: Level, version: Ver
 /// What a segment puts in the frame's pool of bytes.
 fn piece(segment: &Segment) -> Option<&[u8]> {
     match segment {
-        Segment::Bytes(bytes) | Segment::Unmodelled(bytes) | Segment::Residue(bytes) => Some(bytes),
+        Segment::Bytes(bytes)
+        | Segment::Unmodelled(bytes)
+        | Segment::Residue(bytes)
+        | Segment::NgramTree(bytes) => Some(bytes),
         _ => None,
     }
 }
@@ -64,7 +67,10 @@ fn encode_stream(
                 models.tables.code(coder, budget, words, table, sources.next().flatten())?;
             }
             Segment::States { .. } => graphs_seen += 1,
-            Segment::Bytes(bytes) | Segment::Unmodelled(bytes) | Segment::Residue(bytes) => {
+            Segment::Bytes(bytes)
+            | Segment::Unmodelled(bytes)
+            | Segment::Residue(bytes)
+            | Segment::NgramTree(bytes) => {
                 models.piece_len.code(coder, bytes.len() as u64);
             }
             Segment::Key(key) | Segment::Member(key) => drop(models.key(coder, key)?),

@@ -29,11 +29,13 @@ pub(super) enum Kind {
     Member,
     MemberEnd,
     ConstArpa,
+    NgramTree,
+    TextParts,
 }
 
 /// Each kind, and the one that is at first expected to follow it. `End` also stands for the
 /// start of the frame.
-const KINDS: [(Kind, Kind); 21] = [
+const KINDS: [(Kind, Kind); 23] = [
     (Kind::End, Kind::Header),
     (Kind::Header, Kind::LastStates),
     (Kind::Symbols, Kind::LastStates),
@@ -55,6 +57,8 @@ const KINDS: [(Kind, Kind); 21] = [
     (Kind::Member, Kind::Unmodelled),
     (Kind::MemberEnd, Kind::Bytes),
     (Kind::ConstArpa, Kind::LastStates),
+    (Kind::NgramTree, Kind::Residue),
+    (Kind::TextParts, Kind::Text),
 ];
 
 /// The bits of a kind that was not expected.
@@ -80,9 +84,11 @@ impl Kind {
             Segment::Text(_) => Self::Text,
             Segment::Realigned => Self::Realigned,
             Segment::Archive(Archive::Tar) => Self::Tar,
+            Segment::Archive(Archive::TextParts) => Self::TextParts,
             Segment::Member(_) => Self::Member,
             Segment::MemberEnd => Self::MemberEnd,
             Segment::ConstArpa(_) => Self::ConstArpa,
+            Segment::NgramTree(_) => Self::NgramTree,
         }
     }
 }

@@ -1,180 +1,324 @@
-//! A `G.carpa` to segments.
+//! A `G.carpa` to segments, in one pass. From a record that is not as Kaldi writes it, the rest of
+//! the file is kept as bytes.
 
-use std::f64::consts::LN_10;
-use std::io::{self, Cursor, Read, Write};
+use std::collections::VecDeque;
+use std::io::Read;
 
-use super::{BEFORE_RECORDS, BEFORE_UNIGRAMS, END, MAGIC, RECORD_WORDS, negated, write};
+use super::last_bits::LastBits;
+use super::layout::{BEFORE_UNIGRAMS, END, MAX_ORDER, ModelHeader};
+use super::{PartHeader, RECORD_WORDS, WordRanks, backoff_fst, negated};
 use crate::Result;
+use crate::codec::Level;
+use crate::coding::varint;
+use crate::graph::{Arc, Graph, MAX_STATES, ONE, WeightKind};
+use crate::runtime::memory::Memory;
+use crate::segment::{Segment, runs};
 
-use crate::graph::{Arc, Graph, WeightKind, ZERO};
-use crate::runtime::memory::{self, Memory};
-use crate::segment::{ConstArpaHeader, Segment, Segments, chunks, runs};
+/// Bounds the memory that one record, or the table of unigrams, can claim.
+const MAX_VOCABULARY: usize = 1 << 24;
+/// The least that is read at a time.
+const STEP: usize = 1 << 16;
+/// Words are ranked on about so many parts.
+const SAMPLED_PARTS: usize = 4;
 
-/// A longer chain of back-off arcs is no language model's, and would be slow to follow.
-const MAX_ORDER: usize = 32;
-/// Keeps states plus arcs within what a back-off model may have.
-const MAX_ARRAY_WORDS: u64 = 3 << 29;
-/// About how many bytes of memory reading takes for each byte of the file.
-const MEMORY_PER_BYTE: u64 = 5;
+/// The most bytes of memory that a back-off FST takes for each word of the array, either way.
+const WHOLE_MEMORY: u64 = 52;
 
-/// The segments for what it takes of `input`, which may have more. A model that would not come
-/// back exactly, or that `memory` has no room for, is kept as bytes.
-pub fn read(input: &mut impl Read, max_items: usize, memory: &Memory) -> Result<Segments<'static>> {
-    let mut bytes = Vec::new();
-    let Some((header, graph)) = read_model(input, &mut bytes, memory)? else {
-        return Ok(Box::new(chunks(Cursor::new(bytes), max_items, Segment::Unmodelled)));
-    };
-    drop(bytes);
-    let model = [Segment::ConstArpa(header)].into_iter().chain(runs::split(graph, max_items));
-    Ok(Box::new(model.map(Ok)))
+/// It is given the input at each call, so that a tar's reader can keep that.
+pub struct ModelReader {
+    array: Array,
+    level: Level,
+    /// A part ends once it has so many of the array's words.
+    part_words: usize,
+    /// `None` before the first part.
+    ranks: Option<WordRanks>,
+    /// The addresses and orders of the records that open records have linked to, the next one last.
+    expected: Vec<(u64, u32)>,
+    unigrams: Vec<u64>,
+    states: u32,
+    pub is_done: bool,
 }
 
-/// Leaves all that it has read in `bytes`.
-fn read_model(
-    input: &mut impl Read,
-    bytes: &mut Vec<u8>,
-    memory: &Memory,
-) -> Result<Option<(ConstArpaHeader, Graph)>> {
-    // Appends so many bytes, and gives the last few as a number. One that is cut fails the comparison.
-    let mut take = |len: u64, number_len: usize| -> Result<u64> {
-        let mut buffer = memory::Buffer(std::mem::take(bytes));
-        io::copy(&mut input.by_ref().take(len), &mut buffer)?;
-        *bytes = buffer.0;
-        Ok(bytes.iter().rev().take(number_len).fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
-    };
-    take(MAGIC.len() as u64, 0)?;
-    let mut info = [0; 4];
-    for field in &mut info {
-        *field = take(5, 4)? as u32;
-    }
-    let size_len = take(BEFORE_RECORDS.len() as u64 + 1, 1)?.min(8);
-    let array_words = take(size_len, size_len as usize)?;
-    if array_words > MAX_ARRAY_WORDS || !memory.allows_whole(MEMORY_PER_BYTE * 4 * array_words) {
-        return Ok(None);
-    }
-    let vocabulary = take(4 * array_words + BEFORE_UNIGRAMS.len() as u64 + 4, 4)?;
-    // A table of mostly unused words would take more memory than was reckoned with.
-    if vocabulary > array_words + (1 << 24) {
-        return Ok(None);
-    }
-    take(8 * vocabulary + END.len() as u64, 0)?;
-    let header =
-        ConstArpaHeader { info, vocabulary: vocabulary as u32, has_long_size: size_len == 8 };
-    let array_at = MAGIC.len() + 20 + BEFORE_RECORDS.len() + 1 + size_len as usize;
-    let array =
-        bytes.get(array_at..).and_then(|rest| rest.as_chunks().0.get(..array_words as usize));
-    let table = bytes.len().checked_sub(8 * vocabulary as usize + END.len());
-    let graph = array.zip(table).and_then(|(array, table_at)| {
-        graph_of(array, &bytes[table_at..].as_chunks().0[..vocabulary as usize])
-    });
-    let comes_back = |graph: &Graph| {
-        let mut left = Expect(bytes);
-        write(header, graph, &mut left).is_ok() && left.0.is_empty()
-    };
-    Ok(graph.filter(comes_back).map(|graph| (header, graph)))
+/// A record that begins a subtree. An open one's subtree is too large, so the records that it
+/// links to are roots too.
+#[derive(Clone, Copy)]
+struct Root {
+    at: usize,
+    is_unigram: bool,
+    is_open: bool,
 }
 
-/// `unigrams` has the address of each word's record plus 1, or 0.
-fn graph_of(array: &[[u8; 4]], unigrams: &[[u8; 8]]) -> Option<Graph> {
-    let word = |address: usize| array.get(address).map(|&word| u32::from_le_bytes(word));
-    let mut graph = Graph::new(WeightKind::Float);
-    graph.start = Some(0);
-    // The address and the back-off state of each state of the next order.
-    let mut next_order = Vec::new();
-    for (label, &address) in (1..).zip(unigrams) {
-        if let Some(address) = u64::from_le_bytes(address).checked_sub(1) {
-            next_order.push((u32::try_from(address).ok()?, 0));
-            let (weight, next) = (negated(word(address as usize)?), next_order.len() as u32);
-            graph.arcs.push(Arc { ilabel: label, olabel: label, weight, next });
+impl ModelReader {
+    /// `prefix` is what has been read of the file.
+    pub fn new(prefix: Vec<u8>, max_items: usize, level: Level) -> Self {
+        let array = Array { bytes: prefix, ..Array::default() };
+        let (ranks, expected, unigrams, states, is_done) = Default::default();
+        Self {
+            array,
+            level,
+            part_words: max_items.max(1),
+            ranks,
+            expected,
+            unigrams,
+            states,
+            is_done,
         }
     }
-    graph.end_state(ZERO);
-    let (mut unread, mut last_bits) = (array.len(), LastBits::default());
-    for _ in 0..MAX_ORDER {
-        let records = std::mem::take(&mut next_order);
-        let first_new = graph.num_states() + records.len();
-        for (address, backoff) in records {
-            let (address, weight) = (address as usize, negated(word(address as usize + 1)?));
-            let pairs = array.get(address + RECORD_WORDS..)?.as_chunks::<2>().0;
-            let pairs = pairs.get(..word(address + 2)? as usize)?;
-            // Records that are linked to twice could otherwise make a graph of any size.
-            unread = unread.checked_sub(RECORD_WORDS + 2 * pairs.len())?;
-            graph.arcs.push(Arc { weight, next: backoff, ..Arc::default() });
-            for pair in pairs {
-                let [label, link] = pair.map(u32::from_le_bytes);
-                let label = label.checked_add(1)?;
-                let mut next = longest_suffix(&graph, backoff, label);
-                let log_probability = if link & 1 == 0 {
-                    last_bits.restored(link)
-                } else {
-                    let address = address + link as usize / 2;
-                    let state = first_new + next_order.len();
-                    next_order.push((address as u32, std::mem::replace(&mut next, state as u32)));
-                    word(address)?
-                };
-                let weight = negated(log_probability);
-                graph.arcs.push(Arc { ilabel: label, olabel: label, weight, next });
+
+    /// The next part's segments. After the last come the bytes that were read past it.
+    pub fn next_part(&mut self, input: &mut impl Read, memory: &Memory) -> Result<Vec<Segment>> {
+        let mut segments = Vec::new();
+        if self.ranks.is_none() {
+            if let Some(whole) = self.read_whole(input, memory)? {
+                return Ok(whole.into_iter().chain(self.finish()).collect());
             }
-            graph.end_state(ZERO);
+            segments.push(self.read_head(input)?);
         }
-    }
-    next_order.is_empty().then_some(graph)
-}
-
-/// Where `label` leads from `state`, after backing off as far as need be.
-fn longest_suffix(graph: &Graph, mut state: u32, label: u32) -> u32 {
-    loop {
-        let arcs = graph.arcs_of(state as usize);
-        match arcs.binary_search_by_key(&label, |arc| arc.ilabel) {
-            Ok(index) => return arcs[index].next,
-            Err(_) if state == 0 => return 0,
-            Err(_) => state = arcs[0].next,
+        let (mut roots, mut words) = (Vec::new(), 0);
+        while words < self.part_words && !self.is_done {
+            match self.next_root(input, words)? {
+                Some((root, end)) => (_, words) = (roots.push(root), end),
+                None => self.is_done = true,
+            }
         }
-    }
-}
-
-/// Gives links the last bit that their log probabilities had in the ARPA file's decimals. Writing
-/// drops it again, but with it the weights lie on a decimal grid, where they cost much less.
-#[derive(Default)]
-struct LastBits {
-    tried: u64,
-    failed: u64,
-}
-
-impl LastBits {
-    fn restored(&mut self, link: u32) -> u32 {
-        // The file has more digits than that, and a bit that is always 0 costs least.
-        if self.failed > 64 + self.tried / 8 {
-            return link;
-        }
-        let log10 = f64::from(f32::from_bits(link)) / LN_10;
-        // Six significant digits, as C prints by default, and then seven.
-        let mut scale = 1e3;
-        while log10.abs() * scale < 1e5 && scale < 1e15 {
-            scale *= 10.0;
-        }
-        let as_kaldi_reads = |scale: f64| {
-            let decimal = ((log10 * scale).round() / scale) as f32;
-            ((f64::from(decimal) * LN_10) as f32).to_bits()
+        let graph = self.graph_of(&roots);
+        self.states += graph.num_states() as u32;
+        self.array.pass(words);
+        self.is_done |= self.array.left() == 0 || self.states as usize > MAX_STATES / 2;
+        let header = PartHeader {
+            grid: None,
+            words: words as u64,
+            unigrams: roots.iter().filter(|root| root.is_unigram).count() as u32,
+            vocabulary: if self.is_done { self.read_table(input)? } else { None }
+                .unwrap_or_default(),
         };
-        let found =
-            [scale, 10.0 * scale].into_iter().map(as_kaldi_reads).find(|bits| bits & !1 == link);
-        let found = found.filter(|_| log10.is_finite());
-        (self.tried, self.failed) = (self.tried + 1, self.failed + u64::from(found.is_none()));
-        found.unwrap_or(link)
+        segments.push(Segment::Residue(header.to_bytes()));
+        segments.push(Segment::States { graph, last: self.is_done });
+        if self.is_done {
+            segments.extend(self.finish());
+        }
+        Ok(segments)
+    }
+
+    /// The bytes that were read past the model.
+    fn finish(&mut self) -> impl Iterator<Item = Segment> {
+        self.is_done = true;
+        self.array
+            .bytes
+            .chunks(8 * self.part_words)
+            .map(|bytes| Segment::Unmodelled(bytes.to_vec()))
+    }
+
+    /// As one back-off FST, if the level and the memory allow that.
+    fn read_whole(
+        &mut self,
+        input: &mut impl Read,
+        memory: &Memory,
+    ) -> Result<Option<Vec<Segment>>> {
+        let array = &mut self.array;
+        array.fill(input, STEP)?;
+        let mut rest = &array.bytes[..];
+        let Some(header) = ModelHeader::read(&mut rest).filter(|it| !it.has_widths) else {
+            return Ok(None);
+        };
+        let words = header.array_words;
+        if words > self.level.max_whole_array_words()
+            || !memory.allows_whole([WHOLE_MEMORY * words; 2])
+        {
+            return Ok(None);
+        }
+        let table_at = array.bytes.len() - rest.len() + 4 * words as usize + BEFORE_UNIGRAMS.len();
+        if array.fill(input, table_at + 4)? {
+            let size = u32::from_le_bytes(std::array::from_fn(|at| array.bytes[table_at + at]));
+            array.fill(input, table_at + 4 + 8 * MAX_VOCABULARY.min(size as usize) + END.len())?;
+        }
+        Ok(backoff_fst::read(&array.bytes).map(|(header, graph, len)| {
+            array.bytes = array.bytes[len..].to_vec();
+            [Segment::ConstArpa(header)]
+                .into_iter()
+                .chain(runs::split(graph, self.part_words))
+                .collect()
+        }))
+    }
+
+    fn read_head(&mut self, input: &mut impl Read) -> Result<Segment> {
+        let (array, mut head) = (&mut self.array, Vec::new());
+        let mut rest = &array.bytes[..];
+        let header = ModelHeader::read(&mut rest);
+        let len = header.map_or(0, |_| array.bytes.len() - rest.len());
+        varint::write_bytes(&mut head, array.bytes.drain(..len).as_slice());
+        array.header = header.unwrap_or_default();
+        let (mut records, mut at) = (Vec::new(), 0);
+        while at < SAMPLED_PARTS * self.part_words
+            && let Some(len) = array.check_record(input, at)?
+        {
+            records.push(at as u32);
+            at += len;
+        }
+        let pairs = records.into_iter().flat_map(|at| array.pairs(at as usize));
+        let classes = WordRanks::classes_of(pairs.map(|(word, _)| word));
+        self.ranks = Some(WordRanks::new(&classes));
+        Ok(Segment::NgramTree([head, classes].concat()))
+    }
+
+    /// The root at `at` and the end of its subtree, unless it is out of place.
+    fn next_root(&mut self, input: &mut impl Read, at: usize) -> Result<Option<(Root, usize)>> {
+        let address = self.array.start + at as u64;
+        let (expected, order) = self.expected.last().copied().unwrap_or((address, 1));
+        let len = self.array.check_record(input, at)?;
+        let Some(len) = len.filter(|_| expected == address && order <= MAX_ORDER) else {
+            return Ok(None);
+        };
+        let is_unigram = self.expected.pop().is_none();
+        self.unigrams.extend(is_unigram.then_some(address));
+        let end = self.end_of_subtree(input, at)?;
+        if end.is_none() {
+            let children = self.array.children(at).map(|child| self.array.start + child as u64);
+            self.expected.extend(children.rev().map(|child| (child, order + 1)));
+        }
+        Ok(Some((Root { at, is_unigram, is_open: end.is_none() }, end.unwrap_or(at + len))))
+    }
+
+    /// `None` if it is too large for a part, or has a fault, which then shows at a later root.
+    fn end_of_subtree(&mut self, input: &mut impl Read, root: usize) -> Result<Option<usize>> {
+        let (mut expected, mut end) = (vec![root], root);
+        while let Some(at) = expected.pop() {
+            let fits = at == end && end - root <= self.part_words / 2;
+            let Some(len) = (if fits { self.array.check_record(input, at)? } else { None }) else {
+                return Ok(None);
+            };
+            expected.extend(self.array.children(at).rev());
+            end += len;
+        }
+        Ok(Some(end))
+    }
+
+    fn graph_of(&self, roots: &[Root]) -> Graph {
+        let (array, first_state) = (&self.array, self.states);
+        let mut graph = Graph { first_state, start: Some(0), ..Graph::new(WeightKind::Float) };
+        for (root, next) in roots.iter().zip(first_state + 1..) {
+            let olabel = if root.is_unigram { 0 } else { root.at as u32 + 1 };
+            graph.arcs.push(Arc { ilabel: 0, olabel, weight: negated(array.word(root.at)), next });
+        }
+        graph.end_state(ONE);
+        let mut queue: VecDeque<_> = roots.iter().map(|root| (root.at, root.is_open)).collect();
+        let (mut last_bits, mut pairs) = (LastBits::default(), Vec::new());
+        let rank = |word| self.ranks.as_ref().map_or(word, |ranks| ranks.rank(word));
+        while let Some((at, is_open)) = queue.pop_front() {
+            let state = first_state + graph.num_states() as u32;
+            pairs.extend(array.pairs(at).map(|(word, link)| (rank(word), link)));
+            pairs.sort_unstable_by_key(|&(rank, _)| rank);
+            for (ilabel, link) in pairs.drain(..) {
+                let (leaf, child) =
+                    (Arc { ilabel, next: state, ..Arc::default() }, at + link as usize / 2);
+                graph.arcs.push(if link & 1 == 0 {
+                    Arc { weight: negated(last_bits.restored(link)), ..leaf }
+                } else if is_open {
+                    Arc { olabel: child as u32, ..leaf }
+                } else {
+                    queue.push_back((child, false));
+                    let (weight, next) = (negated(array.word(child)), state + queue.len() as u32);
+                    Arc { weight, next, ..leaf }
+                });
+            }
+            graph.end_state(negated(array.word(at + 1)));
+        }
+        graph
+    }
+
+    /// The runs of the vocabulary, if all after the array follows from them.
+    fn read_table(&mut self, input: &mut impl Read) -> Result<Option<Vec<u32>>> {
+        let (header, array) = (self.array.header, &mut self.array);
+        let ([before, after], stride) = (header.around_table(), header.stride(8));
+        let first = before.len() + 4;
+        if array.left() > 0 || !self.expected.is_empty() || !array.fill(input, first)? {
+            return Ok(None);
+        }
+        let size = u32::from_le_bytes(std::array::from_fn(|at| array.bytes[before.len() + at]));
+        let end = first + stride * MAX_VOCABULARY.min(size as usize);
+        if !array.fill(input, end + after.len())? {
+            return Ok(None);
+        }
+        let (mut runs, mut written) = (vec![0], Vec::new());
+        for entry in array.bytes[first..end].chunks(stride) {
+            let has_unigram = !entry.ends_with(&[0; 8]);
+            runs.extend((has_unigram != runs.len().is_multiple_of(2)).then_some(0));
+            runs.last_mut().into_iter().for_each(|len| *len += 1);
+        }
+        header.write_table(&runs, &self.unigrams, &mut written)?;
+        let unigrams = runs.iter().skip(1).step_by(2).sum::<u32>() as usize;
+        let is_sound = unigrams == self.unigrams.len() && array.bytes.starts_with(&written);
+        array.bytes.drain(..if is_sound { written.len() } else { 0 });
+        Ok(is_sound.then_some(runs))
     }
 }
 
-/// A writer that takes only these bytes.
-struct Expect<'a>(&'a [u8]);
+/// The file from the beginning of the current part, as far as it has been read.
+#[derive(Default)]
+struct Array {
+    header: ModelHeader,
+    /// The address of the first word.
+    start: u64,
+    bytes: Vec<u8>,
+}
 
-impl Write for Expect<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 = self.0.strip_prefix(bytes).ok_or(io::ErrorKind::InvalidData)?;
-        Ok(bytes.len())
+impl Array {
+    /// Whether the file has so many bytes.
+    fn fill(&mut self, input: &mut impl Read, len: usize) -> Result<bool> {
+        if let Some(missing @ 1..) = len.checked_sub(self.bytes.len()) {
+            input.take(missing.max(STEP) as u64).read_to_end(&mut self.bytes)?;
+        }
+        Ok(len <= self.bytes.len())
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+    fn left(&self) -> u64 {
+        self.header.array_words - self.start
+    }
+
+    fn pass(&mut self, words: usize) {
+        self.bytes.drain(..words * self.header.stride(4));
+        self.start += words as u64;
+    }
+
+    #[inline]
+    fn word(&self, at: usize) -> u32 {
+        let end = (at + 1) * self.header.stride(4);
+        u32::from_le_bytes(self.bytes[end - 4..end].try_into().unwrap_or_default())
+    }
+
+    /// Each next word of the record at `at`, with its link.
+    #[inline]
+    fn pairs(&self, at: usize) -> impl DoubleEndedIterator<Item = (u32, u32)> {
+        let pairs = (0..self.word(at + 2) as usize).map(move |pair| at + RECORD_WORDS + 2 * pair);
+        pairs.map(|at| (self.word(at), self.word(at + 1)))
+    }
+
+    /// The records that it links to.
+    fn children(&self, at: usize) -> impl DoubleEndedIterator<Item = usize> {
+        self.pairs(at)
+            .filter(|(_, link)| link & 1 == 1)
+            .map(move |(_, link)| at + link as usize / 2)
+    }
+
+    /// Reads the record at `at`, and gives its length if it is whole, its words rise and its links
+    /// lead forward. Those into the overflow table don't.
+    fn check_record(&mut self, input: &mut impl Read, at: usize) -> Result<Option<usize>> {
+        let (stride, mut len) = (self.header.stride(4), RECORD_WORDS);
+        for is_counted in [false, true] {
+            let count = if is_counted { self.word(at + 2) as usize } else { 0 };
+            len += 2 * count.min(MAX_VOCABULARY);
+            let fits = count <= MAX_VOCABULARY && (at + len) as u64 <= self.left();
+            if !fits || !self.fill(input, (at + len) * stride)? {
+                return Ok(None);
+            }
+        }
+        let mut numbers = self.bytes[at * stride..(at + len) * stride].chunks(stride);
+        let mut previous = -1;
+        let is_sound = self.pairs(at).all(|(word, link)| {
+            std::mem::replace(&mut previous, word as i32) < word as i32
+                && (link & 1 == 0 || link as i32 > 1)
+        });
+        let has_widths = !self.header.has_widths || numbers.all(|number| number[0] == 4);
+        Ok((is_sound && has_widths).then_some(len))
     }
 }

@@ -1,107 +1,104 @@
-//! A back-off FST to the `G.carpa` that it was read from.
+//! The parts of a tree of n-grams to the `G.carpa` that they were read from.
 
 use std::io::{BufWriter, Write};
 
-use super::{BEFORE_RECORDS, BEFORE_UNIGRAMS, END, MAGIC, RECORD_WORDS, negated};
-use crate::graph::{Arc, Graph, WeightKind};
-use crate::segment::ConstArpaHeader;
-use crate::{Error, Result};
+use super::{ModelHeader, PartHeader, RECORD_WORDS, WordRanks, negated, no_tree, read_head};
+use crate::Result;
+use crate::graph::{Graph, WeightKind};
 
-pub fn write(header: ConstArpaHeader, graph: &Graph, output: impl Write) -> Result<()> {
-    let tree = RecordTree::of(graph)
-        .ok_or_else(|| Error::corrupt("a graph is not that of a Kaldi language model"))?;
-    let mut output = BufWriter::with_capacity(1 << 16, output);
-    output.write_all(MAGIC)?;
-    for field in header.info {
-        output.write_all(&[4]).and_then(|()| output.write_all(&field.to_le_bytes()))?;
-    }
-    let size_len = if header.has_long_size { 8 } else { 4 };
-    output.write_all(BEFORE_RECORDS).and_then(|()| output.write_all(&[size_len]))?;
-    output.write_all(&u64::from(tree.words[0]).to_le_bytes()[..size_len.into()])?;
-    tree.write_records(&mut output)?;
-
-    output.write_all(BEFORE_UNIGRAMS)?;
-    output.write_all(&header.vocabulary.to_le_bytes())?;
-    let (mut unigrams, mut address) = (tree.extensions(0).peekable(), 1_u64);
-    for word in 0..header.vocabulary {
-        let record = unigrams.next_if(|(arc, _)| arc.ilabel == word + 1).and_then(|(_, own)| own);
-        output.write_all(&record.map_or(0, |_| address).to_le_bytes())?;
-        address += record.map_or(0, |state| u64::from(tree.words[state]));
-    }
-    output.write_all(END)?;
-    Ok(output.flush()?)
+pub struct ModelWriter {
+    header: ModelHeader,
+    ranks: WordRanks,
+    /// That of the part that comes next.
+    pub part: PartHeader,
+    /// The words of the array so far.
+    words: u64,
+    /// The address of each unigram so far.
+    unigrams: Vec<u64>,
 }
 
-/// The states, each below the one whose arc first reaches it.
-struct RecordTree<'a> {
-    graph: &'a Graph,
-    /// The first state that each one's arcs reach, if they reach any first.
-    first_child: Vec<u32>,
-    /// The words of each state's record and of all below it.
-    words: Vec<u32>,
-}
+impl ModelWriter {
+    /// Writes the file's header, from the content of an `NgramTree`.
+    pub fn begin(head: &[u8], mut output: impl Write) -> Result<Self> {
+        let (mut bytes, ranks) = read_head(head)?;
+        output.write_all(bytes)?;
+        let header = ModelHeader::read(&mut bytes).unwrap_or_default();
+        Ok(Self { header, ranks, part: PartHeader::default(), words: 0, unigrams: Vec::new() })
+    }
 
-impl<'a> RecordTree<'a> {
-    fn of(graph: &'a Graph) -> Option<Self> {
-        let states = graph.num_states();
-        (states > 0 && graph.weights.kind() == WeightKind::Float).then_some(())?;
-        let mut tree =
-            Self { graph, first_child: Vec::with_capacity(states), words: vec![0; states] };
-        let mut reached = 1;
-        for state in 0..states {
-            (state == 0 || state < reached && !graph.arcs_of(state).is_empty()).then_some(())?;
-            tree.first_child.push(reached as u32);
-            reached += tree.extensions(state).filter_map(|(_, own)| own).count();
+    pub fn write_part(&mut self, graph: &Graph, output: impl Write) -> Result<()> {
+        let sizes = subtree_sizes(graph).filter(|sizes| u64::from(sizes[0]) == self.part.words);
+        let array = self.array_of(graph, &sizes.ok_or_else(no_tree)?);
+        let mut output = BufWriter::with_capacity(1 << 16, output);
+        if self.header.has_widths {
+            array.iter().try_for_each(|&[a, b, c, d]| output.write_all(&[4, a, b, c, d]))?;
+        } else {
+            output.write_all(array.as_flattened())?;
         }
-        (reached == states).then_some(())?;
-        for state in (0..states).rev() {
-            let children = tree.first_child[state] as usize
-                ..std::mem::replace(&mut reached, tree.first_child[state] as usize);
-            let below: u64 = tree.words[children].iter().map(|&words| u64::from(words)).sum();
-            tree.words[state] = (below + tree.own_words(state)).try_into().ok()?;
+        self.words += self.part.words;
+        if !self.part.vocabulary.is_empty() {
+            self.header.write_table(&self.part.vocabulary, &self.unigrams, &mut output)?;
         }
-        Some(tree)
+        Ok(output.flush()?)
     }
 
-    fn own_words(&self, state: usize) -> u64 {
-        if state == 0 { 0 } else { RECORD_WORDS as u64 + 2 * self.word_arcs(state).len() as u64 }
-    }
-
-    fn word_arcs(&self, state: usize) -> &'a [Arc] {
-        &self.graph.arcs_of(state)[usize::from(state > 0)..]
-    }
-
-    /// The n-grams that extend a state's, each with its own state if it has one.
-    fn extensions(&self, state: usize) -> impl Iterator<Item = (&'a Arc, Option<usize>)> + use<'a> {
-        let mut child = self.first_child[state];
-        self.word_arcs(state).iter().map(move |arc| {
-            let is_own = arc.next == child;
-            child += u32::from(is_own);
-            (arc, is_own.then_some(arc.next as usize))
-        })
-    }
-
-    /// In depth-first order, which is that of the n-grams' words.
-    fn write_records(&self, output: &mut impl Write) -> Result<()> {
-        let mut put = |word: u32| output.write_all(&word.to_le_bytes());
-        let mut path = vec![self.extensions(0)];
-        while let Some(extensions) = path.last_mut() {
-            let Some((entry, state)) = extensions.find_map(|(arc, own)| Some((arc, own?))) else {
-                path.pop();
-                continue;
+    fn array_of(&mut self, graph: &Graph, sizes: &[u32]) -> Vec<[u8; 4]> {
+        let (mut array, mut places) = (vec![[0; 4]; sizes[0] as usize], vec![0; sizes.len()]);
+        let log_probability = |weight| negated(self.part.cost(weight));
+        let mut end = 0;
+        for (root, arc) in (1..).zip(graph.arcs_of(0)) {
+            self.unigrams.extend((arc.olabel == 0).then_some(self.words + u64::from(end)));
+            (places[root], array[end as usize]) = (end, log_probability(arc.weight).to_le_bytes());
+            end += sizes[root];
+        }
+        let mut order = Vec::new();
+        for (index, (state, arcs)) in graph.states().enumerate().skip(1) {
+            let word_and_place = |(arc, place): (&crate::graph::Arc, u64)| {
+                u64::from(self.ranks.word(arc.ilabel)) << 32 | place
             };
-            let (backoff, count) = (self.graph.arcs_of(state)[0], self.word_arcs(state).len());
-            [negated(entry.weight), negated(backoff.weight), count as u32]
-                .into_iter()
-                .try_for_each(&mut put)?;
-            let mut distance = self.own_words(state) as u32;
-            for (arc, own) in self.extensions(state) {
-                put(arc.ilabel.wrapping_sub(1))?;
-                put(if own.is_some() { distance << 1 | 1 } else { negated(arc.weight) & !1 })?;
-                distance += own.map_or(0, |child| self.words[child]);
+            order.extend(arcs.iter().zip(0..).map(word_and_place));
+            order.sort_unstable();
+            let (own, mut at) = (places[index], places[index] as usize + RECORD_WORDS);
+            array[at - 2] = log_probability(graph.finals[index]).to_le_bytes();
+            array[at - 1] = (arcs.len() as u32).to_le_bytes();
+            let mut end = (at + 2 * arcs.len()) as u32;
+            for key in order.drain(..) {
+                let arc = &arcs[key as u32 as usize];
+                let link = if arc.next > state {
+                    let child = (arc.next - graph.first_state) as usize;
+                    array[end as usize] = log_probability(arc.weight).to_le_bytes();
+                    places[child] = end;
+                    end += sizes[child];
+                    (places[child] - own) << 1 | 1
+                } else if arc.olabel != 0 {
+                    arc.olabel.wrapping_sub(own) << 1 | 1
+                } else {
+                    log_probability(arc.weight) & !1
+                };
+                (array[at], array[at + 1]) =
+                    (((key >> 32) as u32).to_le_bytes(), link.to_le_bytes());
+                at += 2;
             }
-            path.push(self.extensions(state));
         }
-        Ok(())
+        array
     }
+}
+
+/// The words of each state's record and of all below it; `None` unless the arcs that lead forward
+/// make a tree that is numbered breadth first.
+fn subtree_sizes(graph: &Graph) -> Option<Vec<u32>> {
+    let (states, is_float) = (graph.num_states(), graph.weights.kind() == WeightKind::Float);
+    (states > 0 && is_float && graph.items() < 1 << 29).then_some(())?;
+    let (mut sizes, mut unreached) = (vec![0; states], states - 1);
+    for index in (0..states).rev() {
+        let (arcs, state) = (graph.arcs_of(index), graph.first_state + index as u32);
+        let mut size = if index == 0 { 0 } else { (RECORD_WORDS + 2 * arcs.len()) as u32 };
+        for arc in arcs.iter().rev().filter(|arc| arc.next > state || index == 0) {
+            let child = arc.next.wrapping_sub(graph.first_state) as usize;
+            (child == unreached && child > index).then_some(())?;
+            (size, unreached) = (size + sizes[child], child - 1);
+        }
+        sizes[index] = size;
+    }
+    (unreached == 0).then_some(sizes)
 }

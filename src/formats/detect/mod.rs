@@ -15,6 +15,9 @@ use crate::{Error, Result, container};
 use sniff::Sniffed;
 use wrappers::Wrapper;
 
+/// The most memory for judging a text. A longer one is judged by so much of it.
+const MOST_JUDGED: u64 = 2 << 30;
+
 /// Given `memory` to hold it in, what begins as a text FST or model is judged as a whole.
 pub fn identify(input: impl Read, memory: Option<&Memory>) -> Result<FileKind> {
     let mut prefix = Vec::new();
@@ -32,7 +35,9 @@ pub fn identify(input: impl Read, memory: Option<&Memory>) -> Result<FileKind> {
     let is_whole = prefix.len() < text::PREFIX_LEN;
     match (text::kind_of(&prefix, is_whole), memory) {
         (FileKind::Text, Some(memory)) if !is_whole => {
-            Ok(text::kind_of(&text::load(prefix.as_slice().chain(rest), None, memory)?, true))
+            let allows = |to_read, _| memory.allows_whole([to_read, 0]) && to_read < MOST_JUDGED;
+            let (bytes, is_whole) = text::load(&mut prefix.as_slice().chain(rest), None, &allows)?;
+            Ok(text::kind_of(&bytes, is_whole))
         }
         (kind, _) => Ok(kind),
     }

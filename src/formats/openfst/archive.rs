@@ -203,14 +203,14 @@ pub(super) fn write_start(archive: Archive, out: &mut Vec<u8>) {
     match archive {
         Archive::StTable => out.extend([STTABLE_MAGIC, FAR_VERSION].as_flattened()),
         Archive::StList => out.extend([STLIST_MAGIC, FAR_VERSION].as_flattened()),
-        Archive::Kaldi | Archive::Tar => {}
+        Archive::Kaldi | Archive::Tar | Archive::TextParts => {}
     }
 }
 
 pub(super) fn write_key(archive: Archive, key: &[u8], out: &mut Vec<u8>) {
     match archive {
         Archive::StTable | Archive::StList => put_string(out, key),
-        Archive::Kaldi | Archive::Tar => out.extend(key.iter().chain(b" ")),
+        Archive::Kaldi | Archive::Tar | Archive::TextParts => out.extend(key.iter().chain(b" ")),
     }
 }
 
@@ -222,6 +222,6 @@ pub(super) fn write_end(archive: Archive, positions: &[u64], out: &mut Vec<u8>) 
             out.extend(count.iter().chain(positions).chain(&count).flat_map(|n| n.to_le_bytes()));
         }
         Archive::StList => put_string(out, b""),
-        Archive::Kaldi | Archive::Tar => {}
+        Archive::Kaldi | Archive::Tar | Archive::TextParts => {}
     }
 }

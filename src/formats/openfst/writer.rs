@@ -63,7 +63,7 @@ impl<W: Write> SegmentWriter<W> {
                 self.body = None;
                 self.output.put(bytes)?;
             }
-            (Segment::Archive(Archive::Tar), None) => {}
+            (Segment::Archive(Archive::Tar | Archive::TextParts), None) => {}
             (Segment::Member(_) | Segment::MemberEnd, None) => {
                 (self.file_start, self.archive) = (offset, None);
             }

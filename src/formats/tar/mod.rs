@@ -7,7 +7,9 @@ use std::io::{self, Cursor, Read, Seek, Write};
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{const_arpa, detect, openfst, text};
+use super::const_arpa::{self, ModelReader};
+use super::{detect, openfst, text};
+use crate::codec::Level;
 use crate::reports::FileKind;
 use crate::runtime::memory::Memory;
 use crate::runtime::spool;
@@ -35,18 +37,36 @@ pub fn read_empty<'a>(input: impl Read + 'a, max_items: usize) -> Segments<'a> {
     Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter().chain(zeros))
 }
 
-pub fn read<'a>(input: impl Read + 'a, max_items: usize, memory: &'a Memory) -> Segments<'a> {
+pub fn read<'a>(
+    input: impl Read + 'a,
+    max_items: usize,
+    level: Level,
+    memory: &'a Memory,
+) -> Segments<'a> {
     let ready = Box::new([Ok(Segment::Archive(Archive::Tar))].into_iter());
     let (stage, paths, follows_extension) =
         (Stage::Headers { after: 0 }, FxHashSet::default(), false);
-    Box::new(Members { input, max_items, memory, ready, stage, paths, follows_extension })
+    Box::new(Members {
+        input,
+        max_items,
+        level,
+        memory,
+        ready,
+        model: None,
+        stage,
+        paths,
+        follows_extension,
+    })
 }
 
 struct Members<'a, R> {
     input: R,
     max_items: usize,
+    level: Level,
     memory: &'a Memory,
     ready: Segments<'static>,
+    /// The `G.carpa` that the current member's content begins with.
+    model: Option<ModelReader>,
     stage: Stage,
     /// The hashes of the files' paths so far.
     paths: FxHashSet<u64>,
@@ -74,6 +94,13 @@ enum Stage {
 impl<R: Read> Members<'_, R> {
     fn advance(&mut self) -> Result<(Segments<'static>, Stage)> {
         let these = |segments: Vec<Segment>| Box::new(segments.into_iter().map(Ok)) as Segments;
+        self.model.take_if(|model| model.is_done);
+        if let (Some(model), Stage::Bytes { left, len, is_member }) = (&mut self.model, self.stage)
+        {
+            let mut content = self.input.by_ref().take(left);
+            let part = these(model.next_part(&mut content, self.memory)?);
+            return Ok((part, Stage::Bytes { left: content.limit(), len, is_member }));
+        }
         Ok(match self.stage {
             Stage::Headers { after } => {
                 let blocks = headers::read(&mut self.input, after)?;
@@ -137,17 +164,23 @@ impl<R: Read> Members<'_, R> {
         };
         let segments: Segments = match detect::by_magic(&prefix) {
             Some(FileKind::Binary) if const_arpa::is_const_arpa(&prefix) => {
-                let mut prefix = Cursor::new(prefix);
-                let mut input = (&mut prefix).chain(&mut content);
-                let model = const_arpa::read(&mut input, self.max_items, self.memory)?;
-                Box::new(model.chain(chunks(prefix, self.max_items, Segment::Unmodelled)))
+                self.model = Some(ModelReader::new(prefix, self.max_items, self.level));
+                Box::new(std::iter::empty())
             }
             Some(FileKind::Binary) => {
                 checked_binary(Cursor::new(prefix).chain(&mut content), self.max_items)?
             }
             None if is_text() => {
-                let bytes = text::load(Cursor::new(prefix).chain(&mut content), None, self.memory)?;
-                Box::new(text::read_or_keep(bytes, self.max_items).into_iter().map(Ok))
+                // Frames take the rest of a limit.
+                let allows = |to_read: u64, _| self.memory.fits(3 * to_read);
+                match text::load(&mut Cursor::new(prefix).chain(&mut content), None, &allows)? {
+                    (bytes, true) => {
+                        Box::new(text::read_or_keep(&bytes, self.max_items).into_iter().map(Ok))
+                    }
+                    (bytes, false) => {
+                        Box::new(chunks(Cursor::new(bytes), self.max_items, Segment::Unmodelled))
+                    }
+                }
             }
             _ => Box::new(chunks(Cursor::new(prefix), self.max_items, Segment::Unmodelled)),
         };

@@ -27,24 +27,52 @@ const HEADER_LINES: usize = 8;
 const FST_MEMORY: [u64; 2] = [6, 110];
 const ARPA_MEMORY: [u64; 2] = [1, 70];
 
-/// `options` are those that the text will be read with; none for an edge list, which is not judged.
-pub fn load(
+/// About the memory that reading so many bytes and lines takes.
+pub fn memory_to_read(is_arpa: bool, bytes: usize, lines: usize) -> u64 {
+    let [per_byte, per_line] = if is_arpa { ARPA_MEMORY } else { FST_MEMORY };
+    bytes as u64 * per_byte + lines as u64 * per_line
+}
+
+/// Like [`load`], but it fails unless the whole text fits.
+pub fn load_whole(
     mut input: impl Read,
     options: Option<&TextOptions>,
     memory: &Memory,
 ) -> Result<Vec<u8>> {
+    let (mut bytes, _) = load(&mut input, options, &|to_read, _| memory.fits(to_read))?;
+    let count = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count();
+    let (is_arpa, mut len, mut lines) = (begins_as_arpa(&bytes), bytes.len(), count(&bytes));
+    while !memory.fits(memory_to_read(is_arpa, len, lines)) && !bytes.is_empty() {
+        bytes.clear();
+        len += input.by_ref().take(CHUNK_LEN as u64).read_to_end(&mut bytes)?;
+        lines += count(&bytes);
+    }
+    memory.require(memory_to_read(is_arpa, len, lines)).map(|()| bytes)
+}
+
+pub fn begins_as_arpa(bytes: &[u8]) -> bool {
+    Text::new(&bytes[..bytes.len().min(PREFIX_LEN)]).is_ok_and(arpa::is_arpa)
+}
+
+/// Reads for as long as the caller `allows` the memory for that and the number of lines, and tells
+/// whether that was to the end. `options` are those that the text will be read with; none for an
+/// edge list, which is not judged.
+pub fn load(
+    input: &mut impl Read,
+    options: Option<&TextOptions>,
+    allows: &dyn Fn(u64, usize) -> bool,
+) -> Result<(Vec<u8>, bool)> {
     let (mut bytes, mut shapes, mut line_count) = (Vec::new(), FxHashSet::default(), 0);
     let (mut checked, mut judged, mut is_arpa, mut is_due) = (0, 0, false, false);
     loop {
         let wanted = if bytes.is_empty() { PREFIX_LEN } else { CHUNK_LEN };
         memory::reserve(&mut bytes, wanted)?;
         let len = input.by_ref().take(wanted as u64).read_to_end(&mut bytes)?;
-        is_arpa |= checked == 0 && Text::new(&bytes).is_ok_and(arpa::is_arpa);
-        line_count += memchr::memchr_iter(b'\n', &bytes[bytes.len() - len..]).count() as u64;
-        let [per_byte, per_line] = if is_arpa { ARPA_MEMORY } else { FST_MEMORY };
-        let needed = bytes.len() as u64 * per_byte + line_count * per_line;
-        if len < wanted || !memory.fits(needed) {
-            return memory.require(needed).map(|()| bytes);
+        is_arpa |= checked == 0 && begins_as_arpa(&bytes);
+        line_count += memchr::memchr_iter(b'\n', &bytes[bytes.len() - len..]).count();
+        let fits = allows(memory_to_read(is_arpa, bytes.len(), line_count), line_count);
+        if len < wanted || !fits {
+            return Ok((bytes, fits));
         }
         let Some(options) = options.filter(|_| !is_arpa) else { continue };
         let whole = checked + whole_lines(&bytes[checked..]).len();

@@ -1,5 +1,7 @@
 //! The options that change an FST, applied to a stream of segments.
 
+use std::cell::Cell;
+
 use crate::Result;
 use crate::graph::{Graph, properties};
 use crate::segment::{ArcType, Change, Gathered, Gatherer, Header, Segment, Segments, flat_map};
@@ -47,6 +49,26 @@ pub fn quantize(segments: &mut [Segment], delta: f64) -> Result<f64> {
         }
     }
     Ok(largest_error)
+}
+
+/// Rounds a `G.carpa`, and keeps the furthest that a weight has moved in `largest_error`.
+pub fn quantize_language_model<'a>(
+    segments: Segments<'a>,
+    delta: f64,
+    largest_error: &'a Cell<f64>,
+) -> Segments<'a> {
+    flat_map(segments, move |mut segment| {
+        match &mut segment {
+            Segment::States { graph, .. } => {
+                largest_error.set(graph.quantize(delta).max(largest_error.get()))
+            }
+            Segment::Unmodelled(_) => {
+                return Err(Change::Reweight.refused("the ConstArpaLm is not as Kaldi writes one"));
+            }
+            _ => {}
+        }
+        Ok(vec![segment])
+    })
 }
 
 fn change_properties(segment: &mut Segment, after: fn(u64) -> u64) {

@@ -53,6 +53,13 @@ fn begins_an_entry(segment: &Segment) -> bool {
     use Segment::*;
     matches!(
         segment,
-        Key(_) | Member(_) | Text(_) | ConstArpa(_) | Wrapper(_) | Header(_) | States { .. }
+        Key(_)
+            | Member(_)
+            | Text(_)
+            | ConstArpa(_)
+            | NgramTree(_)
+            | Wrapper(_)
+            | Header(_)
+            | States { .. }
     )
 }

@@ -21,7 +21,7 @@ pub fn encode(
     settings: &Settings,
     memory: &Memory,
 ) -> Result<Summary> {
-    let (mut summary, mut held) = (Summary::default(), Vec::new());
+    let (mut summary, mut held, mut bytes) = (Summary::default(), Vec::new(), 0);
     for segment in segments {
         let segment = segment?;
         if !settings.like_fstcompress {
@@ -30,15 +30,16 @@ pub fn encode(
             let cause = "not an FST: the file is empty, an archive, or an FST in a wrapper";
             return Err(Error::invalid_fst(0, cause));
         }
-        memory.hold(ITEM_MEMORY * segment.graph().map_or(0, Graph::items) as u64)?;
+        bytes += ITEM_MEMORY * segment.graph().map_or(0, Graph::items) as u64;
         summary.count(&segment);
         let is_binary_end = matches!(segment, Segment::States { last: true, .. })
             && !matches!(held.first(), Some(Segment::Text(_)));
-        held.push(segment);
+        held.extend(memory.fits(bytes).then_some(segment));
         if settings.like_fstcompress && is_binary_end {
             break;
         }
     }
+    memory.require(bytes)?;
     let fst = convert::into_fst(held, None, &settings.text, None)?;
     let bytes = fstz::encode(&fst)?;
     if settings.verify {

@@ -7,6 +7,7 @@ mod fstz;
 mod recut;
 mod stub_header;
 
+use std::cell::Cell;
 use std::io::{Read, Write};
 
 use super::schedule::Load;
@@ -17,9 +18,11 @@ use crate::formats::read::{self, Parts};
 use crate::formats::tar::CompressedMembers;
 use crate::options::{Codec, CompressOptions, InputFormat};
 use crate::reports::Summary;
-use crate::runtime::memory::Memory;
+use crate::runtime::memory::{Memory, probe};
+
+use crate::formats::const_arpa;
 use crate::runtime::output_limit::OutputLimit;
-use crate::segment::{Fst, ITEM_BYTES, Segment, Segments, Tally, flat_map};
+use crate::segment::{Fst, ITEM_BYTES, Segment, Segments, TEXT_MEMORY, Tally, flat_map};
 use crate::{Error, Result};
 use encode::ContainerEncoder;
 
@@ -34,7 +37,7 @@ pub fn compress_bytes(
 ) -> Result<Summary> {
     options.check()?;
     let settings = &options.settings;
-    let (hasher, memory) = (Hasher::default(), Memory::new(settings.resources.memory));
+    let (hasher, memory) = (Hasher::default(), settings.memory());
     let input = if settings.from == InputFormat::Bytes {
         Sniffed::plain(input)
     } else {
@@ -43,18 +46,20 @@ pub fn compress_bytes(
     let parts = read::read(input?.tapped(&hasher), settings, &memory)?;
     let unchanged = Some(&hasher).filter(|_| settings.from != InputFormat::Edges);
     let mut members = CompressedMembers::default();
-    let parts = parts.inspect(|segment| members.see(segment));
+    let mut models = const_arpa::OddModels::default();
+    let parts = parts.inspect(|segment| (members.see(segment), models.see(segment)).0);
     let summary = compress(parts, unchanged, output, options, &memory)?;
     Ok(Summary {
         original_bytes: hasher.checksum().len,
         precompressed_bytes: members.bytes,
+        remark: models.remark().or(summary.remark.clone()),
         ..summary
     })
 }
 
 pub fn compress_fst(fst: Fst, output: impl Write, options: CompressOptions) -> Result<Summary> {
     options.check()?;
-    let memory = Memory::new(options.settings.resources.memory);
+    let memory = options.settings.memory();
     compress(
         Parts::Held(fst.into_segments(options.settings.frame_items())),
         None,
@@ -74,16 +79,23 @@ fn compress(
     let (limit, progress) =
         (OutputLimit::new(settings.resources.max_output), &settings.resources.progress);
     let mut output = limit.on(output);
-    let passes =
-        [settings.quantize.is_some(), settings.tries_renumbering()].map(|is| 1 + usize::from(is));
+    // A G.carpa may be of any size, so it is rounded as it goes by.
+    let streamed_delta = settings.quantize.filter(|_| matches!(parts, Parts::LanguageModel(_)));
+    let tries_rounding = settings.quantize.is_some() && streamed_delta.is_none();
+    let passes = [tries_rounding, settings.tries_renumbering()].map(|is| 1 + usize::from(is));
     let passes = passes[0] * passes[1];
     let is_expected = passes > 1 || matches!(parts, Parts::Held(_));
     if let (Parts::Held(segments), 1) = (&parts, passes) {
         let items = Load::of(segments).items();
         progress.expect(items);
-        memory.hold((items * ITEM_BYTES) as u64)?;
+        let is_text = matches!(segments.first(), Some(Segment::Text(_)));
+        memory.hold(items as u64 * if is_text { TEXT_MEMORY } else { ITEM_BYTES as u64 })?;
     }
+    let largest_error = Cell::new(0.0);
     let mut segments = parts.into_segments();
+    if let Some(delta) = streamed_delta {
+        segments = changes::quantize_language_model(segments, delta, &largest_error);
+    }
     if settings.strip_weights {
         let mut stripper = changes::Stripper::default();
         segments = flat_map(segments, move |segment| stripper.push(segment));
@@ -93,27 +105,44 @@ fn compress(
     }
     let flags = Flags::default()
         .with(Flags::STRIPPED, settings.strip_weights)
+        .with(Flags::QUANTIZED, streamed_delta.is_some())
         .with(Flags::RENUMBERED, settings.codec() == Codec::LzaS)
         .with(Flags::REORDERED, settings.reorders())
         .with(Flags::EDGES, settings.from == InputFormat::Edges);
     let encoder = ContainerEncoder { settings: &settings, memory, is_expected };
     let compression = Compression { encoder, input, weights_apart: weights_file.is_some() };
     if passes == 1 {
-        return compression.write(segments, flags, output, weights_file);
+        let summary = compression.write(segments, flags, output, weights_file)?;
+        return Ok(Summary { largest_error: largest_error.get(), ..summary });
     }
-    let mut tally = Tally::default();
-    let held = segments.map(|segment| {
-        let segment = segment?;
-        let items = tally.items(&segment);
-        progress.expect(passes * items);
-        memory.hold(HELD_MEMORY * items as u64).map(|()| segment)
-    });
-    let smallest = compression.smallest(held.collect::<Result<_>>()?, flags)?;
+    let held = hold_all(segments, HELD_MEMORY, memory)?;
+    progress.expect(passes * Load::of(&held).items());
+    let smallest = compression.smallest(held, flags)?;
     if let Some(weights_file) = &mut weights_file {
         weights_file.write_all(&smallest.weights).and_then(|()| weights_file.flush())?;
     }
     output.write_all(&smallest.main).and_then(|()| output.flush())?;
     Ok(smallest.summary)
+}
+
+/// Gathers segments that take so many bytes for `each` item. If they don't fit, it reads on, so
+/// that its error can tell what would.
+fn hold_all(
+    segments: impl Iterator<Item = Result<Segment>>,
+    each: u64,
+    memory: &Memory,
+) -> Result<Vec<Segment>> {
+    let (mut held, mut tally, mut bytes) = (Vec::new(), Tally::default(), 0);
+    for segment in segments {
+        let segment = segment?;
+        let more = each * tally.items(&segment) as u64;
+        bytes += more;
+        if memory.fits(bytes) {
+            probe(more)?;
+            held.push(segment);
+        }
+    }
+    memory.hold(bytes).map(|()| held)
 }
 
 /// The weights of such an FST would stay in the main file. A tar's other members have none.
@@ -172,7 +201,11 @@ impl Compression<'_> {
             )?
         };
         let renumbered = flags.has(Flags::RENUMBERED) || settings.codec() == Codec::Fstz;
-        Ok(Summary { renumbered, remark: self.encoder.memory.remark(), ..summary })
+        Ok(Summary {
+            renumbered,
+            remark: summary.remark.clone().or(self.encoder.memory.remark()),
+            ..summary
+        })
     }
 
     /// Renumbering and rounding must never cost a byte, and only coding the whole output with

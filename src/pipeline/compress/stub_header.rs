@@ -14,7 +14,9 @@ pub fn for_fst(mut segments: Segments, codec: GraphCodec) -> Result<(Vec<u8>, Se
     let header = match &first {
         Some(Segment::Header(header) | Segment::Wrapper(header)) => header,
         Some(Segment::Text(_)) => return Err(refused("text; fstcompile makes one")),
-        Some(Segment::ConstArpa(_)) => return Err(refused("Kaldi's ConstArpaLm")),
+        Some(Segment::ConstArpa(_) | Segment::NgramTree(_)) => {
+            return Err(refused("Kaldi's ConstArpaLm"));
+        }
         _ => return Err(refused("an archive or a wrapped file")),
     };
     // OpenFst takes a header with this bit to promise an FST that can be changed.

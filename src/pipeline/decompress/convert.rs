@@ -1,18 +1,20 @@
 //! A file's segments as one FST, or in another format.
 
+use std::borrow::Cow;
 use std::io::Write;
 
 use crate::formats::openfst::edit;
 use crate::formats::read::{check_arc_type, check_text_flags};
+use crate::formats::restore::Restorer;
 use crate::formats::text::{self, Document};
 use crate::options::{OutputFormat, TextOptions};
-use crate::runtime::memory::Memory;
+use crate::pipeline::schedule::needs::Kept;
+use crate::runtime::memory;
 use crate::segment::{Archive, Fst, Gathered, Gatherer, Segment, Tally};
 use crate::{Error, Result};
 
 /// About how many bytes of memory a state or an arc takes until it has been converted.
-const BINARY_MEMORY: u64 = 48;
-const TEXT_MEMORY: u64 = 200;
+pub const KEPT: Kept = Kept { binary: 48, text: 200 };
 
 /// All of a file that is to be converted.
 enum Convertible {
@@ -40,6 +42,17 @@ impl Convertible {
                     _ => None,
                 });
                 Self::Binary(edit::read(&header, &pieces.collect::<Vec<_>>().concat())?.into())
+            }
+            Some(Segment::Archive(Archive::TextParts)) => {
+                let mut bytes = memory::Buffer::default();
+                let mut restorer = Restorer::new(&mut bytes, None);
+                segments.try_for_each(|segment| restorer.write(Cow::Owned(segment)))?;
+                restorer.end_file()?;
+                drop(restorer);
+                Self::of(
+                    text::read(&bytes.0, &TextOptions::new(), Default::default(), usize::MAX)?,
+                    key,
+                )?
             }
             Some(Segment::Archive(Archive::Tar)) => {
                 return Err(Error::Unsupported(
@@ -76,9 +89,7 @@ pub struct Converter<'a, W> {
     output: W,
     to: OutputFormat,
     options: &'a TextOptions,
-    memory: &'a Memory,
     held: Vec<Segment>,
-    held_bytes: u64,
     tally: Tally,
     /// It is an archive that can be printed entry by entry.
     is_archive: bool,
@@ -87,9 +98,9 @@ pub struct Converter<'a, W> {
 }
 
 impl<'a, W: Write> Converter<'a, W> {
-    pub fn new(output: W, to: OutputFormat, options: &'a TextOptions, memory: &'a Memory) -> Self {
-        let (held, held_bytes, tally, is_archive, is_printing) = Default::default();
-        Self { output, to, options, memory, held, held_bytes, tally, is_archive, is_printing }
+    pub fn new(output: W, to: OutputFormat, options: &'a TextOptions) -> Self {
+        let (held, tally, is_archive, is_printing) = Default::default();
+        Self { output, to, options, held, tally, is_archive, is_printing }
     }
 
     pub fn push(&mut self, segment: Segment) -> Result<()> {
@@ -112,14 +123,9 @@ impl<'a, W: Write> Converter<'a, W> {
         if self.is_archive && is_key(&segment) && self.held.iter().any(is_key) {
             self.print_entry()?;
         }
-        let each = if matches!(self.held.first(), Some(Segment::Text(_))) {
-            TEXT_MEMORY
-        } else {
-            BINARY_MEMORY
-        };
-        let bytes = each * self.tally.items(&segment) as u64;
-        self.memory.hold(bytes)?;
-        self.held_bytes += bytes;
+        let is_text = matches!(self.held.first(), Some(Segment::Text(_)));
+        let each = if is_text { KEPT.text } else { KEPT.binary };
+        memory::probe(each * self.tally.items(&segment) as u64)?;
         self.held.push(segment);
         Ok(())
     }
@@ -138,7 +144,7 @@ impl<'a, W: Write> Converter<'a, W> {
                 _ => {}
             }
         }
-        self.memory.release(std::mem::take(&mut self.held_bytes));
+
         (self.is_printing, self.tally) = (true, Tally::default());
         gatherer.finish()
     }

@@ -13,7 +13,8 @@ use crate::formats::{detect, openfst};
 use crate::options::{DecompressOptions, Resources};
 use crate::pipeline::schedule::Load;
 use crate::pipeline::schedule::dependencies::{DecoderWindow, PendingContext};
-use crate::pipeline::schedule::parallel::map_in_order;
+use crate::pipeline::schedule::needs::{Kept, Needs};
+use crate::pipeline::schedule::parallel::{Demand, map_in_order};
 use crate::runtime::memory::Memory;
 use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Fst, Segment};
@@ -67,6 +68,8 @@ pub struct DecodedFrame {
     pub checked: CheckedFrame,
     pub segments: Vec<Segment>,
     pub costs: Vec<StreamCost>,
+    /// The memory that decompressing it takes, if that was metered or limited.
+    pub needed: u64,
 }
 
 /// What is wanted of a file's frames.
@@ -78,11 +81,14 @@ pub struct ContainerDecoder<'a> {
     /// A file may lack its weights.
     pub is_unweighted: bool,
     pub is_metered: bool,
+    pub kept: Kept,
 }
 
 struct FrameJob {
     checked: CheckedFrame,
     load: Load,
+    /// With what earlier frames have left in memory.
+    demand: Demand,
     room: u64,
     /// Which of its segments are wanted; `None` for all.
     wanted: Option<Vec<bool>>,
@@ -98,6 +104,7 @@ impl ContainerDecoder<'_> {
         let (progress, is_metered, key) = (&self.resources.progress, self.is_metered, self.key);
         let mut picker = self.key.map(Picker::taking_last);
         let (mut declared, mut window) = (0_u64, DecoderWindow::default());
+        let mut needs = Needs::keeping(self.kept);
         // A member's frames wait here until no later one can have its path.
         let (mut backlog, mut last) =
             (Backlog::new(|job: &mut FrameJob| &mut job.checked.frame), None);
@@ -110,7 +117,7 @@ impl ContainerDecoder<'_> {
             } else if let Some(job) = last.take() {
                 return Ok((job, true));
             }
-            let mut job = self.admit(reader.next_frame()?, &mut declared)?;
+            let mut job = self.admit(reader.next_frame()?, &mut declared, &mut needs)?;
             let is_last = job.checked.is_last;
             let Some(picker) = &mut picker else { return Ok::<_, Error>((job, is_last)) };
             let wanted = self.pick(&job, picker, &mut backlog)?;
@@ -128,37 +135,38 @@ impl ContainerDecoder<'_> {
         let source = || {
             let (job, is_last) = next_job()?;
             if job.load.is_oversized() {
-                self.memory.require_free(job.load.demand(job.checked.frame.codec).bytes)?;
+                self.memory.require_free(job.demand.bytes)?;
             }
             progress.expect(job.load.items());
             let pending = window.admit(job.load.dependencies);
             Ok(((job, pending), is_last))
         };
-        let work =
-            |(FrameJob { mut checked, load, room, wanted }, pending): (_, PendingContext),
-             threads| {
-                let workers = load.workers(threads, progress.ticker(load.items()));
-                let is_needed = wanted.as_ref().is_none_or(|wanted| wanted.contains(&true));
-                let decode = || {
-                    let context = pending.wait()?;
-                    let decoded =
-                        frame::decode(&checked.frame, &context, &workers, room, is_metered)?;
-                    pending.publish(&context, decoded.0.iter().rev().find_map(Segment::graph));
-                    Ok::<_, Error>(decoded)
-                };
-                let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
-                if checked.lacks_weights && !checked.version.has_markers() && !is_metered {
-                    markers::refuse_grammar(&segments)?;
-                }
-                if let (Some(key), Some(wanted)) = (key, &wanted) {
-                    refuse_sparse(&segments, wanted, key)?;
-                }
-                let mut wanted = wanted.into_iter().flatten();
-                segments.retain(|_| wanted.next().unwrap_or(true));
-                (checked.frame.side, checked.frame.graphs) = Default::default();
-                Ok(DecodedFrame { checked, segments, costs })
+        let work = |(FrameJob { mut checked, load, demand, room, wanted }, pending): (
+            _,
+            PendingContext,
+        ),
+                    threads| {
+            let workers = load.workers(threads, progress.ticker(load.items()));
+            let is_needed = wanted.as_ref().is_none_or(|wanted| wanted.contains(&true));
+            let decode = || {
+                let context = pending.wait()?;
+                let decoded = frame::decode(&checked.frame, &context, &workers, room, is_metered)?;
+                pending.publish(&context, decoded.0.iter().rev().find_map(Segment::graph));
+                Ok::<_, Error>(decoded)
             };
-        let demand = |(job, _): &(FrameJob, _)| job.load.demand_to_decode(job.checked.frame.codec);
+            let (mut segments, costs) = if is_needed { decode()? } else { Default::default() };
+            if checked.lacks_weights && !checked.version.has_markers() && !is_metered {
+                markers::refuse_grammar(&segments)?;
+            }
+            if let (Some(key), Some(wanted)) = (key, &wanted) {
+                refuse_sparse(&segments, wanted, key)?;
+            }
+            let mut wanted = wanted.into_iter().flatten();
+            segments.retain(|_| wanted.next().unwrap_or(true));
+            (checked.frame.side, checked.frame.graphs) = Default::default();
+            Ok(DecodedFrame { checked, segments, costs, needed: demand.bytes })
+        };
+        let demand = |(job, _): &(FrameJob, _)| job.demand;
         map_in_order(self.resources.threads, self.memory, demand, source, work, |(decoded, _)| {
             sink(decoded)
         })
@@ -171,7 +179,6 @@ impl ContainerDecoder<'_> {
         picker: &mut Picker,
         backlog: &mut Backlog<FrameJob>,
     ) -> Result<Vec<bool>> {
-        self.memory.require(job.load.demand(job.checked.frame.codec).bytes)?;
         let workers = job.load.workers(self.resources.threads, self.resources.progress.ticker(0));
         let mut wanted = Vec::new();
         for segment in frame::outline(&job.checked.frame, &workers, job.room)? {
@@ -189,7 +196,12 @@ impl ContainerDecoder<'_> {
 
     /// Refuses a frame before it is decoded, if it says enough of itself. `declared` is the length
     /// of the originals so far.
-    fn admit(&self, checked: CheckedFrame, declared: &mut u64) -> Result<FrameJob> {
+    fn admit(
+        &self,
+        checked: CheckedFrame,
+        declared: &mut u64,
+        needs: &mut Needs,
+    ) -> Result<FrameJob> {
         if checked.lacks_weights && !self.is_unweighted {
             return Err(Error::WeightsFile(
                 "its weights are in a separate file: give that with --weights-file, \
@@ -210,7 +222,15 @@ impl ContainerDecoder<'_> {
         } else {
             room(self.resources, self.memory)
         };
-        Ok(FrameJob { checked, load, room, wanted: None })
+        let mut demand = load.demand_to_decode(&checked.frame);
+        // An outline takes time, and one of version 1 takes the whole frame's memory.
+        let has_room = checked.version.has_independent_side() || self.memory.fits(demand.bytes);
+        if has_room && (self.is_metered || self.resources.memory.is_some()) {
+            let workers = load.workers(self.resources.threads, self.resources.progress.ticker(0));
+            demand.bytes +=
+                needs.held_beside(&frame::outline(&checked.frame, &workers, room)?, load.in_graphs);
+        }
+        Ok(FrameJob { checked, load, demand, room, wanted: None })
     }
 }
 

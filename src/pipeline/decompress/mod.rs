@@ -10,25 +10,21 @@ use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
 use super::compress::changes::Stripper;
+use super::schedule::needs::Kept;
 use crate::Result;
 use crate::container::Hasher;
 use crate::formats::read;
 use crate::formats::restore::Restorer;
 use crate::options::{DecompressOptions, no_effect};
 use crate::reports::{Info, Summary};
-use crate::runtime::memory::Memory;
+use crate::runtime::memory::{self, Memory};
 use crate::runtime::output_limit::OutputLimit;
-use crate::segment::{Fst, Segment, Tally};
+use crate::segment::{Fst, Segment, TEXT_MEMORY, Tally};
 use convert::Converter;
 use decode::{CompressedFile, ContainerDecoder, DecodedFrame};
 use pick::Picker;
 
-/// About how many bytes of memory a state or an arc of a `G.carpa` takes until that is written.
-const CONST_ARPA_MEMORY: u64 = 20;
-
-/// About how many bytes of memory a state or an arc takes in an FST that is written whole, and in
-/// one that becomes a `VectorFst`.
-const WHOLE_MEMORY: u64 = 44;
+/// About how many bytes of memory a state or an arc takes in an FST that becomes a `VectorFst`.
 const VECTOR_FST_MEMORY: u64 = 100;
 
 pub fn decompress_bytes(
@@ -55,7 +51,7 @@ pub(super) fn write_out(
         return restore(source, output, options, memory, None);
     };
     let written = OutputLimit::new(options.resources.max_output);
-    let mut converter = Converter::new(written.on(output), to, &options.text, memory);
+    let mut converter = Converter::new(written.on(output), to, &options.text);
     // The original is written all the same, to check it against its checksum.
     let summary =
         restore(source, io::sink(), options, memory, Some(&mut |segment| converter.push(segment)))?;
@@ -68,7 +64,7 @@ pub fn decompress_fst(input: impl Read, mut options: DecompressOptions) -> Resul
     let source = CompressedFile::open(input, &mut options, &memory)?;
     let (mut segments, mut tally) = (Vec::new(), Tally::default());
     let mut keep = |segment| {
-        memory.hold(VECTOR_FST_MEMORY * tally.items(&segment) as u64)?;
+        memory::probe(VECTOR_FST_MEMORY * tally.items(&segment) as u64)?;
         segments.push(segment);
         Ok(())
     };
@@ -82,9 +78,6 @@ struct SegmentSink<'a, W: Write> {
     stripper: Option<Stripper>,
     keep: Option<&'a mut dyn FnMut(Segment) -> Result<()>>,
     options: &'a DecompressOptions<'a>,
-    memory: &'a Memory,
-    /// What the restorer holds.
-    held: u64,
     summary: Summary,
 }
 
@@ -103,17 +96,8 @@ impl<W: Write> SegmentSink<'_, W> {
 
     fn write(&mut self, segment: Segment) -> Result<()> {
         self.summary.count(&segment);
-        if self.restorer.holds_runs() || matches!(segment, Segment::Text(_)) {
-            let items = Tally::default().items(&segment) as u64;
-            let mut bytes = WHOLE_MEMORY * items;
-            if self.restorer.holds_const_arpa() {
-                bytes = CONST_ARPA_MEMORY * items;
-                self.memory.require_free(bytes)?;
-            }
-            self.memory.hold(bytes)?;
-            self.held += bytes;
-        } else {
-            self.memory.release(std::mem::take(&mut self.held));
+        if self.restorer.holds_runs() {
+            memory::probe(TEXT_MEMORY * Tally::default().items(&segment) as u64)?;
         }
         let Some(keep) = &mut self.keep else {
             if self.options.text.arc_type.is_some() && matches!(segment, Segment::Text(_)) {
@@ -141,8 +125,6 @@ fn restore<'a>(
         stripper: options.strip_weights.then(Stripper::default),
         keep,
         options,
-        memory,
-        held: 0,
         summary: Summary::default(),
     };
     let (key, mut info) = (options.key.as_deref(), Info::default());
@@ -155,8 +137,13 @@ fn restore<'a>(
         }
         CompressedFile::Container(mut reader) => {
             let (resources, is_unweighted) = (&options.resources, options.strip_weights);
+            let kept = match (&sink.keep, options.to) {
+                (None, _) => Kept::default(),
+                (_, Some(_)) => convert::KEPT,
+                (_, None) => Kept { binary: VECTOR_FST_MEMORY, ..convert::KEPT },
+            };
             let decoder =
-                ContainerDecoder { resources, memory, key, is_unweighted, is_metered: false };
+                ContainerDecoder { resources, memory, key, is_unweighted, is_metered: false, kept };
             decoder.run(&mut reader, |DecodedFrame { checked, segments, .. }| {
                 info.add(&checked);
                 sink.take(segments)?;

@@ -196,7 +196,7 @@ pub fn read_plain(
     key: Option<&[u8]>,
     options: &TextOptions,
 ) -> Result<Vec<Segment>> {
-    let (settings, memory) = (Settings::with_text(options.clone()), Memory::default());
+    let (settings, memory) = (Settings::with_text(options.clone()), Memory::new(None));
     let segments = read(Sniffed::new(input)?, &settings, &memory)?.into_segments();
     let Some(key) = key else { return segments.collect() };
     let (mut picker, mut picked) = (Picker::taking_last(key), Vec::new());

@@ -85,10 +85,12 @@ impl InfoBuilder {
             key: None,
             is_unweighted: true,
             is_metered: true,
+            kept: Default::default(),
         };
-        decoder.run(reader, |DecodedFrame { checked, segments, costs }| {
+        decoder.run(reader, |DecodedFrame { checked, segments, costs, needed }| {
             let known = self.fsts.len();
             info.add(&checked);
+            info.memory_needed = info.memory_needed.max(Some(Memory::new(None).sufficient(needed)));
             segments.iter().for_each(|segment| self.see(segment));
             costs.into_iter().for_each(|cost| self.charge(cost));
             items += segments
@@ -135,7 +137,9 @@ impl InfoBuilder {
                 fst.modelled = true;
                 self.open = !last;
             }
-            Segment::ConstArpa(_) => self.current().fst_type = Some(b"ConstArpaLm".to_vec()),
+            Segment::ConstArpa(_) | Segment::NgramTree(_) => {
+                self.current().fst_type = Some(b"ConstArpaLm".to_vec())
+            }
             Segment::Unmodelled(_) => self.open = false,
             Segment::Member(path) => self.path = Some(path.clone()),
             Segment::MemberEnd => self.path = None,

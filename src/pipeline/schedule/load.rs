@@ -12,8 +12,6 @@ use crate::segment::{ITEM_BYTES, Segment, Tally};
 /// A thread of its own pays for a side stream that is more than one in so many of the frame's items.
 const MIN_PARALLEL_SIDE_SHARE: usize = 64;
 
-/// The bytes that an item takes more in a frame with inter-frame context.
-const CONTEXT_MEMORY: u64 = 36;
 /// The bytes for an item of overhead.
 const OVERHEAD_MEMORY: u64 = 48;
 
@@ -25,6 +23,8 @@ pub struct Load {
     /// What a coded frame claims for its wide weights and its many graphs.
     pub overhead: usize,
     pub dependencies: Dependencies,
+    /// The bytes that its graph takes, if that is one large model.
+    pub of_model: Option<u64>,
 }
 
 impl Load {
@@ -32,7 +32,13 @@ impl Load {
         let mut tally = Tally::default();
         let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
         let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
-        Self { in_graphs, beside: items - in_graphs, overhead: 0, dependencies: Default::default() }
+        Self {
+            in_graphs,
+            beside: items - in_graphs,
+            overhead: 0,
+            dependencies: Default::default(),
+            of_model: None,
+        }
     }
 
     /// What a coded frame claims. The paper's codecs claim nothing, but are held to a limit.
@@ -44,7 +50,18 @@ impl Load {
             GraphCodec::Fast => of_size(fast::items(structure)),
             GraphCodec::Lza(_) => of_size(structure.len().min(MAX_FRAME_ITEMS)),
         };
-        Self { in_graphs: size, beside: frame.side.len() / ITEM_BYTES, overhead, dependencies }
+        let of_model = match spec.graphs {
+            GraphCodec::Adaptive(level) => adaptive::whole_model(structure, level, spec.version),
+            _ => None,
+        };
+        let of_model = of_model.map(|model| model.memory_to_decode());
+        Self {
+            in_graphs: size,
+            beside: frame.side.len() / ITEM_BYTES,
+            overhead,
+            dependencies,
+            of_model,
+        }
     }
 
     pub fn items(self) -> usize {
@@ -62,21 +79,25 @@ impl Load {
 
     pub fn demand(self, codec: CodecId) -> Demand {
         let level = codec.spec().level();
-        let for_context = if self.dependencies.sources > 0 { CONTEXT_MEMORY } else { 0 };
-        let bytes = self.in_graphs as u64 * (level.memory_per_item() + for_context)
-            + (self.items() as u64 * 512).min(level.memory_for_tables())
+        let for_context =
+            if self.dependencies.sources > 0 { level.memory_per_importing_item() } else { 0 };
+        let for_graphs = self.in_graphs as u64 * (level.memory_per_item() + for_context);
+        let bytes = self.of_model.unwrap_or(for_graphs)
+            + level.memory_for_tables_of(self.items())
             + (self.beside * ITEM_BYTES) as u64 * level.memory_per_side_byte()
             + self.overhead as u64 * OVERHEAD_MEMORY;
         Demand { threads: level.threads_per_frame(), max_concurrent: usize::MAX, bytes }
     }
 
     /// A frame is decoded only after those that it depends on.
-    pub fn demand_to_decode(self, codec: CodecId) -> Demand {
+    pub fn demand_to_decode(self, frame: &Frame) -> Demand {
         let max_concurrent = match self.dependencies {
             Dependencies { sources: 0, .. } => usize::MAX,
             Dependencies { includes_previous, .. } => 2 - usize::from(includes_previous),
         };
-        Demand { max_concurrent, ..self.demand(codec) }
+        let demand = self.demand(frame.codec);
+        let coded = self.of_model.map_or(0, |_| frame.graphs.len() as u64);
+        Demand { max_concurrent, bytes: demand.bytes + coded, ..demand }
     }
 
     /// A small frame is not worth asking the system for its number of cores.

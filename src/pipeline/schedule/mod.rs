@@ -2,6 +2,7 @@
 
 pub mod dependencies;
 mod load;
+pub mod needs;
 pub mod parallel;
 
 pub use load::Load;

@@ -32,8 +32,17 @@ pub fn map_in_order<Job: Send, Done: Send>(
 ) -> Result<()> {
     let (mut job, mut last) = source()?;
     let threads = if last { threads } else { Threads(threads.count()) };
+    // A refusal names what the most demanding job needs, so that its advice works.
+    let require =
+        |mut bytes: u64, mut last: bool, source: &mut dyn FnMut() -> Result<Step<Job>>| {
+            while !memory.fits(bytes) && !last {
+                let next = source()?;
+                (bytes, last) = (bytes.max(demand(&next.0).bytes), next.1);
+            }
+            memory.require(bytes)
+        };
     while last || threads.0 == 1 {
-        memory.require(demand(&job).bytes)?;
+        require(demand(&job).bytes, last, &mut source)?;
         sink((work(job, threads)?, last))?;
         if last {
             return Ok(());
@@ -52,7 +61,7 @@ pub fn map_in_order<Job: Send, Done: Send>(
             {
                 sink((oldest.finish()?, false))?;
             }
-            memory.require(bytes)?;
+            require(bytes, last, &mut source)?;
             let width = width.max(threads.0 / max_concurrent).min(threads.0);
             let finished =
                 if running.len() >= threads.0 / width { running.pop_front() } else { None };

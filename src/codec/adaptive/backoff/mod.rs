@@ -26,11 +26,12 @@ use super::predictor::{Mode, prefetch};
 use super::shape::Shape;
 use super::streams::Streams;
 use crate::codec::Workers;
-use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::graph::{Graph, WeightKind, ZERO};
+use crate::runtime::memory;
 use crate::runtime::threads::both;
 use crate::{Error, Result};
 use arc_order::ArcOrder;
-use trie::{IN_FILE, Trie, TrieWeights};
+use trie::{FINAL, IN_FILE, Trie, TrieState, TrieWeights};
 
 pub fn encode<M: Mode>(
     streams: &mut Streams<M>,
@@ -61,79 +62,72 @@ pub fn decode<M: Mode>(streams: &mut Streams<M>, shape: Shape, arcs: usize) -> R
     let workers =
         Workers { threads: streams.threads_for(arcs), ticker: streams.workers.ticker.clone() };
     let Streams { structure, weights, .. } = streams;
-    let trie = structure::code(structure, shape.states, arcs, None, &workers)?.into_owned();
+    let mut trie = structure::code(structure, shape.states, arcs, None, &workers)?.into_owned();
     let (laid_out, weights_coded) = both(
         workers.threads > 1,
         || {
             let order = ArcOrder::default().code(&mut structure[0], &trie)?;
             let (states, numbers) = numbering::code(&mut structure[0], &trie, &[])?;
-            lay_out(&trie, shape, arcs, &order, &states, &numbers)
+            Ok::<_, Error>((order, states, numbers))
         },
         || weights::code(weights, &trie, &TrieWeights::default(), &workers),
     );
-    let mut graph = laid_out?;
-    attach_weights(&mut graph, weights_coded?.as_ref());
-    Ok(graph)
+    let ((order, states, numbers), weights) = (laid_out?, weights_coded?.unwrap_or_default());
+    trie.take_weights(weights);
+    lay_out(trie, shape, arcs, &order, states, numbers)
 }
 
-/// Marks the weight of a back-off arc while it is still an index.
-const OF_BACKOFF: u32 = 1 << 31;
-
-/// The graph as the file has it, with each weight an index into the trie's.
+/// The graph as the file has it. Its arcs have one word for both labels until the trie is gone, so
+/// that the two take less memory together.
 fn lay_out(
-    trie: &Trie,
+    trie: Trie,
     shape: Shape,
     arcs: usize,
     order: &ArcOrder,
-    states: &[u32],
-    numbers: &[u32],
+    states: Vec<u32>,
+    numbers: Vec<u32>,
 ) -> Result<Graph> {
-    let mut graph = shape.empty_graph(WeightKind::Float);
-    graph.arcs.reserve_exact(arcs);
+    let (mut graph, mut words) = (shape.empty_graph(WeightKind::Float), Vec::<u32>::new());
+    memory::reserve(&mut words, 4 * arcs)?;
     let number_of = |next: u32| numbers.get(next as usize).copied().unwrap_or(next & !IN_FILE);
-    let mut row = Vec::new();
+    let (mut row, mut shuffled) = (Vec::new(), Vec::new());
     for (number, &state) in states.iter().enumerate() {
-        trie.prefetch(&states[number..], numbers);
+        trie.prefetch(&states[number..], &numbers);
         prefetch(&trie.states, states.get(number + 8).map_or(0, |&later| later as usize));
-        let (range, first) = (trie.true_arc_range(state), graph.arcs.len());
-        graph.arcs.extend(trie.arcs[range.clone()].iter().zip(range.start as u32..).map(
-            |(arc, weight)| {
-                let (ilabel, olabel) = trie.labels[arc.symbol as usize];
-                Arc { ilabel, olabel, weight, next: number_of(arc.next) }
-            },
-        ));
+        let range = trie.true_arc_range(state);
+        row.extend(
+            trie.arcs[range.clone()].iter().map(|arc| [arc.symbol, arc.lower, number_of(arc.next)]),
+        );
         if range.len() > 1
             && let Some(places) = order.shuffles.get(&state)
         {
-            row.clear();
-            row.extend_from_slice(&graph.arcs[first..]);
-            row.iter()
-                .zip(places)
-                .for_each(|(&arc, &place)| graph.arcs[first + place as usize] = arc);
+            shuffled.clone_from(&row);
+            shuffled.iter().zip(places).for_each(|(&arc, &place)| row[place as usize] = arc);
         }
         if state >= trie.levels[1] {
-            let (ilabel, olabel) = trie.backoff_labels;
-            let next = number_of(trie.states[state as usize].backoff);
+            let TrieState { backoff, entry: weight, .. } = trie.states[state as usize];
             let place = range.len().min(order.backoff_places[state as usize] as usize);
-            graph
-                .arcs
-                .insert(first + place, Arc { ilabel, olabel, weight: state | OF_BACKOFF, next });
+            row.insert(place, [FINAL, weight, number_of(backoff)]);
         }
-        let start = trie.offsets[state as usize];
-        graph.end_state(if start < range.start as u32 { start } else { ZERO });
+        words.extend_from_slice(row.as_flattened());
+        row.clear();
+        let start = trie.offsets[state as usize] as usize;
+        graph.finals.push(if start < range.start { trie.arcs[start].lower } else { ZERO });
+        graph.offsets.push((words.len() / 3) as u32);
     }
-    if graph.arcs.len() != arcs {
+    if words.len() != 3 * arcs {
         return Err(Error::corrupt("a back-off model has not the arcs that it says"));
     }
-    Ok(graph)
-}
-
-fn attach_weights(graph: &mut Graph, weights: Option<&TrieWeights>) {
-    let arcs = graph.arcs.iter_mut().map(|arc| &mut arc.weight);
-    for weight in arcs.chain(graph.finals.iter_mut().filter(|weight| **weight != ZERO)) {
-        *weight = weights.map_or(ONE, |weights| {
-            let table = if *weight & OF_BACKOFF == 0 { &weights.arcs } else { &weights.backoffs };
-            table[(*weight & !OF_BACKOFF) as usize]
-        });
+    let Trie { mut labels, backoff_labels, .. } = { trie };
+    drop((states, numbers));
+    labels[FINAL as usize] = backoff_labels;
+    words.resize(4 * arcs, 0);
+    for arc in (0..arcs).rev() {
+        let [symbol, weight, next] = std::array::from_fn(|at| words[3 * arc + at]);
+        let (ilabel, olabel) = labels[symbol as usize];
+        words[4 * arc..][..4].copy_from_slice(&[ilabel, olabel, weight, next]);
     }
+    graph.arcs = bytemuck::try_cast_vec(words)
+        .unwrap_or_else(|(_, words)| bytemuck::pod_collect_to_vec(&words));
+    Ok(graph)
 }

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::super::predictor::{NONE, prefetch};
+use crate::graph::ONE;
 use crate::runtime::progress::Ticker;
 use crate::{Error, Result};
 
@@ -142,6 +143,18 @@ impl Trie {
             *place += 1;
         }
         self.levels.push(next);
+    }
+
+    /// Once all is decoded: puts each arc's weight in its `lower`, and each back-off weight in its
+    /// state's `entry`, which saves their memory. Missing weights are One.
+    pub fn take_weights(&mut self, TrieWeights { arcs, backoffs }: TrieWeights) {
+        let or_one = |weights: Vec<u32>| weights.into_iter().chain(std::iter::repeat(ONE));
+        self.arcs.iter_mut().zip(or_one(arcs)).for_each(|(arc, weight)| arc.lower = weight);
+        self.states
+            .iter_mut()
+            .zip(or_one(backoffs))
+            .for_each(|(state, weight)| state.entry = weight);
+        self.continuations = Vec::new();
     }
 
     /// The runs of a level's states that share a back-off state, with that state.

@@ -82,6 +82,9 @@ impl<'a> ArcParser<'a> {
         reference: &Arc,
         context: ArcContext,
     ) -> ArcToken {
+        if self.ranks.is_tree {
+            return self.add_of_tree(symbols, registers, arc, context);
+        }
         let mut take = |slots: u32, ModeChoice { mode, number, .. }| {
             symbols.push(Symbol::number(slots + mode, context.size, number));
             mode
@@ -211,6 +214,55 @@ impl<'a> ArcParser<'a> {
             .unwrap_or_else(|| take(slot::WEIGHT, self.weight_by_number(&weights, arc.weight)));
 
         registers.update(arc, reference, next);
+        ArcToken { input, next, weight, output, step: step::TAKE }
+    }
+
+    /// In a tree of n-grams, the other modes are right only by chance, and a choice costs bits.
+    #[inline(always)]
+    fn add_of_tree(
+        &mut self,
+        symbols: &mut Vec<Symbol>,
+        registers: &mut Registers,
+        arc: &Arc,
+        context: ArcContext,
+    ) -> ArcToken {
+        let mut take = |slots: u32, ModeChoice { mode, number, .. }| {
+            symbols.push(Symbol::number(slots + mode, context.size, number));
+            mode
+        };
+        let Registers { bases, state, previous_input, weights: [previous, _], .. } = *registers;
+        let next = match arc.next {
+            next if next == state => next::SELF,
+            next if next == bases.frontier.wrapping_add(1) => next::NEW,
+            next => take(slot::NEXT, ModeChoice::near(next::JUMP, next, bases.frontier, 0)),
+        };
+        self.idle = 0;
+        let input = match arc.ilabel.wrapping_sub(previous_input) {
+            _ if !context.is_rising => {
+                take(slot::INPUT, ModeChoice::new(input::LITERAL, arc.ilabel, 0))
+            }
+            0 => input::PREVIOUS,
+            1 => input::COUNTING,
+            gap => take(slot::INPUT, ModeChoice::new(input::GAP, gap, 0)),
+        };
+        let output = match arc.olabel {
+            0 => output::EPSILON,
+            label => take(slot::OUTPUT, ModeChoice::new(output::LITERAL, label, 0)),
+        };
+        let (pivot, sign) = (self.ranks.dictionary.pivot, arc.weight & 1 << 31);
+        let weight = match self.ranks.weight_ranks.get(&arc.weight) {
+            _ if arc.weight == ONE => weight::ONE,
+            _ if arc.weight == previous => weight::PREVIOUS,
+            Some(&rank) => take(slot::WEIGHT, ModeChoice::new(weight::RANK, rank, 0)),
+            None if context.is_rising && previous != ONE => {
+                take(slot::WEIGHT, ModeChoice::near(weight::NEAR_PREVIOUS, arc.weight, previous, 0))
+            }
+            None => take(
+                slot::WEIGHT,
+                ModeChoice::near(weight::NEAR_PIVOT + (sign >> 31), arc.weight, pivot ^ sign, 0),
+            ),
+        };
+        registers.update(arc, &Arc::default(), next);
         ArcToken { input, next, weight, output, step: step::TAKE }
     }
 

@@ -42,6 +42,8 @@ struct ChunkedState<'a> {
 
 pub struct BlockLayout<'a> {
     pub block_shift: u32,
+    /// A state with more is in chunks.
+    pub max_small_arcs: usize,
     /// Each with its first block and its states' templates.
     graphs: Vec<(usize, &'a Graph, &'a [u32])>,
     large: Vec<ChunkedState<'a>>,
@@ -50,9 +52,20 @@ pub struct BlockLayout<'a> {
 }
 
 impl<'a> BlockLayout<'a> {
-    pub fn new(graphs: &[&'a Graph], templates: &'a Templates, block_shift: u32) -> Self {
-        let mut all =
-            Self { block_shift, graphs: Vec::new(), large: Vec::new(), state_blocks: 0, chunks: 0 };
+    pub fn new(
+        graphs: &[&'a Graph],
+        templates: &'a Templates,
+        block_shift: u32,
+        max_small_arcs: usize,
+    ) -> Self {
+        let mut all = Self {
+            block_shift,
+            max_small_arcs,
+            graphs: Vec::new(),
+            large: Vec::new(),
+            state_blocks: 0,
+            chunks: 0,
+        };
         all.add(&templates.graph, &[]);
         graphs.iter().zip(&templates.choices).for_each(|(graph, choices)| all.add(graph, choices));
         all
@@ -60,7 +73,8 @@ impl<'a> BlockLayout<'a> {
 
     fn add(&mut self, graph: &'a Graph, choices: &'a [u32]) {
         self.graphs.push((self.state_blocks, graph, choices));
-        for (index, degree) in degrees(graph).enumerate().filter(|&(_, n)| n > MAX_SMALL_ARCS) {
+        let most = self.max_small_arcs;
+        for (index, degree) in degrees(graph).enumerate().filter(|&(_, n)| n > most) {
             let block = self.state_blocks + (index >> self.block_shift);
             self.large.push(ChunkedState {
                 state: StateView::of(graph, index),

@@ -16,6 +16,7 @@ use std::borrow::Cow;
 
 use super::directory::{Directory, RunEntry};
 use super::index::{GROUP_BLOCKS, IndexWriter};
+use super::tokens::{MAX_BLOCK_STATES, MAX_SMALL_ARCS};
 use super::{properties, weight_stream};
 use crate::Result;
 use crate::codec::{Coded, Workers};
@@ -32,11 +33,22 @@ use templates::Templates;
 /// How many blocks a thread takes at a time. Each such part has to find the frontier anew.
 const PART_BLOCKS: usize = 32 * GROUP_BLOCKS;
 
+/// What a frame's graphs mostly are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Fsts,
+    /// A tree of n-grams. A look-up wants one arc, so it should decode few others.
+    TreeInPlace,
+    /// One that is only ever decoded whole, and so has the largest blocks.
+    TreeToStore,
+}
+
 /// Codes a frame's graphs, which share their tables. The bytes don't depend on the workers.
 /// The `link` joins it to the frames before and after it, if it has any.
 pub fn encode(
     graphs: &[Graph],
     weights_apart: bool,
+    content: Content,
     link: Option<&TableLink>,
     workers: &Workers,
 ) -> Result<Coded> {
@@ -56,7 +68,12 @@ pub fn encode(
                 }
             };
             let graphs: Vec<_> = graphs.iter().map(in_blocks).collect();
-            encode_blocks(&graphs.iter().map(Cow::as_ref).collect::<Vec<_>>(), link, workers)
+            encode_blocks(
+                &graphs.iter().map(Cow::as_ref).collect::<Vec<_>>(),
+                content,
+                link,
+                workers,
+            )
         },
         || {
             // What is said of the weights must not be in a file without them.
@@ -87,13 +104,27 @@ pub fn encode(
 /// The directory without its runs; and the model, the index and the blocks.
 fn encode_blocks(
     graphs: &[&Graph],
+    content: Content,
     link: Option<&TableLink>,
     workers: &Workers,
 ) -> Result<(Directory, [Vec<u8>; 3])> {
-    let block_shift = layout::block_shift(graphs);
-    let (mut ranks, templates) =
-        both(workers.threads > 1, || ValueRanks::of(graphs), || Templates::of(graphs, block_shift));
-    let layout = BlockLayout::new(graphs, &templates, block_shift);
+    let (block_shift, max_small_arcs) = match content {
+        Content::Fsts => (layout::block_shift(graphs), MAX_SMALL_ARCS),
+        Content::TreeInPlace => (2, 24),
+        Content::TreeToStore => (MAX_BLOCK_STATES.ilog2(), MAX_SMALL_ARCS),
+    };
+    let is_tree = content != Content::Fsts;
+    let (mut ranks, templates) = both(
+        workers.threads > 1,
+        || if is_tree { ValueRanks::of_trees(graphs, false) } else { ValueRanks::of(graphs) },
+        || if is_tree { Templates::none(graphs) } else { Templates::of(graphs, block_shift) },
+    );
+
+    let layout = BlockLayout::new(graphs, &templates, block_shift, max_small_arcs);
+    if is_tree {
+        ranks =
+            sharing::cheaper(ranks, ValueRanks::of_trees(graphs, true), &templates.graph, &layout);
+    }
     let link = link.filter(|_| ranks::has_part(graphs));
     let open = link.map(|link| link.choose(&mut ranks, &templates.graph, &layout));
     let parts = (0..layout.blocks()).step_by(PART_BLOCKS).collect();

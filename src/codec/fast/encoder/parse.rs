@@ -28,6 +28,7 @@ pub struct Parser<'a> {
     bases: Bases,
     /// Those of the large states so far.
     chunks: usize,
+    max_small_arcs: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -43,7 +44,8 @@ impl<'a> Parser<'a> {
             symbols: Vec::with_capacity(blocks.len() * 96),
             ..ParsedBlocks::default()
         };
-        let mut parser = Self { arcs, ranks, templates, parsed, bases: Bases::default(), chunks };
+        let (bases, max_small_arcs) = (Bases::default(), layout.max_small_arcs);
+        let mut parser = Self { arcs, ranks, templates, parsed, bases, chunks, max_small_arcs };
         let (mut history, mut items) = (Vec::new(), 0);
         for block in blocks.clone() {
             match layout.content(block) {
@@ -58,7 +60,7 @@ impl<'a> Parser<'a> {
                         let state = StateView::of(graph, index);
                         let template = choices.get(index).copied().unwrap_or(NONE);
                         parser.add_state(&mut registers, state, &history, template, None);
-                        let is_large = state.arcs.len() > MAX_SMALL_ARCS;
+                        let is_large = state.arcs.len() > layout.max_small_arcs;
                         history.push(if is_large {
                             StateView { arcs: &[], ..state }
                         } else {
@@ -120,7 +122,7 @@ impl<'a> Parser<'a> {
             like::NONE,
             2 + 2 * state.arcs.len() as i32,
         );
-        if state.arcs.is_empty() || state.arcs.len() > MAX_SMALL_ARCS {
+        if state.arcs.is_empty() || state.arcs.len() > MAX_SMALL_ARCS || self.ranks.is_tree {
             return (best.0, best.1);
         }
         let mut consider = |other: StateView<'a>, mode, cost| {
@@ -169,7 +171,7 @@ impl<'a> Parser<'a> {
             (like != like::NONE).then_some(reference.final_weight),
         );
         let degree = match state.arcs.len() {
-            len if len > MAX_SMALL_ARCS => {
+            len if len > self.max_small_arcs && whole.is_none() => {
                 self.number(slot::LARGE_DEGREE, len as u32);
                 self.number(slot::FIRST_CHUNK, self.chunks as u32);
                 self.chunks += len.div_ceil(CHUNK_ARCS);
@@ -252,7 +254,7 @@ impl<'a> Parser<'a> {
                     step::SKIP
                 }
                 None if is_like && !is_even && !is_last => step::STAY,
-                None if !is_last || is_like && is_even => step::TAKE,
+                None if !is_last || is_like && is_even || self.ranks.is_tree => step::TAKE,
                 _ => {
                     cursor = last;
                     step::LAST

@@ -32,6 +32,8 @@ pub struct ValueRanks {
     pub dictionary: ValueDictionary,
     /// How long the frame's lists may be.
     pub max_entries: usize,
+    /// The graphs are trees, whose labels and weights are told by steps from the arc before.
+    pub is_tree: bool,
     /// Each label's rank, if it has one, plus 1.
     pub label_ranks: Vec<u32>,
     pub weight_ranks: FxHashMap<u32, u32>,
@@ -90,7 +92,40 @@ impl ValueRanks {
             .collect();
         rare.sort_unstable();
         dictionary.pivot = rare.get(rare.len() / 2).copied().unwrap_or(0);
-        Self { dictionary, max_entries: most, label_ranks, weight_ranks, target_ranks }
+        Self {
+            dictionary,
+            max_entries: most,
+            is_tree: false,
+            label_ranks,
+            weight_ranks,
+            target_ranks,
+        }
+    }
+
+    /// For trees of n-grams: labels have no tables, and weights have ranks only if `repeat`.
+    pub fn of_trees(graphs: &[&Graph], repeat: bool) -> Self {
+        let finals = graphs
+            .iter()
+            .flat_map(|graph| graph.finals.iter().step_by(graph.finals.len() / 999 + 1));
+        let mut finals: Vec<u32> =
+            finals.map(|weight| weight & !(1 << 31)).filter(|&bits| bits != ONE).collect();
+        finals.sort_unstable();
+        let (mut ranks, items) = (Self::of(&[]), graphs.iter().map(|graph| graph.items()).sum());
+        ranks.dictionary.pivot = finals.get(finals.len() / 2).copied().unwrap_or(0);
+        (ranks.is_tree, ranks.max_entries) = (true, max_entries(items));
+        if repeat {
+            let mut weights = HeavyHitters::<u32>::new(items, 18);
+            for graph in graphs {
+                let arcs = graph.arcs.windows(2).filter(|two| two[0].weight != two[1].weight);
+                arcs.map(|two| &two[1].weight)
+                    .chain(&graph.finals)
+                    .for_each(|&weight| _ = weights.add(weight));
+            }
+            let ranked = weights.ranked(MIN_WEIGHTS + 1, MAX_WEIGHTS.min(ranks.max_entries));
+            ranks.dictionary.weights = ranked.into_iter().map(|(_, weight, ())| weight).collect();
+            ranks.weight_ranks = ranks.dictionary.weights.iter().copied().zip(0..).collect();
+        }
+        ranks
     }
 
     pub fn set_labels(&mut self, labels: sync::Arc<LabelTables>) {

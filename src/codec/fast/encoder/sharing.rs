@@ -75,6 +75,22 @@ impl TableLink {
     }
 }
 
+/// Whichever ranks make the smaller frame, their list of weights included.
+pub(super) fn cheaper(
+    one: ValueRanks,
+    other: ValueRanks,
+    templates: &Graph,
+    layout: &BlockLayout,
+) -> ValueRanks {
+    let sampled = layout.blocks().div_ceil(SAMPLE_STEP) * SAMPLE_BLOCKS;
+    let cost = |ranks: &ValueRanks| {
+        let sample = code_sample(ranks, templates, layout, None).0 as u64;
+        let blocks = sample * layout.blocks().max(sampled) as u64 / sampled as u64;
+        blocks + 2 * ranks.dictionary.weights.len() as u64
+    };
+    if cost(&other) < cost(&one) { other } else { one }
+}
+
 /// The bytes that a sample of the blocks takes, and the tables: those given, or else its own.
 fn code_sample(
     ranks: &ValueRanks,

@@ -59,6 +59,11 @@ fn hashes(state: u32, arcs: &[Arc], frontier: &mut u32) -> [u32; 3] {
 }
 
 impl Templates {
+    pub fn none(graphs: &[&Graph]) -> Self {
+        let choices = graphs.iter().map(|graph| vec![NONE; graph.num_states()]).collect();
+        Self { graph: Graph::new(WeightKind::Float), choices }
+    }
+
     pub fn of(graphs: &[&Graph], block_shift: u32) -> Self {
         let states: usize = graphs.iter().map(|graph| graph.num_states()).sum();
         let all_hashes: Vec<Vec<[u32; 3]>> = graphs.iter().map(|graph| hashes_of(graph)).collect();

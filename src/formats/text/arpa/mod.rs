@@ -25,15 +25,16 @@ const DATA: &[u8] = b"\\data\\";
 pub fn is_arpa(text: Text) -> bool {
     let prefix = &text.bytes[..text.bytes.len().min(PREFIX_LEN)];
     memchr::memmem::find(prefix, DATA).is_some()
-        && text
-            .lines()
-            .take_while(|&(at, _)| at < PREFIX_LEN)
-            .any(|(_, line)| line.trim_ascii() == DATA)
+        && text.lines().take_while(|&(at, _)| at < PREFIX_LEN).any(|(_, line)| is_data(line))
+}
+
+pub fn is_data(line: &[u8]) -> bool {
+    line.trim_ascii() == DATA
 }
 
 /// The lines from `\data\` on. CMU's toolkit shows the format, headings and all, before that.
 pub fn lines(text: Text<'_>) -> impl Iterator<Item = &[u8]> {
-    text.lines().map(|(_, line)| line).skip_while(|line| line.trim_ascii() != DATA)
+    text.lines().map(|(_, line)| line).skip_while(|line| !is_data(line))
 }
 
 /// The order that a line such as `\2-grams:` announces.

@@ -15,7 +15,7 @@ use crate::formats::text::encoding::Encoding;
 use crate::formats::text::lines::{MAX_COLUMNS, Text, words};
 use crate::formats::text::notation::Notation;
 use crate::formats::text::{number, rows};
-use crate::graph::{Graph, ONE, WeightKind};
+use crate::graph::{Graph, ONE, WeightKind, WordList, ZERO};
 use crate::segment::TextLayout;
 
 const AFTER_WEIGHT: GapSlot = GapSlot::new(MAX_COLUMNS, 0);
@@ -115,8 +115,13 @@ impl<'a> LineWriter<'a> {
     }
 }
 
-/// `None` if most of the text is no n-grams.
-pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)>> {
+/// `None` if most of the text is no n-grams. A later `part` of a model is told the order that it
+/// begins in, and the words to number first.
+pub fn read<'a>(
+    text: Text<'a>,
+    encoding: Encoding,
+    part: Option<(usize, &'a WordList)>,
+) -> Result<Option<(TextLayout, Graph)>> {
     let notation = notation_of(text);
     let mut writer = LineWriter {
         notation,
@@ -127,8 +132,13 @@ pub fn read(text: Text, encoding: Encoding) -> Result<Option<(TextLayout, Graph)
         has_backoff: Vec::new(),
     };
     writer.numbers.has_one_style = true;
-    let (mut order, mut highest, mut fields, mut modelled) = (0, 0, Vec::new(), 0);
-    for line in arpa::lines(text) {
+    let mut order = part.map_or(0, |(order, _)| order);
+    for word in part.iter().flat_map(|(_, words)| words.iter()) {
+        writer.grams.add(&[word], Numbers { weight: ZERO, backoff: ONE });
+    }
+    let (mut highest, mut fields, mut modelled) = (order, Vec::new(), 0);
+    let is_before = |line: &&[u8]| part.is_none() && !arpa::is_data(line);
+    for line in text.lines().map(|(_, line)| line).skip_while(is_before) {
         if let Some(announced) = arpa::section_order(line) {
             order = if (highest + 1..=MAX_ORDER).contains(&announced) { announced } else { 0 };
             highest = highest.max(order);

@@ -22,7 +22,7 @@ mod tests;
 pub use changes::Changes;
 pub use document::{Document, keys};
 pub use head::{Content, Labels};
-pub use read::{read, read_edges, read_or_keep};
+pub use read::{read, read_arpa_part, read_edges, read_or_keep};
 
 use crate::graph::WordList;
 use crate::segment::TextLayout;

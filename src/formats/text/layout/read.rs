@@ -9,7 +9,7 @@ use crate::formats::text::lines::Text;
 use crate::formats::text::notation::Notation;
 use crate::formats::text::reading::Reading;
 use crate::formats::text::{edges, number, symbols};
-use crate::graph::{Graph, SymbolTable};
+use crate::graph::{Graph, SymbolTable, WordList};
 use crate::options::TextOptions;
 use crate::segment::{ITEM_BYTES, Segment, TextLayout, runs};
 use crate::{Error, Result};
@@ -17,24 +17,38 @@ use crate::{Error, Result};
 /// The segments of a text: its layout, then its graphs in runs of at most `max_items`. It is
 /// refused unless it can take the `changes` that the caller will make.
 pub fn read(
-    bytes: Vec<u8>,
+    bytes: &[u8],
     options: &TextOptions,
     changes: Changes,
     max_items: usize,
 ) -> Result<Vec<Segment>> {
-    let Some((layout, graphs)) = take_apart(&bytes, options, changes)? else {
-        return Ok(unmodelled(&bytes, max_items));
+    let Some((layout, graphs)) = take_apart(bytes, options, changes)? else {
+        return Ok(unmodelled(bytes, max_items));
     };
-    drop(bytes);
+
     changes.permit(&layout)?;
     Ok(segments(layout, graphs, max_items))
 }
 
 /// Like [`read`], but what can't be read is kept as bytes.
-pub fn read_or_keep(bytes: Vec<u8>, max_items: usize) -> Vec<Segment> {
-    match take_apart(&bytes, &TextOptions::new(), Changes::default()) {
+pub fn read_or_keep(bytes: &[u8], max_items: usize) -> Vec<Segment> {
+    match take_apart(bytes, &TextOptions::new(), Changes::default()) {
         Ok(Some((layout, graphs))) => segments(layout, graphs, max_items),
-        _ => unmodelled(&bytes, max_items),
+        _ => unmodelled(bytes, max_items),
+    }
+}
+
+/// Like [`read_or_keep`], for a part of an ARPA model that begins among the n-grams of `order`.
+pub fn read_arpa_part(
+    bytes: &[u8],
+    order: usize,
+    vocabulary: &WordList,
+    max_items: usize,
+) -> Vec<Segment> {
+    let read = |text| arpa::read(text, Encoding::default(), Some((order, vocabulary)));
+    match Text::new(bytes).and_then(read) {
+        Ok(Some((layout, graph))) => segments(layout, vec![graph], max_items),
+        _ => unmodelled(bytes, max_items),
     }
 }
 
@@ -53,7 +67,9 @@ fn take_apart(
     let text = Text::new(&bytes)?;
     Ok(match Reading::of(text, options, !changes.weights)? {
         Reading::Fsts(parsed) => Some(fsts::read(&parsed, encoding, options, changes)?),
-        Reading::Arpa => arpa::read(text, encoding)?.map(|(layout, graph)| (layout, vec![graph])),
+        Reading::Arpa => {
+            arpa::read(text, encoding, None)?.map(|(layout, graph)| (layout, vec![graph]))
+        }
         Reading::Table(table, form) => {
             let (layout, graph) = table::read(
                 table,

@@ -14,7 +14,7 @@ fn write(layout: TextLayout, graphs: &[Segment]) -> Result<Vec<u8>> {
 
 #[test]
 fn a_damaged_layout_gives_an_error_or_some_text() {
-    let segments = read(TEXT.into(), &TextOptions::new(), Changes::default(), 4).unwrap();
+    let segments = read(TEXT.as_bytes(), &TextOptions::new(), Changes::default(), 4).unwrap();
     let [Segment::Text(layout), graphs @ ..] = segments.as_slice() else { panic!("no layout") };
     assert_eq!(write(layout.clone(), graphs).unwrap(), TEXT.as_bytes());
 
