@@ -15,12 +15,14 @@ from benchlib import (
     huge,
     in_place,
     language_model,
+    look_up,
     plugin,
     quantize,
     recogniser,
     scaling,
     shipped,
     small,
+    vosk_model,
     wetext,
 )
 from benchlib.process import Bench, Failed, describe_machine
@@ -31,6 +33,8 @@ PARTS = {
     "in-place": (in_place.add_arguments, in_place.run, "PackedFst beside rustfst's ConstFst"),
     "plugin": (plugin.add_arguments, plugin.run, "OpenFst's tools on compressed files"),
     "recogniser": (recogniser.add_arguments, recogniser.run, "Kaldi and Vosk on a graph in place"),
+    "vosk-model": (vosk_model.add_arguments, vosk_model.run, "a whole Vosk model in place"),
+    "look-up": (look_up.add_arguments, look_up.run, "PackedLm beside Kaldi's ConstArpaLm"),
     "wetext": (wetext.add_arguments, wetext.run, "a text normaliser's FSTs, loaded from Python"),
     "small": (small.add_arguments, small.run, "process time on a 10 kB FST, against gzip's"),
     "threads": (scaling.add_files, scaling.threads, "time an arc and memory, on 1 and 2 threads"),

@@ -86,7 +86,12 @@ def lookahead(phones: int = 50, spread: int = 0) -> bytes:
         arcs = [
             (2 * before + 1, 0, loop, state),
             (2 * phone + 2, 0, part + ahead, (state + 1) % size),
-            (2 * phone + 2, word + 1 + spread * word**2, part + of_g[word] + rng.randrange(4) / 1024, 0),
+            (
+                2 * phone + 2,
+                word + 1 + spread * word**2,
+                part + of_g[word] + rng.randrange(4) / 1024,
+                0,
+            ),
         ]
         states.append((NOT_FINAL, arcs))
         before = phone

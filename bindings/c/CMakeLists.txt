@@ -61,3 +61,15 @@ if(FSTLZA_TESTS)
         add_test(NAME c_old_program_with_${name} COMMAND old_${name} ${name}.lza)
     endforeach()
 endif()
+
+# The folder of conda-forge's Kaldi, for the test and the benchmark beside its ConstArpaLm.
+if(KALDI_PREFIX)
+    enable_language(CXX)
+    add_executable(beside-kaldi tests/beside_kaldi.cc)
+    target_compile_features(beside-kaldi PRIVATE cxx_std_17)
+    target_compile_definitions(beside-kaldi PRIVATE HAVE_OPENBLAS)
+    target_include_directories(beside-kaldi SYSTEM PRIVATE
+        "${KALDI_PREFIX}/include" "${KALDI_PREFIX}/include/kaldi")
+    target_link_directories(beside-kaldi PRIVATE "${KALDI_PREFIX}/lib")
+    target_link_libraries(beside-kaldi PRIVATE fstlza::static kaldi-lm kaldi-util kaldi-base fst)
+endif()

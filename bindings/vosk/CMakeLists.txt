@@ -1,5 +1,5 @@
 # The native parts of the fstlza-vosk package: the OpenFst plugin, built for the libvosk of the
-# installed vosk package; the library that checks libvosk and loads that plugin; and a compressor.
+# installed vosk package; the library that checks libvosk and loads that plugin; and two filters.
 cmake_minimum_required(VERSION 3.21)
 project(fstlza-vosk C CXX)
 
@@ -18,15 +18,23 @@ execute_process(
 print(d('vosk').version, d('vosk').locate_file('vosk/libvosk.so'), sep=';', end='')"
     OUTPUT_VARIABLE found ERROR_QUIET)
 list(POP_FRONT found found_version libvosk)
-if(NOT found_version STREQUAL vosk_version)
+set(LIBVOSK "" CACHE FILEPATH "For another architecture: the libvosk.so of its wheel of vosk")
+if(LIBVOSK)
+    set(libvosk "${LIBVOSK}")
+elseif(NOT found_version STREQUAL vosk_version)
     message(FATAL_ERROR "The build needs the Python package vosk==${vosk_version}")
 endif()
-execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C "${CMAKE_READELF}" --notes "${libvosk}"
+execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C "${CMAKE_READELF}" --wide --notes --dyn-syms "${libvosk}"
     OUTPUT_VARIABLE notes COMMAND_ERROR_IS_FATAL ANY)
 if(NOT notes MATCHES "Build ID: ([0-9a-f]+)")
     message(FATAL_ERROR "${libvosk} has no build ID by which to know it")
 endif()
 string(REGEX REPLACE "(..)" "0x\\1," build_id "${CMAKE_MATCH_1}")
+
+# PyPI's libvosk has GCC's old string ABI on x86-64, and the new one on aarch64.
+if(notes MATCHES "ReadAndPrepareLmFstESs")
+    set(abi _GLIBCXX_USE_CXX11_ABI=0)
+endif()
 
 # The system's come first, as a conda environment may have later ones.
 find_path(OPENFST_INCLUDE_DIR fst/fst.h HINTS /usr/include DOC "The folder that holds fst/fst.h")
@@ -42,8 +50,10 @@ endif()
 # libvosk holds its own OpenFst, and so takes libfst's place.
 set(OPENFST_LIBRARY "${libvosk}" CACHE FILEPATH "" FORCE)
 add_subdirectory(../openfst openfst EXCLUDE_FROM_ALL)
-target_sources(lza-fst PRIVATE src/read_options.cc)
-target_compile_definitions(lza-fst PRIVATE _GLIBCXX_USE_CXX11_ABI=0)
+target_sources(lza-fst PRIVATE src/libvosk.cc)
+target_include_directories(lza-fst PRIVATE ../openfst/src)
+target_compile_definitions(lza-fst PRIVATE ${abi})
+target_link_libraries(lza-fst PRIVATE loader)
 target_compile_options(lza-fst PRIVATE "SHELL:-include \"${PROJECT_SOURCE_DIR}/src/registry.h\"")
 # With every symbol local, templates of the two releases never stand in for one another.
 file(CONFIGURE OUTPUT local.map CONTENT "{ local: *; };\n")
@@ -55,17 +65,23 @@ target_compile_definitions(loader PRIVATE VOSK_VERSION="${vosk_version}" VOSK_BU
 target_link_libraries(loader PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(loader PROPERTIES OUTPUT_NAME fstlza-vosk)
 
-foreach(library lza-fst loader)
+add_executable(prepare-grammar src/prepare_grammar.cc)
+target_compile_features(prepare-grammar PRIVATE cxx_std_17)
+target_compile_definitions(prepare-grammar PRIVATE ${abi})
+target_include_directories(prepare-grammar SYSTEM PRIVATE "${OPENFST_INCLUDE_DIR}")
+target_link_libraries(prepare-grammar PRIVATE loader "${libvosk}")
+
+foreach(library lza-fst loader prepare-grammar)
     target_link_options(${library} PRIVATE LINKER:-z,defs,-z,now,--enable-new-dtags)
     set_target_properties(${library} PROPERTIES
         INSTALL_RPATH "$ORIGIN;$ORIGIN/../../vosk" INSTALL_RPATH_USE_LINK_PATH OFF)
 endforeach()
 
-add_executable(compress-graph src/compress_graph.c)
-target_link_libraries(compress-graph PRIVATE fstlza::static)
-target_link_options(compress-graph PRIVATE LINKER:--gc-sections)
+add_executable(fstlza-filter src/filter.c)
+target_link_libraries(fstlza-filter PRIVATE fstlza::static)
+target_link_options(fstlza-filter PRIVATE LINKER:--gc-sections)
 
-install(TARGETS lza-fst loader compress-graph DESTINATION native)
+install(TARGETS lza-fst loader prepare-grammar fstlza-filter DESTINATION native)
 if(SKBUILD_METADATA_DIR)
     install(FILES ../../LICENSE-APACHE ../../LICENSE-MIT
         DESTINATION "${SKBUILD_METADATA_DIR}/licenses")

@@ -16,17 +16,18 @@ from .process import Failed
 class Run:
     load: float
     recognise: float
+    cpu: float
     words: list[str]
     private_mb: float
-    # What is in memory of the graph's file.
+    # What is in memory of the files that are used in place.
     mapped_mb: float
     # All its memory, with each page divided among the processes that share it.
     proportional_mb: float
 
 
-def recognise(model: Path, *shares: Sequence[Path]) -> list[Run]:
+def recognise(model: Path, *shares: Sequence[Path], threads: int = 1) -> list[Run]:
     """A process for each share of the speech. Memory is read when all have finished."""
-    command = sys.executable, Path(__file__).with_name("vosk_worker.py"), model
+    command = sys.executable, Path(__file__).with_name("vosk_worker.py"), model, str(threads)
     with ExitStack() as stack:
         workers = [
             stack.enter_context(Popen([*command, *speech], stdin=PIPE, stdout=PIPE))
@@ -49,6 +50,6 @@ def memory_of(pid: int) -> dict[str, float]:
 
     return {
         "private_mb": megabytes("^Anonymous"),
-        "mapped_mb": megabytes(r"/HCLG\.fst$.*?^Rss"),
+        "mapped_mb": megabytes(r"/(?:HCLG\.fst|G\.fst|G\.carpa)$.*?^Rss"),
         "proportional_mb": megabytes("^Pss"),
     }

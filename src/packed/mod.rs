@@ -26,14 +26,14 @@ use crate::rustfst_io::{Weight, symbols, to_tr};
 use crate::{Error, Result};
 use cache::CachedGraph;
 
-/// The most bytes of decoded states that a thread keeps, unless the options say otherwise.
-const CACHE_BYTES: u64 = 48 << 20;
+/// The most bytes of decoded states that are kept, unless the options say otherwise.
+const CACHE_BYTES: u64 = 64 << 20;
 
 /// An FST that is read straight from a file of the [fast codec](crate::CompressOptions::fast).
 ///
 /// It is a rustfst [`Fst`](rustfst::prelude::Fst) and [`ExpandedFst`](rustfst::prelude::ExpandedFst).
-/// Clones share the file, and any number of threads may read at once. Each thread keeps the states
-/// that it has decoded lately, in a bounded cache.
+/// Clones share the file, and any number of threads may read at once. They share one bounded
+/// cache of the states that they have decoded lately.
 ///
 /// ```
 /// use fstlza::rustfst::prelude::*;
@@ -77,7 +77,7 @@ impl<W: Weight> PackedFst<W> {
     }
 
     /// Like [`PackedFst::open`]. Of the options, `key` picks one FST of an archive, `skip_symbols`
-    /// leaves out the tables, and `memory` bounds each thread's cache.
+    /// leaves out the tables, and `memory` bounds the cache.
     pub fn open_with(path: impl AsRef<Path>, options: DecompressOptions) -> Result<Self> {
         Self::of(open::bytes_of(path.as_ref())?, options)
     }

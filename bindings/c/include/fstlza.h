@@ -185,8 +185,8 @@ fstlza_status fstlza_list_stream(fstlza_reader input, fstlza_listing *listing);
 /* ---- States in place ---- */
 
 /* A binary FST with standard or log arcs, compressed with FSTLZA_CODEC_FAST. Any other file is
- * FSTLZA_UNSUPPORTED. Damage is found when the part that has it is first read. Each thread keeps
- * the states that it has read lately, in a cache that is freed with the FST. */
+ * FSTLZA_UNSUPPORTED. Damage is found when the part that has it is first read. Threads share
+ * a cache of the states that they have read lately, which is freed with the FST. */
 typedef struct fstlza_fst fstlza_fst;
 
 /* Each sets *fst, for fstlza_fst_close(); after a failure, to null. key picks one FST of an
@@ -196,8 +196,8 @@ fstlza_status fstlza_fst_open(const char *path, const char *key, fstlza_fst **fs
 fstlza_status fstlza_fst_from_bytes(const void *data, size_t size, const char *key,
                                     fstlza_fst **fst);
 
-/* The same with options: key, and limits.memory, which bounds each thread's cache. Its 0 stands
- * for the default of 48 MiB. */
+/* The same with options: key, and limits.memory, which bounds the cache. Its 0 stands for the
+ * default of 64 MiB. */ 
 fstlza_status fstlza_fst_open_with(const char *path, const fstlza_decompress_options *options,
                                    fstlza_fst **fst);
 fstlza_status fstlza_fst_from_bytes_with(const void *data, size_t size,
@@ -254,7 +254,7 @@ fstlza_status fstlza_fst_head(const fstlza_fst *fst, int32_t state, float *final
 /* Arcs that stay in place while *users is above 0, whatever the cache drops. It begins at 1: count
  * it down when you are done, as OpenFst's ArcIterator does its ref_count, and then use neither
  * pointer. On another thread than the one that asked, do so atomically. Arcs that still have users
- * when the FST is closed are never freed. */
+ * when that thread ends are never freed. */
 typedef struct fstlza_pinned_arcs {
     const fstlza_arc *data;
     size_t size;
@@ -292,6 +292,39 @@ fstlza_status fstlza_fst_block_around(const fstlza_fst *fst, int32_t state, fstl
  * of those that are not large follow one another in arcs. */
 fstlza_status fstlza_fst_block(const fstlza_fst *fst, int32_t state, fstlza_head *heads,
                                size_t num_heads, fstlza_arcs *arcs);
+
+/* ---- Kaldi's G.carpa in place ---- */
+
+/* A ConstArpaLm that was compressed with FSTLZA_CODEC_FAST. Any other file is FSTLZA_UNSUPPORTED.
+ * Damage is found when the part that has it is first read. Threads may share it. */
+typedef struct fstlza_lm fstlza_lm;
+
+/* Each sets *lm, for fstlza_lm_close(); after a failure, to null. The file or the bytes must stay
+ * as they are until then. Of the options, key picks a member of a tar, and limits.memory is the
+ * size of the cache, which is otherwise 4 MiB. */
+fstlza_status fstlza_lm_open(const char *path, const fstlza_decompress_options *options,
+                             fstlza_lm **lm);
+fstlza_status fstlza_lm_from_bytes(const void *data, size_t size,
+                                   const fstlza_decompress_options *options, fstlza_lm **lm);
+
+/* A null pointer is no error. */
+void fstlza_lm_close(fstlza_lm *lm);
+
+typedef struct fstlza_lm_info {
+    int32_t order;
+    int32_t start_word;
+    int32_t end_word;
+    int32_t unknown_word; /* -1 for none */
+} fstlza_lm_info;
+
+fstlza_status fstlza_lm_describe(const fstlza_lm *lm, fstlza_lm_info *info);
+
+/* What Kaldi's GetNgramLogprob and HistoryStateExists give, to the bit. The history has length
+ * words, the latest last. */
+fstlza_status fstlza_lm_log_probability(const fstlza_lm *lm, int32_t word, const int32_t *history,
+                                        size_t length, float *result);
+fstlza_status fstlza_lm_history_exists(const fstlza_lm *lm, const int32_t *history, size_t length,
+                                       bool *result);
 
 #ifdef __cplusplus
 }

@@ -9,6 +9,7 @@
 mod arguments;
 mod extra;
 mod in_place;
+mod language_model;
 mod options;
 mod states;
 mod status;

@@ -27,7 +27,7 @@ Compressed Compress(const fst::Fst<Arc> &fst, const fst::FstWriteOptions &wanted
 }
 
 template <class A>
-class PackedFst final : public fst::ImplToExpandedFst<PackedImpl<A>> {
+class PackedFst : public fst::ImplToExpandedFst<PackedImpl<A>> {
   public:
     using Arc = A;
     using StateId = typename Arc::StateId;

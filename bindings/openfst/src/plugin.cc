@@ -7,6 +7,10 @@
 
 #include "packed_fst.h"
 
+#ifndef FSTLZA_CACHE_SETTING
+#define FSTLZA_CACHE_SETTING std::getenv("FSTLZA_CACHE_MB")
+#endif
+
 namespace fstlza {
 namespace {
 
@@ -19,7 +23,7 @@ constexpr bool kHasFloats = sizeof(typename Arc::Weight) == sizeof(float);
 // The library's default, unless FSTLZA_CACHE_MB says otherwise.
 fstlza_decompress_options CacheOptions() {
     fstlza_decompress_options options{};
-    const char *setting = std::getenv("FSTLZA_CACHE_MB");
+    const char *setting = FSTLZA_CACHE_SETTING;
     char *end = nullptr;
     const uint64_t megabytes = setting ? std::strtoull(setting, &end, 10) : 0;
     if (setting && end != setting && *end == '\0' && megabytes <= UINT64_MAX >> 20) {

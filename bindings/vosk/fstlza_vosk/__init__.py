@@ -1,4 +1,4 @@
-"""Vosk models whose graph is compressed, and used in place. `fstlza-vosk MODEL OUT` makes one."""
+"""Vosk models that are compressed, and used in place. `fstlza-vosk MODEL OUT` makes one."""
 
 from ._model import Model
 from ._package import Error

@@ -9,15 +9,16 @@ from pathlib import Path
 
 import vosk
 
-from ._convert import convert
+from ._convert import Job, convert
 from ._package import NATIVE, Error
 from ._signals import Stopped, stop_on_signals
 
-DESCRIPTION = """Writes a copy of a Vosk model whose graph is compressed, and is used in place.
-Open it with fstlza_vosk.Model(OUT). From HCLr.fst and Gr.fst it first makes the static graph, for
-which it needs OpenFst's tools, and about 20 times their size in memory."""
-LIMITS = """A static graph takes no run-time grammar. A large model's rescore/ and rnnlm/ are only
-copied, and take the memory that they did."""
+DESCRIPTION = """Writes a copy of a Vosk model whose graph and rescoring models are compressed, and
+are used in place. Open it with fstlza_vosk.Model(OUT). From HCLr.fst and Gr.fst it first makes the
+static graph, for which it needs OpenFst's tools, and about 20 times their size in memory. --pack
+does that work where the model is shipped from."""
+LIMITS = """A static graph takes no run-time grammar. A large model's rnnlm/ is only copied, and
+takes the memory that it did."""
 
 
 def delta(text: str) -> float:
@@ -29,14 +30,42 @@ def delta(text: str) -> float:
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("fstlza-vosk", description=DESCRIPTION, epilog=LIMITS)
-    parser.add_argument("model", type=Path, nargs="?", metavar="MODEL", help="is only read")
-    parser.add_argument("out", type=Path, nargs="?", metavar="OUT", help="a folder to create")
+    parser.add_argument(
+        "model",
+        type=Path,
+        nargs="?",
+        metavar="MODEL",
+        help="a folder, a zip, or a tar, which may be a tar.lza; it is only read",
+    )
+    parser.add_argument(
+        "out",
+        type=Path,
+        nargs="?",
+        metavar="OUT",
+        help="the folder to create, or with --pack the archive",
+    )
+    parser.add_argument(
+        "--pack",
+        action="store_true",
+        help="write the smallest download, a tar.lza that this command installs",
+    )
+    parser.add_argument(
+        "--best",
+        action="store_true",
+        help="with --pack: smaller, and slower to write and to install",
+    )
+    parser.add_argument(
+        "-f",
+        "--force",
+        action="store_true",
+        help="replace OUT in one step; a running server keeps its files",
+    )
     parser.add_argument(
         "--quantize",
         type=delta,
         default=0.0,
         metavar="DELTA",
-        help="round the graph's weights to multiples of this; a few words may change",
+        help="round the weights of the graph and of G.carpa to multiples of this; a few words may change",
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="print only errors")
     parser.add_argument(
@@ -48,6 +77,8 @@ def parse_arguments() -> argparse.Namespace:
     args = parser.parse_args()
     if not args.library_path and args.out is None:
         parser.error("MODEL and OUT are required")
+    if args.best and not args.pack:
+        parser.error("--best has no effect without --pack")
     return args
 
 
@@ -58,7 +89,8 @@ def main() -> None:
         return
     stop_on_signals()
     try:
-        remarks = convert(args.model, args.out, args.quantize, args.quiet)
+        pack = ("best" if args.best else "default") if args.pack else None
+        remarks = convert(Job(args.model, args.out, args.quantize, pack, args.force, args.quiet))
     except (Error, OSError) as error:
         sys.exit(f"fstlza-vosk: {error}")
     except Stopped as stopped:

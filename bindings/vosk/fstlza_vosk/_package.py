@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-# The plugin, its loader and the compressor.
+# The plugin, its loader and the two filters.
 NATIVE = Path(__file__).resolve().parent / "native"
 
 

@@ -5,7 +5,9 @@ import shutil
 import signal
 import subprocess
 import sys
+import tarfile
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -13,9 +15,10 @@ from typing import IO, Any
 
 from tqdm import tqdm
 
-from ._package import Error
+from ._package import NATIVE, Error
 from ._signals import signals_deferred
 
+FILTER = NATIVE / "fstlza-filter"
 INSTALL_OPENFST = (
     "install Debian's or Ubuntu's libfst-tools and libfst22-plugins-base, or conda-forge's openfst"
 )
@@ -36,22 +39,69 @@ def environment_for(program: str) -> dict[str, str]:
 
 
 @contextmanager
-def running(command: list[str | Path], **pipes: Any) -> Iterator["subprocess.Popen[bytes]"]:
+def running(
+    command: list[str | Path], file: str = "", **pipes: Any
+) -> Iterator["subprocess.Popen[bytes]"]:
     """Waits for the program and checks its status, or ends it if the block raises."""
     program = str(command[0])
     with tempfile.TemporaryFile() as log, ExitStack() as stack:
         # A signal between its start and the callback would leave it running.
         with signals_deferred():
             env = environment_for(program)
-            process = subprocess.Popen(command, bufsize=0, stderr=log, env=env, **pipes)
-            stack.enter_context(process)
+            process = subprocess.Popen(command, stderr=log, env=env, **pipes)
+            stack.callback(release, process)
             stack.callback(process.kill)
         yield process
         if process.stdin:
-            process.stdin.close()
+            with suppress(BrokenPipeError):
+                process.stdin.close()
         if process.wait():
             log.seek(0)
-            raise failure(Path(program).name, process.returncode, log.read())
+            name = f"compressing {file}" if file else Path(program).name
+            raise failure(name, process.returncode, log.read())
+
+
+def release(process: "subprocess.Popen[bytes]") -> None:
+    for pipe in filter(None, [process.stdin, process.stdout]):
+        with suppress(BrokenPipeError):
+            pipe.close()
+    process.wait()
+
+
+@contextmanager
+def filtered(
+    source: IO[bytes], command: list[str | Path], prefix: bytes = b""
+) -> Iterator[IO[bytes]]:
+    """What a program makes of `prefix` and `source`. Its failure, or theirs, is the cause of any other."""
+    errors: list[Exception] = []
+
+    def feed(target: IO[bytes]) -> None:
+        try:
+            with suppress(BrokenPipeError), target:
+                target.write(prefix)
+                shutil.copyfileobj(source, target, 1 << 20)
+        except Exception as error:  # noqa: BLE001 - it is raised again on the caller's thread
+            errors.append(error)
+
+    try:
+        with running(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+            assert process.stdout
+            feeder = threading.Thread(target=feed, args=[process.stdin], daemon=True)
+            feeder.start()
+            try:
+                yield process.stdout
+                # So that it ends, and tells whether all was sound.
+                process.stdout.read()
+                feeder.join()
+            except (Error, tarfile.TarError):
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(0.5)
+                if not process.returncode:
+                    raise
+    except Error:
+        if errors:
+            raise errors[0] from None
+        raise
 
 
 def failure(program: str, status: int, log: bytes) -> Error:
@@ -89,12 +139,29 @@ class Progress:
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.5)
 
-    def copy(self, title: str, source: IO[bytes], target: IO[bytes], size: int) -> None:
-        with self.step(title, total=size, unit="B", unit_scale=True) as bar:
-            while piece := source.read(1 << 20):
+    def compress(
+        self,
+        name: str,
+        command: list[str | Path],
+        prefix: bytes,
+        rest: IO[bytes],
+        size: int | None,
+        output: IO[bytes],
+    ) -> int:
+        """Gives `command` the `prefix` and the `rest`, and tells how many bytes those are."""
+        piece, count = prefix or rest.read(1 << 20), 0
+        with (
+            self.step(f"Compressing {name}", total=size, unit="B", unit_scale=True) as bar,
+            running(command, name, stdin=subprocess.PIPE, stdout=output) as compressor,
+            # If it stops reading, its own message tells why.
+            suppress(BrokenPipeError),
+        ):
+            assert compressor.stdin
+            while piece:
+                count += compressor.stdin.write(piece)
                 bar.update(len(piece))
-                while piece:
-                    piece = piece[target.write(piece) :]
+                piece = rest.read(1 << 20)
+        return count
 
 
 def resident_bytes(pid: int) -> int:

@@ -5,6 +5,7 @@
 #include <dlfcn.h>
 #include <link.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const unsigned char build_id[] = {VOSK_BUILD_ID};
@@ -44,4 +45,16 @@ const char *fstlza_vosk_load(void) {
     if (dlopen("lza-fst-vosk.so", RTLD_NOW | RTLD_LOCAL)) return NULL;
     snprintf(cause, sizeof cause, "%s", dlerror());
     return cause;
+}
+
+static _Thread_local char cache_mb[24];
+
+/* Bounds the cache of each FST that this thread opens from now on. A negative bound is the default. */
+void fstlza_vosk_set_cache_mb(long long megabytes) {
+    snprintf(cache_mb, sizeof cache_mb, "%lld", megabytes);
+}
+
+/* For the plugin. */
+const char *fstlza_vosk_cache_setting(void) {
+    return *cache_mb && *cache_mb != '-' ? cache_mb : getenv("FSTLZA_CACHE_MB");
 }

@@ -8,3 +8,7 @@
 template <>
 fst::FstRegister<fst::StdArc> *fst::GenericRegister<std::string, fst::FstRegisterEntry<fst::StdArc>,
                                                     fst::FstRegister<fst::StdArc>>::GetRegister();
+
+// The loader's, which a program can set without the environment.
+extern "C" const char *fstlza_vosk_cache_setting();
+#define FSTLZA_CACHE_SETTING fstlza_vosk_cache_setting()

@@ -1,6 +1,6 @@
 //! The arcs of large states, of which those that were used least lately go first.
 
-use std::sync;
+use std::sync::{self, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -31,6 +31,10 @@ pub fn count_epsilons(arcs: &[Arc]) -> [usize; 2] {
     })
 }
 
+/// About how many arcs a search by label decodes.
+const ARCS_PER_SEARCH: usize = 64;
+
+#[derive(Clone)]
 pub struct LargeState {
     pub arcs: SharedArcs,
     /// Among its input and its output labels.
@@ -38,9 +42,14 @@ pub struct LargeState {
     last_use: u64,
 }
 
+/// Going through a large state's arcs takes far longer than the lock.
+pub struct LargeStates(Mutex<Table>);
+
 #[derive(Default)]
-pub struct LargeStates {
+struct Table {
     states: FxHashMap<u32, LargeState>,
+    /// How often each of the others has been searched by label.
+    searches: FxHashMap<u32, usize>,
     bytes: usize,
     budget: usize,
     /// Its bytes and its number. It is kept beside the budget, so that one of any size is decoded
@@ -51,30 +60,53 @@ pub struct LargeStates {
 
 impl LargeStates {
     pub fn new(budget: usize) -> Self {
-        Self { budget, ..Self::default() }
+        Self(Table { budget, ..Table::default() }.into())
     }
 
-    pub fn has(&self, state: u32) -> bool {
-        self.states.contains_key(&state)
+    fn lock(&self) -> MutexGuard<'_, Table> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn get_or_decode(
-        &mut self,
-        state: u32,
-        decode: impl FnOnce() -> Result<Vec<Arc>>,
-    ) -> Result<&LargeState> {
-        if !self.has(state) {
-            let arcs = SharedArcs::from(decode()?);
-            self.largest = self.largest.max((size_of_val(&*arcs), state));
-            self.bytes += size_of_val(&*arcs);
-            self.make_room();
-            let epsilons = count_epsilons(&arcs);
-            self.states.insert(state, LargeState { arcs, epsilons, last_use: 0 });
+    /// Once the searches in a state have cost as much as the whole of it would, it is decoded.
+    pub fn is_worth_searching(&self, state: u32, degree: usize) -> bool {
+        let mut table = self.lock();
+        !table.states.contains_key(&state) && {
+            let searches = table.searches.entry(state).or_default();
+            *searches += 1;
+            *searches <= degree / ARCS_PER_SEARCH
         }
+    }
+
+    #[inline(never)]
+    pub fn get_or_decode(
+        &self,
+        state: u32,
+        decode: &dyn Fn() -> Result<Vec<Arc>>,
+    ) -> Result<LargeState> {
+        if let Some(found) = self.lock().get(state) {
+            return Ok(found);
+        }
+        let arcs = SharedArcs::from(decode()?);
+        let (bytes, epsilons, mut table) =
+            (size_of_val(&*arcs), count_epsilons(&arcs), self.lock());
+        // Another thread may have been quicker.
+        Ok(table.get(state).unwrap_or_else(|| {
+            (table.largest, table.bytes) = (table.largest.max((bytes, state)), table.bytes + bytes);
+            table.make_room();
+            table.searches.remove(&state);
+            let decoded = LargeState { arcs, epsilons, last_use: table.clock };
+            table.states.insert(state, decoded.clone());
+            decoded
+        }))
+    }
+}
+
+impl Table {
+    fn get(&mut self, state: u32) -> Option<LargeState> {
         self.clock += 1;
-        let found = self.states.get_mut(&state).expect("it is there by now");
+        let found = self.states.get_mut(&state)?;
         found.last_use = self.clock;
-        Ok(found)
+        Some(found.clone())
     }
 
     fn make_room(&mut self) {

@@ -1,14 +1,11 @@
-//! The cache of decoded states. Each thread that reads an FST has its own, and so takes no lock.
+//! The cache of decoded states, which all threads that read an FST share.
 
 mod epsilons;
 mod large;
 mod pins;
-mod prefetcher;
 mod ring;
 
 use std::cell::RefCell;
-
-use thread_local::ThreadLocal;
 
 use super::graph::{PackedGraph, Scratch};
 use crate::Result;
@@ -17,130 +14,149 @@ use crate::graph::Arc;
 use crate::graph::properties::I_LABEL_SORTED;
 use epsilons::EpsilonCounts;
 pub use large::{CachedArcs, SharedArcs};
-use large::{LargeState, LargeStates};
+use large::{LargeState, LargeStates, count_epsilons};
 use pins::{Pinned, Pins};
-use prefetcher::Prefetcher;
-use ring::{Entry, Ring};
-
-/// About how many arcs a search by label decodes. Once the searches in a large state have cost as
-/// much as the whole of it would, it is decoded.
-const ARCS_PER_SEARCH: u32 = 64;
+use ring::{CELL_BYTES, MIN_CELLS, Ring};
 
 /// How many of the blocks that have been missed lately are remembered.
 const RECENT_BLOCKS: usize = 1 << 8;
-
 /// With more, whole blocks pay. A program may well ask three things of one state in a row.
 const LOOK_UPS_PER_MISS: i64 = 5;
 /// So a change in how an FST is read shows after some thousands of misses.
 const MAX_LOCALITY: i64 = 1 << 14;
+/// There are at least so many rings, and fewer than twice as many, so that writers seldom meet.
+const MIN_RINGS: usize = 8;
+const MAX_CELLS: usize = 1 << 28;
+/// After so many more states, the slot of one has come from memory.
+const PREFETCH_DELAY: usize = 8;
 
 pub struct CachedGraph {
     pub graph: PackedGraph,
-    /// In bytes, for each thread.
-    budget: usize,
-    /// A thread that ends leaves its cache to the next that begins: Kaldi starts one per utterance.
-    caches: ThreadLocal<RefCell<StateCache>>,
+    rings: Box<[Ring]>,
+    large: LargeStates,
     input_epsilons: EpsilonCounts,
 }
 
-struct StateCache {
-    ring: Ring,
-    large: LargeStates,
+/// What one thread keeps, for whichever FSTs it reads. No result depends on it.
+struct Reader {
+    /// Those of the small state that was read last.
+    arcs: Vec<Arc>,
     pins: Pins,
-    prefetcher: Prefetcher,
+    scratch: Scratch,
     /// The first states of blocks, plus 1.
     recent_blocks: [u32; RECENT_BLOCKS],
     /// Look-ups raise it and misses lower it, so that it is positive while few look-ups miss.
     locality: i64,
-    scratch: Scratch,
+    /// The states whose slots are on their way from memory, and the place of the latest.
+    expected: ([u32; PREFETCH_DELAY], usize),
 }
 
-impl StateCache {
-    fn new(graph: &PackedGraph, budget: usize) -> Self {
-        let for_large = graph.chunked_arcs().saturating_mul(size_of::<Arc>()).min(budget / 2);
-        Self {
-            ring: Ring::new(budget - for_large, graph.states, graph.arcs),
-            large: LargeStates::new(for_large),
-            pins: Pins::default(),
-            prefetcher: Prefetcher::default(),
-            recent_blocks: [0; RECENT_BLOCKS],
-            locality: 0,
-            scratch: Scratch::default(),
-        }
+impl Default for Reader {
+    fn default() -> Self {
+        let (arcs, pins, scratch, locality, expected) = Default::default();
+        Self { arcs, pins, scratch, recent_blocks: [0; RECENT_BLOCKS], locality, expected }
     }
 }
 
+/// A thread that is ending, as in a C program's `atexit`, can only have a temporary one.
+#[inline(always)]
+fn with_reader<T>(work: impl FnOnce(&mut Reader) -> T) -> T {
+    thread_local!(static READER: RefCell<Reader> = RefCell::default());
+    let mut work = Some(work);
+    let mut run = |reader: &mut Reader| work.take().map(|work| work(reader));
+    let done = READER.try_with(|reader| run(&mut reader.borrow_mut()));
+    done.unwrap_or_else(|_| run(&mut Box::default())).expect("the work is done once")
+}
+
 impl CachedGraph {
+    /// It takes no more of its `budget` of bytes than the FST can fill.
     pub fn new(graph: PackedGraph, budget: usize) -> Self {
+        let for_large = graph.chunked_arcs().saturating_mul(size_of::<Arc>()).min(budget / 3);
+        let needed =
+            usize::try_from(2 * (u64::from(graph.states) + graph.arcs)).unwrap_or(usize::MAX);
+        let cells = ((budget - for_large) / CELL_BYTES).min(needed);
+        let each = 1 << (cells / MIN_RINGS).clamp(MIN_CELLS, MAX_CELLS).ilog2();
+        let rings = (0..(cells / each).max(1)).map(|_| Ring::new(each)).collect();
         let input_epsilons = EpsilonCounts::new(graph.states);
-        Self { graph, budget, caches: ThreadLocal::new(), input_epsilons }
+        Self { graph, rings, large: LargeStates::new(for_large), input_epsilons }
+    }
+
+    /// Some thousands of neighbours share a ring, and so mostly do a block's states.
+    #[inline(always)]
+    fn ring(&self, state: u32) -> &Ring {
+        let hash = u64::from((state >> 10).wrapping_mul(0x9e37_79b1));
+        &self.rings[((hash * self.rings.len() as u64) >> 32) as usize]
     }
 
     /// The bits of a state's final weight, and its degree. A large state is not decoded for them.
     #[inline]
     pub fn head(&self, state: u32) -> Result<(u32, usize)> {
-        self.with_state(state, |cache, at| {
-            let entry = cache.ring.entry(at);
-            Ok((entry.final_weight, entry.degree as usize))
-        })
+        let header = match self.ring(state).read(state, None) {
+            Some((header, _)) => header,
+            None => with_reader(|reader| self.find(reader, state))?,
+        };
+        Ok((header.final_weight, header.degree))
     }
 
     /// Shows `read` a state's final weight and arcs.
     #[inline(always)]
     pub fn read<T>(&self, state: u32, read: impl FnOnce(u32, CachedArcs) -> T) -> Result<T> {
-        self.with_state(state, |StateCache { ring, large, .. }, at| {
-            Ok(read(ring.entry(at).final_weight, self.arcs(ring, large, at)?))
+        with_reader(|reader| {
+            let header = self.find(reader, state)?;
+            Ok(match self.large(state, &header)? {
+                Some(large) => read(header.final_weight, CachedArcs::Large(&large.arcs)),
+                None => read(header.final_weight, CachedArcs::Small(&reader.arcs)),
+            })
         })
     }
 
     /// A state's arcs, and a count of their users, which is 1. Both stay in place until it is 0.
     #[inline(always)]
     pub fn pin(&self, state: u32) -> Result<Pinned> {
-        self.with_state(
-            state,
-            #[inline(always)]
-            |StateCache { ring, large, pins, .. }, at| match ring.pin(at) {
-                Some(pinned) => Ok(pinned),
-                None => Ok(pins.pin(self.arcs(ring, large, at)?)),
-            },
-        )
+        with_reader(|reader| {
+            let large = self.large(state, &self.find(reader, state)?)?;
+            Ok(reader.pins.pin(&mut reader.arcs, large.map(|large| large.arcs)))
+        })
     }
 
+    /// Kaldi's decoders ask this of each state that a token reaches, and only later for its arcs.
+    /// So those are brought into the processor's cache meanwhile.
     #[inline(always)]
     pub fn input_epsilons(&self, state: u32) -> Result<usize> {
         let Some(count) = self.input_epsilons.get(state) else {
             return Ok(self.epsilons(state)?[0]);
         };
-        if let Some(cache) = self.caches.get() {
-            let StateCache { ring, prefetcher, .. } = &mut *cache.borrow_mut();
-            prefetcher.expect(ring, state);
-        }
+        self.ring(state).prefetch_slot(state);
+        let earlier = with_reader(|Reader { expected: (states, latest), .. }| {
+            *latest = (*latest + 1) % PREFETCH_DELAY;
+            std::mem::replace(&mut states[*latest], state)
+        });
+        self.ring(earlier).prefetch_cells(earlier);
         Ok(count)
     }
 
     /// How many of a state's input labels, and of its output labels, are epsilon.
     pub fn epsilons(&self, state: u32) -> Result<[usize; 2]> {
-        self.with_state(state, |StateCache { ring, large, .. }, at| match ring.epsilons(at) {
-            Some(counts) => Ok(counts),
-            None => Ok(self.large(ring, large, at)?.epsilons),
+        with_reader(|reader| {
+            let large = self.large(state, &self.find(reader, state)?)?;
+            Ok(large.map_or_else(|| count_epsilons(&reader.arcs), |large| large.epsilons))
         })
     }
 
     /// Shows `read` some of a state's arcs, among which are all with this input label.
     pub fn search<T>(&self, state: u32, label: u32, read: impl FnOnce(&[Arc]) -> T) -> Result<T> {
         let is_sorted = self.graph.properties & I_LABEL_SORTED != 0;
-        self.with_state(state, |StateCache { ring, large, scratch, .. }, at| {
-            let Entry { degree, .. } = *ring.entry(at);
+        with_reader(|reader| {
+            let header = self.find(reader, state)?;
             if is_sorted
-                && let Some(searches) = ring.searches(at)
-                && *searches < degree / ARCS_PER_SEARCH
-                && !large.has(state)
+                && header.first_chunk.is_some()
+                && self.large.is_worth_searching(state, header.degree)
             {
-                *searches += 1;
-                self.graph.search_large(state, &ring.header(at), label, scratch)?;
-                return Ok(read(&scratch.arcs));
+                self.graph.search_large(state, &header, label, &mut reader.scratch)?;
+                return Ok(read(&reader.scratch.arcs));
             }
-            let mut arcs = self.arcs(ring, large, at)?.as_slice();
+            let large = self.large(state, &header)?;
+            let mut arcs = large.as_ref().map_or(&reader.arcs[..], |large| &large.arcs);
             if is_sorted {
                 arcs = &arcs[arcs.partition_point(|arc| (arc.ilabel as i32) < label as i32)..];
                 arcs = &arcs[..arcs.iter().take_while(|arc| arc.ilabel == label).count()];
@@ -149,47 +165,31 @@ impl CachedGraph {
         })
     }
 
-    /// Runs `work` with this thread's cache, and the place of `state` in its ring.
+    /// Leaves a small state's arcs with the reader.
     #[inline(always)]
-    fn with_state<T>(
-        &self,
-        state: u32,
-        work: impl FnOnce(&mut StateCache, usize) -> Result<T>,
-    ) -> Result<T> {
-        let mut temporary = None;
-        let cache = self.caches.get().unwrap_or_else(|| self.new_cache(&mut temporary));
-        let cache = &mut *cache.borrow_mut();
-        cache.locality += 1;
-        if cache.locality < 0 {
+    fn find(&self, reader: &mut Reader, state: u32) -> Result<StateHeader> {
+        let ring = self.ring(state);
+        reader.locality += 1;
+        if reader.locality < 0 {
             // It will most likely miss, so the ring and the file are waited for at once.
-            cache.ring.prefetch_slot(state);
+            ring.prefetch_slot(state);
             self.graph.prefetch(state)?;
         }
-        let at = match cache.ring.find(state) {
-            Some(at) => cache.ring.renew(at),
-            None => self.decode(cache, state)?,
+        let Some((header, is_old)) = ring.read(state, Some(&mut reader.arcs)) else {
+            return self.decode(reader, state);
         };
-        work(cache, at)
-    }
-
-    /// A thread that is ending, as in a C program's `atexit`, can only have a `temporary` one.
-    #[cold]
-    fn new_cache<'a>(
-        &'a self,
-        temporary: &'a mut Option<Box<RefCell<StateCache>>>,
-    ) -> &'a RefCell<StateCache> {
-        thread_local!(static UNTIL_THE_END: Box<()> = Box::default());
-        match UNTIL_THE_END.try_with(|_| ()) {
-            Ok(()) => self.caches.get_or(|| StateCache::new(&self.graph, self.budget).into()),
-            Err(_) => temporary.insert(Box::new(StateCache::new(&self.graph, 0).into())),
+        // So a state that keeps being used is never decoded again.
+        if is_old && let Some(writer) = ring.writer() {
+            writer.push(state, &header, &reader.arcs);
         }
+        Ok(header)
     }
 
-    /// Puts `state` in the ring, and the rest of its block if that is likely to be wanted: in a beam
+    /// Puts `state` in its ring, and the rest of its block if that is likely to be wanted: in a beam
     /// search, where few look-ups miss, and in a pass over all states, where a block is missed twice.
     #[inline(never)]
-    fn decode(&self, cache: &mut StateCache, state: u32) -> Result<usize> {
-        let StateCache { ring, recent_blocks, locality, scratch, .. } = cache;
+    fn decode(&self, reader: &mut Reader, state: u32) -> Result<StateHeader> {
+        let Reader { recent_blocks, locality, scratch, .. } = reader;
         if *locality >= 0 {
             self.graph.prefetch(state)?;
         }
@@ -200,50 +200,31 @@ impl CachedGraph {
         let is_whole = *locality > 0 || recent == block.start + 1;
         let states = block.start..if is_whole { block.end } else { state + 1 };
         self.input_epsilons.prefetch(state);
-        let (mut own, mut start) = (None, 0);
+        let (ring, mut writer, mut own) = (self.ring(state), None, None);
         self.graph.read_states(states, scratch, |number, header, arcs| {
             if number == state {
-                own = Some((header, start..start + arcs.len()));
-            } else if is_whole && ring.find(number).is_none() {
-                self.keep(ring, number, &header, arcs);
+                own = Some(header);
+                reader.arcs.clear();
+                reader.arcs.extend_from_slice(arcs);
+            } else if !is_whole
+                || !std::ptr::eq(ring, self.ring(number))
+                || ring.read(number, None).is_some()
+            {
+                return;
             }
-            start += arcs.len();
+            if let Some(writer) = writer.get_or_insert_with(|| ring.writer()) {
+                writer.push(number, &header, arcs);
+            }
+            if header.first_chunk.is_none() {
+                self.input_epsilons.set(number, count_epsilons(arcs)[0]);
+            }
         })?;
-        // It comes last, so that its neighbours can't push it out.
-        let (header, arcs) = own.expect("a block has its states");
-        Ok(self.keep(ring, state, &header, &scratch.arcs[arcs]))
+        Ok(own.expect("a block has its states"))
     }
 
     #[inline(always)]
-    fn keep(&self, ring: &mut Ring, state: u32, header: &StateHeader, arcs: &[Arc]) -> usize {
-        let at = ring.push(state, header, arcs);
-        if let Some([inputs, _]) = ring.epsilons(at) {
-            self.input_epsilons.set(state, inputs);
-        }
-        at
-    }
-
-    #[inline(always)]
-    fn arcs<'a>(
-        &self,
-        ring: &'a Ring,
-        large: &'a mut LargeStates,
-        at: usize,
-    ) -> Result<CachedArcs<'a>> {
-        match ring.arcs(at) {
-            Some(arcs) => Ok(CachedArcs::Small(arcs)),
-            None => Ok(CachedArcs::Large(&self.large(ring, large, at)?.arcs)),
-        }
-    }
-
-    #[inline(never)]
-    fn large<'a>(
-        &self,
-        ring: &Ring,
-        large: &'a mut LargeStates,
-        at: usize,
-    ) -> Result<&'a LargeState> {
-        let state = ring.entry(at).state;
-        large.get_or_decode(state, || self.graph.read_large(state, &ring.header(at)))
+    fn large(&self, state: u32, header: &StateHeader) -> Result<Option<LargeState>> {
+        let decode = |_| self.large.get_or_decode(state, &|| self.graph.read_large(state, header));
+        header.first_chunk.map(decode).transpose()
     }
 }

@@ -4,7 +4,7 @@ use std::sync;
 use std::sync::atomic::AtomicI32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use super::large::{CachedArcs, SharedArcs};
+use super::large::SharedArcs;
 use crate::graph::Arc;
 
 /// Arcs, and the count of their users. OpenFst's iterators count themselves down there, and say in
@@ -12,15 +12,8 @@ use crate::graph::Arc;
 pub type Pinned = (*const [Arc], *const AtomicI32);
 
 #[inline(always)]
-pub fn is_free(users: &AtomicI32) -> bool {
+fn is_free(users: &AtomicI32) -> bool {
     users.load(Acquire) <= 0
-}
-
-/// Gives `arcs` their first user.
-#[inline(always)]
-pub fn take(arcs: &[Arc], users: &AtomicI32) -> Pinned {
-    users.store(1, Relaxed);
-    (arcs, users)
 }
 
 /// All that its user points to is on the heap, so a pin may be moved.
@@ -31,7 +24,7 @@ struct Pin {
     large: Option<SharedArcs>,
 }
 
-/// For the arcs that the ring can't pin where they are.
+/// One thread's. No other ever looks at its counts, which OpenFst lowers as plain `int`s.
 #[derive(Default)]
 pub struct Pins {
     all: Vec<Pin>,
@@ -40,9 +33,10 @@ pub struct Pins {
 }
 
 impl Pins {
-    /// Iterators mostly end in reverse order, so this mostly takes the pin that it took last.
-    #[inline(never)]
-    pub fn pin(&mut self, arcs: CachedArcs) -> Pinned {
+    /// Iterators mostly end in reverse order, so this mostly takes the pin that it took last. It pins
+    /// the `large` arcs, or else takes the `small` ones.
+    #[inline(always)]
+    pub fn pin(&mut self, small: &mut Vec<Arc>, large: Option<SharedArcs>) -> Pinned {
         while let Some(last) = self.all[..self.used].last_mut().filter(|last| is_free(&last.users))
         {
             last.large = None;
@@ -53,15 +47,10 @@ impl Pins {
         }
         let pin = &mut self.all[self.used];
         self.used += 1;
-        let arcs: &[Arc] = match arcs {
-            CachedArcs::Large(arcs) => pin.large.insert(arcs.clone()),
-            CachedArcs::Small(arcs) => {
-                pin.copy.clear();
-                pin.copy.extend_from_slice(arcs);
-                &pin.copy
-            }
-        };
-        take(arcs, &pin.users)
+        std::mem::swap(&mut pin.copy, small);
+        pin.large = large;
+        pin.users.store(1, Relaxed);
+        (pin.large.as_deref().unwrap_or(&pin.copy), &*pin.users)
     }
 
     /// Leaves at least half of all free, so that it is seldom needed.
@@ -73,7 +62,7 @@ impl Pins {
     }
 }
 
-/// An iterator over a const FST may be destroyed after the FST, so what is in use is never freed.
+/// An iterator may be destroyed after its thread has ended, so what is in use is never freed.
 impl Drop for Pins {
     fn drop(&mut self) {
         self.all.drain(..).filter(|pin| !is_free(&pin.users)).for_each(std::mem::forget);

@@ -1,122 +1,117 @@
 //! States in the order of their first use, each in place of the oldest, under a direct-mapped index.
 //!
-//! States that a search uses together so come to lie together, which the processor's cache rewards.
+//! Threads share it. One writes at a time. A reader takes no lock: it copies a state, and then
+//! checks that the head has not come round to it meanwhile.
 
-use std::hint::select_unpredictable;
-use std::ops::Range;
-use std::sync;
-use std::sync::atomic::AtomicI32;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64, fence};
+use std::sync::{Mutex, MutexGuard};
 
-use bytemuck::{Pod, Zeroable, cast, cast_mut, cast_ref};
+use bytemuck::{Pod, Zeroable, cast};
 
-use super::large::count_epsilons;
-use super::pins::{Pinned, is_free, take};
 use crate::codec::fast::{MAX_SMALL_ARCS, StateHeader};
 use crate::graph::Arc;
 use crate::runtime::memory;
 use crate::runtime::prefetch::prefetch;
 
-/// A state takes one *cell* for this, and then one for each arc, or for its [`ChunkedArcs`].
+/// A state takes one *cell* for this, and a small one then takes a cell for each arc.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Entry {
-    pub state: u32,
-    pub final_weight: u32,
-    pub degree: u32,
-    /// Among its input and its output labels, or else [`LARGE`].
-    epsilons: [u16; 2],
-}
-
-const LARGE: [u16; 2] = [u16::MAX; 2];
-
-/// What stands for a large state's arcs.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct ChunkedArcs {
+struct Entry {
+    state: u32,
+    final_weight: u32,
+    degree: u32,
+    /// Of a large state; else [`SMALL`].
     first_chunk: u32,
-    /// How often they have been searched by label.
-    searches: u32,
-    padding: [u32; 2],
 }
 
-/// Any state fits before the pinned one, or after it.
-const MIN_CELLS: usize = 4 * (1 + MAX_SMALL_ARCS);
-const MAX_CELLS: usize = 1 << 30;
+const SMALL: u32 = u32::MAX;
+
+/// With its slot of the index.
+pub const CELL_BYTES: usize = 20;
+/// Any state fits several times.
+pub const MIN_CELLS: usize = 1 << 10;
 /// How many cells a line of the processor's cache has.
-const LINE_CELLS: usize = 4;
+const LINE_CELLS: u64 = 4;
 
 pub struct Ring {
-    cells: Box<[Arc]>,
-    /// Where the next state goes.
-    head: usize,
-    /// Counts the cells that the head has passed. It begins so high that time 0 is too long ago.
-    clock: u32,
-    /// For each slot, the time at which the last of its states was written.
-    index: Box<[u32]>,
-    /// The log of the number of slots.
-    shift: u32,
-    /// The cells that the head passes over, for as long as they have users.
-    pinned: Range<usize>,
-    users: sync::Arc<AtomicI32>,
-    /// A state that is used when it is older than this is copied to the head.
-    renewal_age: usize,
+    /// Both have one length, which is a power of two.
+    cells: Box<[[AtomicU64; 2]]>,
+    /// For each slot, the low bits of the time at which the last of its states was written.
+    index: Box<[AtomicU32]>,
+    head: Head,
 }
 
+/// On a line of its own, as it is the only part that changes.
+#[repr(align(128))]
+struct Head {
+    /// Counts the cells that writers have taken. It begins so high that time 0 is too long ago.
+    clock: AtomicU64,
+    writer: Mutex<()>,
+}
+
+/// The right to write.
+pub struct Writer<'a>(&'a Ring, #[expect(dead_code)] MutexGuard<'a, ()>);
+
 impl Ring {
-    /// It takes no more than an FST of so many `states` and `arcs` can fill.
-    pub fn new(bytes: usize, states: u32, arcs: u64) -> Self {
-        let most_slots = 1 << (bytes / size_of::<Arc>()).clamp(MIN_CELLS, MAX_CELLS).ilog2();
-        let slots = (states as usize).next_power_of_two().min(most_slots);
-        let needed = usize::try_from(2 * u64::from(states) + arcs).unwrap_or(usize::MAX);
-        let cells = (bytes.saturating_sub(4 * slots) / size_of::<Arc>()).min(needed);
-        let cells = cells.clamp(MIN_CELLS, MAX_CELLS);
-        Self {
-            cells: memory::zeroed_table(cells),
-            head: 0,
-            clock: cells as u32 + 1,
-            index: memory::zeroed_table(slots),
-            shift: slots.ilog2(),
-            pinned: 0..0,
-            renewal_age: if cells < needed { cells / 4 * 3 } else { usize::MAX },
-            users: sync::Arc::default(),
-        }
+    pub fn new(cells: usize) -> Self {
+        let head = Head { clock: (cells as u64 + 1).into(), writer: Mutex::default() };
+        Self { cells: memory::zeroed_table(cells), index: memory::zeroed_table(cells), head }
     }
 
     /// Neighbours have neighbouring slots, and states that are a power of two apart seldom one.
     #[inline(always)]
     fn slot(&self, state: u32) -> usize {
-        state.wrapping_add((state >> self.shift).wrapping_mul(0x9e37_79b1)) as usize
-            & (self.index.len() - 1)
+        let spread = (state >> self.index.len().trailing_zeros()).wrapping_mul(0x9e37_79b1);
+        state.wrapping_add(spread) as usize & (self.index.len() - 1)
     }
 
-    /// Where the state is that last had the slot of `state`, unless it has been overwritten.
     #[inline(always)]
-    fn candidate(&self, state: u32) -> Option<usize> {
-        let age = (self.clock - self.index[self.slot(state)]) as usize;
-        let lap = select_unpredictable(age > self.head, self.cells.len(), 0);
-        (age <= self.cells.len()).then_some((self.head + lap).wrapping_sub(age))
+    fn place(&self, time: u64) -> usize {
+        time as usize & (self.cells.len() - 1)
     }
 
-    /// The cell at which a state is, until the next [`Ring::push`].
     #[inline(always)]
-    pub fn find(&self, state: u32) -> Option<usize> {
-        self.candidate(state).filter(|&at| self.entry(at).state == state)
+    fn load<T: Pod>(&self, time: u64) -> T {
+        cast(self.cells[self.place(time)].each_ref().map(|half| half.load(Relaxed)))
     }
 
-    /// Copies a state to the head if it is getting old, and tells where it is then. So one that
-    /// keeps being used is never decoded again.
+    /// When the state that last had the slot of `state` was written, and how long ago that is.
     #[inline(always)]
-    pub fn renew(&mut self, at: usize) -> usize {
-        let lap = select_unpredictable(at >= self.head, self.cells.len(), 0);
-        if self.head + lap - at > self.renewal_age { self.copy_to_head(at) } else { at }
+    fn candidate(&self, state: u32) -> (u64, usize) {
+        let written = self.index[self.slot(state)].load(Acquire);
+        let now = self.head.clock.load(Relaxed);
+        let age = (now as u32).wrapping_sub(written);
+        (now.wrapping_sub(age.into()), age as usize)
     }
 
-    #[inline(never)]
-    fn copy_to_head(&mut self, from: usize) -> usize {
-        let (state, len) = (self.entry(from).state, 1 + self.arcs(from).map_or(1, <[_]>::len));
-        let at = self.allocate(state, len);
-        self.cells.copy_within(from..from + len, at);
-        at
+    /// A state's header, and whether it will soon be overwritten. If `arcs` are given, they become
+    /// those of a small state.
+    #[inline(always)]
+    pub fn read(&self, state: u32, arcs: Option<&mut Vec<Arc>>) -> Option<(StateHeader, bool)> {
+        let (time, age) = self.candidate(state);
+        let entry: Entry = self.load(time);
+        if age > self.cells.len() || entry.state != state {
+            return None;
+        }
+        let is_small = entry.first_chunk == SMALL;
+        if let Some(arcs) = arcs {
+            let len = if is_small { entry.degree.min(MAX_SMALL_ARCS as u32) } else { 0 };
+            arcs.clear();
+            arcs.extend((1..len + 1).map(|cell| self.load::<Arc>(time + u64::from(cell))));
+        }
+        // A writer moves the clock before it writes, so any cell of its shows in the clock.
+        fence(Acquire);
+        if self.head.clock.load(Relaxed) - time > self.cells.len() as u64 {
+            return None;
+        }
+        let first_chunk = (!is_small).then_some(entry.first_chunk as usize);
+        let header = StateHeader {
+            final_weight: entry.final_weight,
+            degree: entry.degree as usize,
+            first_chunk,
+        };
+        Some((header, age > self.cells.len() / 4 * 3))
     }
 
     /// Asks for the slot of `state` to be brought into the processor's cache.
@@ -128,112 +123,48 @@ impl Ring {
     /// The same for its first cells, which takes reading the slot.
     #[inline(always)]
     pub fn prefetch_cells(&self, state: u32) {
-        let at = self.candidate(state).unwrap_or(0);
-        [at, at + LINE_CELLS].into_iter().for_each(|at| prefetch(&self.cells, at));
+        let time = self.index[self.slot(state)].load(Relaxed).into();
+        [time, time + LINE_CELLS]
+            .into_iter()
+            .for_each(|time| prefetch(&self.cells, self.place(time)));
     }
 
-    /// A large state comes without `arcs`.
+    /// `None` while another thread writes: to wait would cost more than to decode a state again.
     #[inline(always)]
-    pub fn push(&mut self, state: u32, header: &StateHeader, arcs: &[Arc]) -> usize {
-        let chunked = header.first_chunk.map(|first_chunk| {
-            [cast(ChunkedArcs { first_chunk: first_chunk as u32, searches: 0, padding: [0; 2] })]
-        });
-        let (rest, epsilons) = match &chunked {
-            Some(cell) => (&cell[..], LARGE),
-            None => (arcs, count_epsilons(arcs).map(|count| count as u16)),
-        };
-        let (at, StateHeader { final_weight, degree, .. }) =
-            (self.allocate(state, 1 + rest.len()), *header);
-        self.cells[at] = cast(Entry { state, final_weight, degree: degree as u32, epsilons });
-        self.cells[at + 1..][..rest.len()].copy_from_slice(rest);
-        at
-    }
-
-    /// Gives a state so many cells at the head, and writes none of them.
-    #[inline(always)]
-    fn allocate(&mut self, state: u32, len: usize) -> usize {
-        while let end = self.head + len
-            && (end > self.cells.len() || (self.head < self.pinned.end) & (end > self.pinned.start))
-        {
-            self.make_way(end);
-        }
-        let at = self.head;
-        self.index[self.slot(state)] = self.clock;
-        (self.head, self.clock) = (at + len, self.clock + len as u32);
-        // The head's cells were last used a whole lap ago.
-        [8, 9].into_iter().for_each(|line| prefetch(&self.cells, at + line * LINE_CELLS));
-        at
-    }
-
-    /// Moves the head past what a state that would `end` there runs into.
-    #[cold]
-    fn make_way(&mut self, end: usize) {
-        let cells = self.cells.len() as u32;
-        if end > self.cells.len() {
-            self.clock += cells - std::mem::take(&mut self.head) as u32;
-            if self.clock.checked_add(cells).is_none() {
-                self.index.fill(0);
-                self.clock = cells + 1;
-            }
-        } else if is_free(&self.users) {
-            self.pinned = 0..0;
-        } else {
-            self.clock += (self.pinned.end - self.head) as u32;
-            self.head = self.pinned.end;
-        }
-    }
-
-    /// Pins a small state's arcs where they are, unless another's still have users. A decoder has
-    /// one iterator at a time, and so never needs a copy.
-    #[inline(always)]
-    pub fn pin(&mut self, at: usize) -> Option<Pinned> {
-        let len = self.arcs(at).filter(|_| is_free(&self.users))?.len();
-        self.pinned = at + 1..at + 1 + len;
-        Some(take(&self.cells[self.pinned.clone()], &self.users))
-    }
-
-    #[inline(always)]
-    pub fn entry(&self, at: usize) -> &Entry {
-        cast_ref(&self.cells[at])
-    }
-
-    /// Those of a small state.
-    #[inline(always)]
-    pub fn arcs(&self, at: usize) -> Option<&[Arc]> {
-        let entry = self.entry(at);
-        (entry.epsilons != LARGE).then(|| &self.cells[at + 1..][..entry.degree as usize])
-    }
-
-    /// Those of a small state.
-    #[inline(always)]
-    pub fn epsilons(&self, at: usize) -> Option<[usize; 2]> {
-        Some(self.entry(at).epsilons).filter(|&counts| counts != LARGE).map(|n| n.map(usize::from))
-    }
-
-    /// That of a large state.
-    pub fn header(&self, at: usize) -> StateHeader {
-        let Entry { final_weight, degree, .. } = *self.entry(at);
-        let ChunkedArcs { first_chunk, .. } = cast(self.cells[at + 1]);
-        StateHeader {
-            final_weight,
-            degree: degree as usize,
-            first_chunk: Some(first_chunk as usize),
-        }
-    }
-
-    /// How often a large state has been searched by label.
-    pub fn searches(&mut self, at: usize) -> Option<&mut u32> {
-        let is_large = self.entry(at).epsilons == LARGE;
-        is_large.then(|| &mut cast_mut::<_, ChunkedArcs>(&mut self.cells[at + 1]).searches)
+    pub fn writer(&self) -> Option<Writer<'_>> {
+        self.head.writer.try_lock().ok().map(|guard| Writer(self, guard))
     }
 }
 
-/// As with other pins, what is in use is never freed.
-impl Drop for Ring {
-    fn drop(&mut self) {
-        if !is_free(&self.users) {
-            std::mem::forget((std::mem::take(&mut self.cells), self.users.clone()));
+impl Writer<'_> {
+    /// A large state comes without `arcs`.
+    #[inline(always)]
+    pub fn push(&self, state: u32, header: &StateHeader, arcs: &[Arc]) {
+        let (ring, time) = (self.0, self.0.head.clock.load(Relaxed));
+        let end = time + 1 + arcs.len() as u64;
+        ring.head.clock.store(end, Relaxed);
+        fence(Release);
+        let entry = Entry {
+            state,
+            final_weight: header.final_weight,
+            degree: header.degree as u32,
+            first_chunk: header.first_chunk.map_or(SMALL, |chunk| chunk as u32),
+        };
+        for (time, [low, high]) in (time..)
+            .zip([cast::<_, [u64; 2]>(entry)].into_iter().chain(arcs.iter().map(|&arc| cast(arc))))
+        {
+            let cell = &ring.cells[ring.place(time)];
+            cell[0].store(low, Relaxed);
+            cell[1].store(high, Relaxed);
         }
+        // A slot's 32 bits must not come round to look recent.
+        if time >> 31 != end >> 31 {
+            let long_ago = (time - ring.cells.len() as u64 - 1) as u32;
+            ring.index.iter().for_each(|slot| slot.store(long_ago, Relaxed));
+        }
+        ring.index[ring.slot(state)].store(time as u32, Release);
+        // The head's cells were last used a whole lap ago.
+        prefetch(&ring.cells, ring.place(end + 8 * LINE_CELLS));
     }
 }
 
@@ -241,33 +172,33 @@ impl Drop for Ring {
 mod tests {
     use super::*;
 
-    /// Every arc looks like the entry of some state, one state is pinned, and the clock runs out.
+    /// Every arc looks like the entry of some state, and the clock passes 32 bits.
     #[test]
     fn a_state_is_found_as_it_was_put_or_not_at_all() {
-        let (mut ring, mut rng) = (Ring::new(1 << 15, 300, 1 << 20), fastrand::Rng::with_seed(1));
-        ring.clock = u32::MAX - 40 * ring.cells.len() as u32;
+        let ring = Ring::new(MIN_CELLS);
+        ring.head.clock.store((1 << 32) - 40 * MIN_CELLS as u64, Relaxed);
         let arcs_of = |state: u32| -> Vec<Arc> {
             let arc = |at| Arc { ilabel: (state + at) % 300, olabel: 0, weight: 0, next: state };
             (0..if state.is_multiple_of(50) { 256 } else { state % 4 }).map(arc).collect()
         };
-        let (mut hits, mut pinned) = (0, None);
-        for _ in 0..50_000 {
-            let state = rng.u32(..300);
-            let arcs = arcs_of(state);
-            let header = StateHeader { final_weight: state, degree: arcs.len(), first_chunk: None };
-            let found = ring.find(state).inspect(|_| hits += 1);
-            let at = match found {
-                Some(at) => ring.renew(at),
-                None => ring.push(state, &header, &arcs),
-            };
-            assert_eq!((ring.entry(at).final_weight, ring.arcs(at)), (state, Some(&arcs[..])));
-            if rng.u16(..1000) == 0 {
-                ring.users.store(0, std::sync::atomic::Ordering::Relaxed);
-                pinned = ring.pin(at).map(|_| arcs);
+        let count_hits = |seed| {
+            let (mut rng, mut found, mut hits) = (fastrand::Rng::with_seed(seed), Vec::new(), 0);
+            for state in std::iter::repeat_with(|| rng.u32(..300)).take(50_000) {
+                let arcs = arcs_of(state);
+                let own =
+                    StateHeader { final_weight: state, degree: arcs.len(), first_chunk: None };
+                let Some((header, _)) = ring.read(state, Some(&mut found)) else {
+                    ring.writer().inspect(|writer| writer.push(state, &own, &arcs));
+                    continue;
+                };
+                assert_eq!((header.final_weight, &found), (state, &arcs));
+                hits += 1;
             }
-            assert!(pinned.as_ref().is_none_or(|arcs| ring.cells[ring.pinned.clone()] == *arcs));
-        }
-        assert!((5_000..45_000).contains(&hits) && ring.clock < 1 << 31, "{hits}");
-        ring.users.store(0, std::sync::atomic::Ordering::Relaxed);
+            hits
+        };
+        let hits: u32 =
+            crate::runtime::threads::each(4, vec![1, 2, 3, 4], &count_hits).iter().sum();
+        assert!((20_000..190_000).contains(&hits), "{hits}");
+        assert!(ring.head.clock.load(Relaxed) > 1 << 32);
     }
 }
