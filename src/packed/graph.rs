@@ -8,6 +8,9 @@ use crate::graph::{Arc, SharedSymbols};
 use crate::runtime::memory;
 use crate::{Error, Result};
 
+/// So many arcs past a label's likely place are decoded with it.
+const SEARCH_MARGIN: usize = 10;
+
 pub type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
 
 pub struct PackedRun {
@@ -112,20 +115,30 @@ impl PackedGraph {
         let (frame, chunks) =
             (self.frame(self.run_of(state)?)?, header.degree.div_ceil(CHUNK_ARCS));
         // The last chunk that begins with a lower label, or else the first.
-        let (mut low, mut high) = (0, chunks);
+        let (mut low, mut high, mut firsts) = (0, chunks, [0, i64::MAX]);
+        let wanted = i64::from(label as i32);
         arcs.clear();
         while high - low > 1 {
             let middle = low.midpoint(high);
             frame.read_chunk(state, header, middle, 1, parsed, arcs)?;
-            let is_lower = arcs.first().is_some_and(|arc| (arc.ilabel as i32) < label as i32);
-            (low, high) = if is_lower { (middle, high) } else { (low, middle) };
-            arcs.clear();
+            let first = arcs.pop().map_or(i64::MAX, |arc| (arc.ilabel as i32).into());
+            (low, high) = if first < wanted { (middle, high) } else { (low, middle) };
+            firsts[usize::from(first >= wanted)] = first;
+        }
+        let is_past =
+            |arcs: &[Arc]| arcs.last().is_some_and(|arc| i64::from(arc.ilabel as i32) > wanted);
+        // Labels are mostly spread evenly, so the chunk's first arcs may do.
+        let share = (wanted - firsts[0]) as f32 / firsts[1].saturating_sub(firsts[0]) as f32;
+        let likely = ((share * CHUNK_ARCS as f32) as usize).saturating_add(SEARCH_MARGIN);
+        if low > 0 && high < chunks && likely < CHUNK_ARCS {
+            frame.read_chunk(state, header, low, likely, parsed, arcs)?;
+            arcs.truncate(if is_past(arcs) { likely } else { 0 });
         }
         for chunk in low..chunks {
-            frame.read_chunk(state, header, chunk, CHUNK_ARCS, parsed, arcs)?;
-            if arcs.last().is_some_and(|arc| arc.ilabel as i32 > label as i32) {
+            if is_past(arcs) {
                 break;
             }
+            frame.read_chunk(state, header, chunk, CHUNK_ARCS, parsed, arcs)?;
         }
         arcs.retain(|arc| arc.ilabel == label);
         self.check_arcs(arcs)

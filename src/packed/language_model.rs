@@ -11,7 +11,9 @@ use super::graph::{Bytes, PackedGraph, Scratch};
 use super::open;
 use super::searches::SearchCache;
 use crate::codec::fast::StateHeader;
-use crate::formats::const_arpa::{self, ModelHeader, PartHeader, WordRanks, negated, no_tree};
+use crate::formats::const_arpa::{
+    self, MAX_ORDER, ModelHeader, PartHeader, WordRanks, negated, no_tree,
+};
 use crate::graph::Arc;
 use crate::options::DecompressOptions;
 use crate::{Error, Result};
@@ -114,7 +116,8 @@ impl PackedLm {
             (word, unigram) = (word + absent + present, unigram + present);
         }
         let is_whole = !last.header.vocabulary.is_empty();
-        let header = ModelHeader::read(&mut header).filter(|header| is_whole && header.order > 0);
+        let header = ModelHeader::read(&mut header)
+            .filter(|header| is_whole && (1..=MAX_ORDER).contains(&header.order));
         let header = header.ok_or_else(|| {
             let cause = "the G.carpa is cut short, has an overflow table or is otherwise not as \
                          Kaldi writes one, so it can't be used in place";
@@ -154,20 +157,23 @@ impl PackedLm {
             _ => word,
         };
         let history = &history[history.len().saturating_sub(self.order() - 1)..];
-        let (word, mut backoffs) = (known(&word), Vec::new());
-        let mut found = None;
-        for first in 0..history.len() {
-            let state = model.state_of(history[first..].iter().map(known))?;
-            found = state.map(|state| model.extend(state, word)).transpose()?.flatten();
-            if found.is_some() {
-                break;
+        let (word, mut backoffs) = (known(&word), [0.0; MAX_ORDER as usize]);
+        let mut first = 0;
+        let found = loop {
+            if first == history.len() {
+                break model.unigram(word)?;
             }
-            backoffs.push(state.map_or(Ok(0.0), |state| model.head(state).map(|head| head.0))?);
-        }
-        let found = if found.is_some() { found } else { model.unigram(word)? };
+            if let Some(state) = model.state_of(history[first..].iter().map(known))? {
+                if let Some(found) = model.extend(state, word)? {
+                    break Some(found);
+                }
+                backoffs[first] = model.head(state)?.0;
+            }
+            first += 1;
+        };
         let found = found.map_or(f32::NEG_INFINITY, |ngram| ngram.log_probability);
         // In Kaldi's order, as floats round.
-        Ok(backoffs.into_iter().rfold(found, |sum, backoff| backoff + sum))
+        Ok(backoffs[..first].iter().rfold(found, |sum, backoff| backoff + sum))
     }
 
     /// Whether some n-gram extends `history`, or that is empty, as `HistoryStateExists` says.

@@ -17,7 +17,7 @@ mod read;
 mod word_ranks;
 mod write;
 
-pub use layout::{ModelHeader, is_const_arpa};
+pub use layout::{MAX_ORDER, ModelHeader, is_const_arpa};
 pub use part::{OddModels, PartHeader, with_weights_as_codes};
 pub use read::ModelReader;
 pub use word_ranks::WordRanks;

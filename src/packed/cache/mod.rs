@@ -62,10 +62,17 @@ impl Default for Reader {
 #[inline(always)]
 fn with_reader<T>(work: impl FnOnce(&mut Reader) -> T) -> T {
     thread_local!(static READER: RefCell<Reader> = RefCell::default());
-    let mut work = Some(work);
-    let mut run = |reader: &mut Reader| work.take().map(|work| work(reader));
-    let done = READER.try_with(|reader| run(&mut reader.borrow_mut()));
-    done.unwrap_or_else(|_| run(&mut Box::default())).expect("the work is done once")
+    match READER.try_with(std::ptr::from_ref) {
+        // SAFETY: it lasts until this thread's destructors run, and they don't while `work` does.
+        // Through `try_with`, `work` would not be inlined, which costs a decoder 4% of its time.
+        Ok(reader) => work(&mut unsafe { &*reader }.borrow_mut()),
+        Err(_) => with_temporary(work),
+    }
+}
+
+#[cold]
+fn with_temporary<T>(work: impl FnOnce(&mut Reader) -> T) -> T {
+    work(&mut Box::default())
 }
 
 impl CachedGraph {
@@ -113,10 +120,17 @@ impl CachedGraph {
     /// A state's arcs, and a count of their users, which is 1. Both stay in place until it is 0.
     #[inline(always)]
     pub fn pin(&self, state: u32) -> Result<Pinned> {
-        with_reader(|reader| {
-            let large = self.large(state, &self.find(reader, state)?)?;
-            Ok(reader.pins.pin(&mut reader.arcs, large.map(|large| large.arcs)))
-        })
+        with_reader(
+            #[inline(always)]
+            |reader| {
+                let header = self.find(reader, state)?;
+                if header.first_chunk.is_none() {
+                    return Ok(reader.pins.pin(&mut reader.arcs, None));
+                }
+                let large = self.large(state, &header)?;
+                Ok(reader.pins.pin(&mut reader.arcs, large.map(|large| large.arcs)))
+            },
+        )
     }
 
     /// Kaldi's decoders ask this of each state that a token reaches, and only later for its arcs.

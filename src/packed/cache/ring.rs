@@ -73,7 +73,8 @@ impl Ring {
 
     #[inline(always)]
     fn load<T: Pod>(&self, time: u64) -> T {
-        cast(self.cells[self.place(time)].each_ref().map(|half| half.load(Relaxed)))
+        let [low, high] = &self.cells[self.place(time)];
+        cast([low.load(Relaxed), high.load(Relaxed)])
     }
 
     /// When the state that last had the slot of `state` was written, and how long ago that is.
@@ -98,7 +99,19 @@ impl Ring {
         if let Some(arcs) = arcs {
             let len = if is_small { entry.degree.min(MAX_SMALL_ARCS as u32) } else { 0 };
             arcs.clear();
-            arcs.extend((1..len + 1).map(|cell| self.load::<Arc>(time + u64::from(cell))));
+            // Most states take one turn, so that the loop's end is seldom mispredicted.
+            loop {
+                let first = time + 1 + arcs.len() as u64;
+                arcs.extend([
+                    self.load::<Arc>(first),
+                    self.load(first + 1),
+                    self.load(first + 2),
+                    self.load(first + 3),
+                ]);
+                if arcs.len() >= len as usize {
+                    break arcs.truncate(len as usize);
+                }
+            }
         }
         // A writer moves the clock before it writes, so any cell of its shows in the clock.
         fence(Acquire);

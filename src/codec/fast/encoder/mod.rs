@@ -110,7 +110,7 @@ fn encode_blocks(
 ) -> Result<(Directory, [Vec<u8>; 3])> {
     let (block_shift, max_small_arcs) = match content {
         Content::Fsts => (layout::block_shift(graphs), MAX_SMALL_ARCS),
-        Content::TreeInPlace => (2, 24),
+        Content::TreeInPlace => (2, 16),
         Content::TreeToStore => (MAX_BLOCK_STATES.ilog2(), MAX_SMALL_ARCS),
     };
     let is_tree = content != Content::Fsts;
