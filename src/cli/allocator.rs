@@ -67,3 +67,13 @@ fn give_up(size: usize) -> ! {
     // SAFETY: it ends the process at once, which is always sound.
     unsafe { libc::_exit(1) }
 }
+
+/// glibc otherwise keeps freed blocks of up to 32 MiB for each thread, which saves page faults but
+/// would pass a limit on memory.
+pub fn return_freed_blocks() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it only sets from which size a block is a mapping of its own.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 18);
+    }
+}

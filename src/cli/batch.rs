@@ -46,6 +46,10 @@ impl Batch<'_> {
         &self,
         work: impl Fn(InputFile, Share) -> anyhow::Result<()> + Sync,
     ) -> anyhow::Result<()> {
+        #[cfg(target_os = "linux")]
+        if self.resources.memory.is_some() {
+            super::allocator::return_freed_blocks();
+        }
         let alone = Share { threads: self.resources.threads(), shows_progress: !self.quiet };
         if self.paths.is_empty() && io::stdin().is_terminal() {
             return Err(Usage::of(

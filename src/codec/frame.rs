@@ -118,13 +118,14 @@ pub fn decode(
 }
 
 /// Segments of the kinds that the frame has, with their keys, decoding no more than that takes.
-pub fn outline(frame: &Frame, workers: &Workers, room: u64) -> Result<Vec<Segment>> {
+pub fn outline(frame: &Frame, workers: &Workers, room: u64) -> Result<Outline> {
     let version = frame.codec.spec().version;
     if !version.has_independent_side() {
-        return Ok(decode(frame, &InterFrameContext::default(), workers, room, false)?.0);
+        let mut outline = Outline::default();
+        outline.segments = decode(frame, &InterFrameContext::default(), workers, room, false)?.0;
+        return Ok(outline);
     }
     side::decode(&frame.side, version, &[], Depth::Names, room)
-        .map(|Outline { segments, .. }| segments)
 }
 
 /// Runs a decoder that can't tell its size beforehand, and takes too many items for damage.

@@ -11,6 +11,9 @@ pub enum Level {
 
 const NEVER: usize = usize::MAX;
 
+/// A frame's own, those of its sources, and that of a frame between.
+pub const MAX_KEPT_EXPORTS: u64 = 9;
+
 /// Makes each row a method of [`Level`].
 macro_rules! table {
     ($($(#[$doc:meta])+ $name:ident: $type:ty = $values:expr;)+) => {
@@ -28,8 +31,8 @@ table! {
     threads_per_frame: usize = [1, 1, 2];
     /// About how many bytes of memory an item takes while its frame is coded.
     memory_per_item: u64 = [36, 52, 52];
-    /// How many more in a frame that imports arcs.
-    memory_per_importing_item: u64 = [0, 36, 36];
+    /// How many more for each frame whose exported arcs are kept beside it.
+    memory_per_exported_item: u64 = [0, 16, 16];
     /// The same for a byte that is not in a graph. Most of it is for LZMA's encoder.
     memory_per_side_byte: u64 = [3, 13, 13];
     /// The most bytes that the model's tables take.
@@ -61,9 +64,11 @@ impl Level {
         (items as u64 * 512).min(self.memory_for_tables())
     }
 
-    /// The most memory for a frame of so many `items`, which may have 8 other bytes for each.
+    /// The most memory for a frame of so many `items`, which may import arcs, or have 8 other
+    /// bytes for each.
     pub fn memory_for_any_frame(self, items: usize) -> u64 {
-        let each = self.memory_per_item() + self.memory_per_importing_item();
-        items as u64 * (each + 8 * self.memory_per_side_byte()) + self.memory_for_tables_of(items)
+        let beside = (MAX_KEPT_EXPORTS * self.memory_per_exported_item())
+            .max(8 * self.memory_per_side_byte());
+        items as u64 * (self.memory_per_item() + beside) + self.memory_for_tables_of(items)
     }
 }

@@ -10,7 +10,7 @@ mod registry;
 pub mod renumber;
 pub mod side;
 
-pub use level::Level;
+pub use level::{Level, MAX_KEPT_EXPORTS};
 pub use registry::GraphCodec;
 
 pub use crate::container::{Coded, Version};

@@ -33,6 +33,7 @@ pub use plan::copies::beats_fast_codec;
 pub use plan::grid::fit_grid;
 pub use plan::imports::context_for;
 pub use plan::kind::GraphKind;
+pub use plan::overhead_of_widest;
 pub use weights::grid::{Spacing, UNITS, WeightGrid, ZERO_CODE};
 pub use whole_model::WholeModel;
 

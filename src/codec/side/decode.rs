@@ -70,6 +70,10 @@ pub fn decode(
     costs[5].bits = (total_bits - costs[..5].iter().map(|cost| cost.bits).sum::<f64>()).max(0.0);
     Ok(Outline {
         costs: costs.into_iter().filter(|cost| cost.bits > 0.0).collect(),
+        bytes: frame
+            .outline
+            .bytes
+            .saturating_add(Budget::new(room).left - frame.models.budget.left),
         ..frame.outline
     })
 }
@@ -167,6 +171,7 @@ impl SideDecoder<'_> {
     fn piece(&mut self) -> Result<Vec<u8>> {
         let len = self.models.piece_len.code(&mut self.coder, 0);
         if self.depth == Depth::Names {
+            self.outline.bytes = self.outline.bytes.saturating_add(len);
             return Ok(Vec::new());
         }
         let rest = &self.pool[self.pool_used..];

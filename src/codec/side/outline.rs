@@ -14,6 +14,8 @@ pub struct Outline {
     pub(super) true_counts: Vec<[bool; 3]>,
     /// What headers, symbol tables, keys and the rest take.
     pub costs: Vec<StreamCost>,
+    /// About how many bytes its segments take, with the pieces that were left out.
+    pub bytes: u64,
 }
 
 impl Outline {

@@ -23,6 +23,11 @@ use crate::{Error, Result};
 /// A frame's tables and headers take at most about this many bytes of memory for each of output.
 const MEMORY_PER_OUTPUT_BYTE: u64 = 64;
 
+/// An outline may take so much whatever the limit, so that a refusal can tell what is needed.
+const OUTLINE_ROOM: u64 = 1 << 27;
+/// The memory for each byte that a side stream decodes to: its pool, and the pieces of that.
+const SIDE_MEMORY: u64 = 2;
+
 /// A compressed file, told by its content.
 pub enum CompressedFile<'a> {
     Container(Box<ContainerReader<'a>>),
@@ -181,7 +186,7 @@ impl ContainerDecoder<'_> {
     ) -> Result<Vec<bool>> {
         let workers = job.load.workers(self.resources.threads, self.resources.progress.ticker(0));
         let mut wanted = Vec::new();
-        for segment in frame::outline(&job.checked.frame, &workers, job.room)? {
+        for segment in frame::outline(&job.checked.frame, &workers, job.room)?.segments {
             wanted.push(picker.wants(&segment)?);
             if picker.restarts() {
                 wanted.fill(false);
@@ -227,8 +232,9 @@ impl ContainerDecoder<'_> {
         let has_room = checked.version.has_independent_side() || self.memory.fits(demand.bytes);
         if has_room && (self.is_metered || self.resources.memory.is_some()) {
             let workers = load.workers(self.resources.threads, self.resources.progress.ticker(0));
-            demand.bytes +=
-                needs.held_beside(&frame::outline(&checked.frame, &workers, room)?, load.in_graphs);
+            let outline = frame::outline(&checked.frame, &workers, room.max(OUTLINE_ROOM))?;
+            let held = needs.held_beside(&outline.segments, load.in_graphs);
+            demand.bytes += held + SIDE_MEMORY * outline.bytes.min(u32::MAX.into());
         }
         Ok(FrameJob { checked, load, demand, room, wanted: None })
     }

@@ -2,7 +2,7 @@
 
 use super::parallel::Demand;
 use crate::codec::adaptive::{self, Dependencies, StructureHeader};
-use crate::codec::{GraphCodec, Level, Workers, fast};
+use crate::codec::{GraphCodec, Level, MAX_KEPT_EXPORTS, Workers, fast};
 use crate::container::{CodecId, Frame};
 use crate::graph::{Graph, MAX_FRAME_ITEMS};
 use crate::runtime::progress::Ticker;
@@ -20,7 +20,7 @@ const OVERHEAD_MEMORY: u64 = 48;
 pub struct Load {
     pub in_graphs: usize,
     pub beside: usize,
-    /// What a coded frame claims for its wide weights and its many graphs.
+    /// What its wide weights, its many graphs or its widest state take beside their items.
     pub overhead: usize,
     pub dependencies: Dependencies,
     /// The bytes that its graph takes, if that is one large model.
@@ -32,10 +32,16 @@ impl Load {
         let mut tally = Tally::default();
         let items: usize = segments.iter().map(|segment| tally.items(segment)).sum();
         let in_graphs = segments.iter().filter_map(Segment::graph).map(Graph::items).sum();
+        let overhead = segments
+            .iter()
+            .filter_map(Segment::graph)
+            .map(adaptive::overhead_of_widest)
+            .max()
+            .unwrap_or(0);
         Self {
             in_graphs,
             beside: items - in_graphs,
-            overhead: 0,
+            overhead,
             dependencies: Default::default(),
             of_model: None,
         }
@@ -65,7 +71,7 @@ impl Load {
     }
 
     pub fn items(self) -> usize {
-        self.in_graphs + self.beside + self.overhead
+        self.in_graphs + self.beside
     }
 
     /// Whether it is larger than any frame but a whole back-off model's.
@@ -79,13 +85,16 @@ impl Load {
 
     pub fn demand(self, codec: CodecId) -> Demand {
         let level = codec.spec().level();
-        let for_context =
-            if self.dependencies.sources > 0 { level.memory_per_importing_item() } else { 0 };
+        let kept = match self.dependencies {
+            Dependencies { sources: 0, exports, .. } => u64::from(exports) * MAX_KEPT_EXPORTS,
+            Dependencies { sources, .. } => sources as u64 + 2,
+        };
+        let for_context = kept * level.memory_per_exported_item();
         let for_graphs = self.in_graphs as u64 * (level.memory_per_item() + for_context);
         let bytes = self.of_model.unwrap_or(for_graphs)
             + level.memory_for_tables_of(self.items())
             + (self.beside * ITEM_BYTES) as u64 * level.memory_per_side_byte()
-            + self.overhead as u64 * OVERHEAD_MEMORY;
+            + self.overhead as u64 * if level == Level::Fast { 0 } else { OVERHEAD_MEMORY };
         Demand { threads: level.threads_per_frame(), max_concurrent: usize::MAX, bytes }
     }
 

@@ -21,6 +21,8 @@ use kind::GraphKind;
 
 /// The memory that a graph and its segments take however small it is, in items.
 const GRAPH_OVERHEAD: usize = 32;
+/// A state of fewer arcs takes too little memory to be worth telling a decoder.
+const MIN_WIDE_DEGREE: u32 = 1 << 17;
 /// So many arcs, spread over a graph, tell whether it has labels.
 const SAMPLED_LABELS: usize = 256;
 
@@ -68,8 +70,11 @@ impl<'a> FramePlan<'a> {
             };
             groups.push(GroupPlan { graphs, trie, is_rearranged, structure });
         }
-        let overhead =
-            graphs.iter().map(|it| GRAPH_OVERHEAD + it.weights.stored_len() / ITEM_BYTES).sum();
+        let overhead = graphs
+            .iter()
+            .map(|it| GRAPH_OVERHEAD + it.weights.stored_len() / ITEM_BYTES)
+            .sum::<usize>()
+            + graphs.iter().map(overhead_of_widest).max().unwrap_or(0);
         let header = StructureHeader {
             version: Version::LATEST,
             size: size(graphs),
@@ -125,4 +130,10 @@ fn is_plain(graph: &Graph) -> bool {
     let sample = graph.arcs.iter().step_by(graph.arcs.len() / SAMPLED_LABELS + 1);
     let mut labels = sample.map(|arc| (arc.ilabel, arc.olabel));
     labels.next().is_none_or(|first| labels.all(|other| other == first))
+}
+
+/// The walk holds what it knows of each of a state's arcs until the state ends.
+pub fn overhead_of_widest(graph: &Graph) -> usize {
+    let widest = graph.offsets.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
+    if widest < MIN_WIDE_DEGREE { 0 } else { widest as usize / 4 * 3 }
 }
