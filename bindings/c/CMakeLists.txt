@@ -4,6 +4,7 @@ project(fstlza C)
 
 set(FSTLZA_CARGO_PROFILE release CACHE STRING "Cargo's profile: release or dev")
 set(FSTLZA_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+set(FSTLZA_CARGO_TARGET "" CACHE STRING "Rust's name of another platform to build for")
 set(FSTLZA_CARGO_FLAGS "" CACHE STRING "More arguments for cargo build, as a list")
 option(FSTLZA_TESTS "Build the C test, under AddressSanitizer" OFF)
 
@@ -11,6 +12,10 @@ find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 find_package(Threads REQUIRED)
 
 string(REGEX REPLACE "^dev$" debug folder "${FSTLZA_CARGO_PROFILE}")
+if(FSTLZA_CARGO_TARGET)
+    list(APPEND FSTLZA_CARGO_FLAGS "--target=${FSTLZA_CARGO_TARGET}")
+    string(PREPEND folder "${FSTLZA_CARGO_TARGET}/")
+endif()
 set(built "${FSTLZA_CARGO_TARGET_DIR}/${folder}/libfstlza")
 set(static "${PROJECT_BINARY_DIR}/libfstlza${CMAKE_STATIC_LIBRARY_SUFFIX}")
 set(shared "${PROJECT_BINARY_DIR}/libfstlza${CMAKE_SHARED_LIBRARY_SUFFIX}")

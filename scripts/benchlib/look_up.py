@@ -22,6 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sentences", type=int, default=5000)
 
 
+def arpa(lines_by_order: list[list[str]]) -> str:
+    counts = [f"ngram {order}={len(lines)}" for order, lines in enumerate(lines_by_order, 1)]
+    sections = [
+        "\n".join([f"\n\\{order}-grams:", *lines]) for order, lines in enumerate(lines_by_order, 1)
+    ]
+    return "\n".join(["\\data\\", *counts, *sections, "\n\\end\\\n"])
+
+
 def draw(path: Path, count: int) -> Iterator[list[int]]:
     """Each word extends the longest history, or backs off with the probability that is left."""
     with path.open("rb") as file:

@@ -87,7 +87,7 @@ fn the_checksum_of_the_original_stops_what_a_crc_lets_through() {
 #[test]
 fn a_newer_version_or_codec_says_so() {
     let bytes = compress(&small_archive(), CompressOptions::new()).unwrap();
-    for (offset, value, cause) in [(4, 4, "version 4"), (6, 0xc0, "codec 64")] {
+    for (offset, value, cause) in [(4, 5, "version 5"), (6, 0xc0, "codec 64")] {
         let mut newer = bytes.clone();
         newer[offset] = value;
         let error = decompress(&resealed(newer), DecompressOptions::new()).unwrap_err();

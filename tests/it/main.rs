@@ -23,6 +23,7 @@ mod keys;
 mod layers;
 mod limits;
 mod malformed;
+mod memory;
 mod model;
 mod packed;
 mod release_0_1;

@@ -1,11 +1,13 @@
 """What fstlza-vosk writes, and what it leaves when it fails."""
 
+import io
 import os
 import pty
 import shutil
 import signal
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -31,9 +33,9 @@ def printed(fst):
     return subprocess.run("fstprint", input=fst, capture_output=True, check=True).stdout
 
 
-def refused(cause, out="out", **environment):
+def refused(cause, out="out", source="model", *flags, **environment):
     before = contents(Path()), os.listdir()
-    done = attempt("model", out, **environment)
+    done = attempt(*flags, source, out, **environment)
     assert done.returncode == 1 and cause in done.stderr and "Traceback" not in done.stderr
     assert (contents(Path()), os.listdir()) == before
 
@@ -62,14 +64,14 @@ def lookahead(const_model):
 
 
 def test_a_static_graph_comes_back_and_the_rest_is_copied(static):
-    os.mkdir("model/rescore")
-    Path("model/rescore/G.fst").write_bytes(b"as it is")
+    os.mkdir("model/rnnlm")
+    Path("model/rnnlm/final.raw").write_bytes(b"as it is")
     before = contents("model")
     done = attempt("model", "out")
-    assert done.returncode == 0 and "as much memory as before: rescore/" in done.stderr
+    assert done.returncode == 0 and "as much memory as before: rnnlm/" in done.stderr
     plain = (static / "HCLG.fst").read_bytes()
     assert plain_graph("out") == plain
-    assert Path("out/rescore/G.fst").read_bytes() == b"as it is"
+    assert Path("out/rnnlm/final.raw").read_bytes() == b"as it is"
     assert not any(path.is_symlink() for path in Path("out").rglob("*"))
     assert contents("model") == before and sorted(os.listdir()) == ["model", "out"]
 
@@ -127,11 +129,11 @@ def test_a_missing_file_is_named(lookahead, name, cause):
 def test_a_bad_static_graph_is_refused(static, in_place_model):
     graph = static / "HCLG.fst"
     graph.write_bytes(graph.read_bytes()[:-100])
-    refused("compress-graph failed")
+    refused("compressing HCLG.fst failed")
     graph.write_bytes(b"0 1 2 3\n")
     refused("not a binary FST")
-    shutil.copy(in_place_model / "graph/HCLG.fst", graph)
-    refused("compressed already")
+    graph.write_bytes((in_place_model / "graph/HCLG.fst").read_bytes()[:-100])
+    refused("cut short")
 
 
 def test_a_grammar_for_another_lexicon_is_refused(lookahead):
@@ -169,3 +171,85 @@ def test_a_signal_leaves_nothing(lookahead, number):
         assert process.communicate(timeout=50) == (b"", b"")
     assert process.returncode == -number
     assert sorted(os.listdir()) == ["bin", "model"] and not Path(f"/proc/{tool}").exists()
+
+
+def files_of(folder):
+    return {path: Path(folder, path).read_bytes() for path in contents(folder)}
+
+
+def test_every_way_to_ship_a_model_installs_the_same_files(rescoring_model):
+    shutil.copytree(rescoring_model, "download/model")
+    shutil.make_archive("model", "zip", "download")
+    subprocess.run(
+        """tar -I 'fstlza --fast' -cf any.tar.lza download; cp -r download/model mixed
+        fstlza -q --fast --rm mixed/graph/HCLG.fst mixed/rescore/G.carpa mixed/rescore/G.fst
+        fstlza -q --from bytes --rm mixed/conf/model.conf""",
+        shell=True,
+        check=True,
+    )
+    assert attempt("--pack", "download", "packed.tar.lza").returncode == 0
+    assert attempt("download", "wanted").returncode == 0
+    for source in "model.zip", "any.tar.lza", "packed.tar.lza", "mixed", "wanted":
+        done = attempt("-f", source, "out", PATH="/nowhere")
+        assert done.returncode == 0, done.stderr
+        assert files_of("out") == files_of("wanted"), source
+    os.truncate("packed.tar.lza", os.path.getsize("packed.tar.lza") - 1)
+    refused("cut short", "other", "packed.tar.lza")
+    os.truncate("model.zip", 9999)
+    refused("no sound zip", "other", "model.zip")
+
+
+def test_pack_composes_and_rounds(lookahead):
+    for name in "am", "ivector":
+        Path("model", name).unlink()
+    os.mkdir("model/am")
+    Path("model/am/final.mdl").touch()
+    assert attempt("--pack", "--best", "--quantize=0.5", "model", "m.tar.lza").returncode == 0
+    assert attempt("m.tar.lza", "out", PATH="/nowhere").returncode == 0
+    lines = map(bytes.split, printed(plain_graph("out")).splitlines())
+    assert {float(fields[4]) % 0.5 for fields in lines if len(fields) == 5} == {0}
+    assert attempt("--best", "model", "other").returncode == 2
+
+
+def write_tar(static, *members):
+    """A model with empty files, and members that each are a name and a link's target, or None."""
+    with tarfile.open("model.tar", "w") as tar:
+        tar.add((static / "HCLG.fst").resolve(), "store/graph")
+        needed = "m/am/final.mdl", "m/conf/model.conf", "m/graph/words.txt"
+        for name, target in *((name, None) for name in needed), *members:
+            member = tarfile.TarInfo(name)
+            if target:
+                member.type, member.linkname = tarfile.SYMTYPE, target
+            tar.addfile(member, io.BytesIO())
+
+
+def test_an_archive_writes_nothing_outside_out(static):
+    for member in (
+        ("../x", None),
+        (str(Path("x").absolute()), None),
+        ("m/up", "../.."),
+        ("m/etc", "/"),
+    ):
+        write_tar(static, member, ("m/up/x", None))
+        refused("leads out of it", "out", "model.tar")
+    write_tar(static, ("m/here", "."))
+    refused("part of itself", "out", "model.tar")
+    write_tar(static, ("m/graph/HCLG.fst", "../../link"), ("link", "store/graph"), ("m/c", "conf"))
+    assert attempt("model.tar", "out").returncode == 0
+    assert plain_graph("out") == (static / "HCLG.fst").read_bytes()
+    assert Path("out/c/model.conf").is_file() and not Path("out/c").is_symlink()
+
+
+def test_force_replaces_a_model_and_nothing_else(static):
+    assert attempt("model", "out").returncode == 0
+    with open("out/graph/HCLG.fst", "rb") as in_use:
+        old = Path(in_use.name).read_bytes()
+        assert attempt("-f", "--quantize=1", "model", "out").returncode == 0
+        assert in_use.read() == old != Path(in_use.name).read_bytes()
+    assert sorted(os.listdir()) == ["model", "out"]
+    os.mkdir("notes")
+    Path("notes/mine").touch()
+    refused("replaces only a model", "notes", "model", "-f")
+    refused("replaces only a model", "notes/mine", "model", "-f")
+    shutil.make_archive("out/model", "tar", "notes")
+    refused("is to stay as it is", "out", "out/model.tar", "-f")

@@ -1,6 +1,8 @@
 """Kaldi's decoders, from the folder KALDI_PREFIX, with the plugin in KALDI_LZA_FST_DIR."""
 
+import json
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -10,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from benchlib.kaldi import BEAMS, IVECTORS, NETWORK, Kaldi
+from benchlib.look_up import arpa
 
 pytestmark = pytest.mark.skipif(
     not {"CI", "KALDI_PREFIX"} & set(os.environ), reason="KALDI_PREFIX is not set"
@@ -73,3 +76,48 @@ def test_the_benchmark_runs(kaldi, const_model):
     )
     for title in b"| Kaldi's search alone", b"| Vosk as a whole", b"4 Vosk processes together":
         assert title in done.stdout
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("unknown", [-1, 3])
+def test_a_language_model_in_place_answers_as_kaldi_does(order, unknown, kaldi, tmp_path):
+    """Few of its n-grams have the one that they back off to, and some words have no unigram."""
+    rng, words = random.Random(order), [word for word in range(1, 500) if word % 11]
+    grams = [[(word,) for word in words]]
+    while len(grams) < order:
+        prefixes = rng.choices(
+            grams[-1], [1 / rank for rank in range(1, len(grams[-1]) + 1)], k=3000
+        )
+        grams.append(sorted({(*it, rng.choice(words[1:])) for it in prefixes if it[-1] != 2}))
+
+    def line(gram):
+        backoff = f" {rng.uniform(-1, 0.2):.4f}" * (len(gram) < order and rng.random() < 0.7)
+        return f"{-5 * rng.random():.{4 + order % 2 * 3}g} {' '.join(map(str, gram))}{backoff}"
+
+    plain, packed, sentences = tmp_path / "G.carpa", tmp_path / "G.lza", tmp_path / "sentences"
+    (tmp_path / "G.arpa").write_text(arpa([[*map(line, level)] for level in grams]))
+    symbols = "--bos-symbol=1", "--eos-symbol=2", f"--unk-symbol={unknown}"
+    kaldi.run("arpa-to-const-arpa", *symbols, tmp_path / "G.arpa", plain)
+    lines = (
+        [*rng.choice(level), rng.randrange(600), *rng.choice(grams[-1])] for level in grams * 900
+    )
+    sentences.write_text("".join(" ".join(map(str, words)) + "\n" for words in lines))
+    for frames in [], ["--frame-items=400"]:
+        subprocess.run(["fstlza", "-qf", "--fast", *frames, plain, "-o", packed], check=True)
+        report = subprocess.check_output(
+            [kaldi.plugin / "c/beside-kaldi", plain, packed, sentences]
+        )
+        assert json.loads(report)["questions"] > 2000
+
+
+def test_kaldi_rescores_with_a_rounded_model_from_a_pipe(kaldi, rescoring_model, tmp_path):
+    plain, packed = rescoring_model / "rescore/G.carpa", tmp_path / "G.carpa.lza"
+    subprocess.run(["fstlza", "-q", "--quantize=0.25", plain, "-o", packed], check=True)
+    (tmp_path / "in").write_text("utt\n0 1 2 0,0,\n1 2 3 0,0,\n2 0,0,\n\n")
+    costs = []
+    for model in plain, f"fstlza -dqc {packed} |":
+        kaldi.run(
+            "lattice-lmrescore-const-arpa", f"ark:{tmp_path}/in", model, f"ark,t:{tmp_path}/out"
+        )
+        costs.append(sum(map(float, re.findall(r"\s([-.\d]+),", (tmp_path / "out").read_text()))))
+    assert 0 < abs(costs[0] - costs[1]) < 5 * 0.125 and costs[1] % 0.25 == 0

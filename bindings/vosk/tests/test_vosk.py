@@ -149,3 +149,58 @@ def test_the_plugin_is_bound_at_once_and_exports_nothing():
     dynamic = output_of("readelf", "--dynamic", plugin)
     assert "BIND_NOW" in dynamic and "[libvosk.so]" in dynamic and "libfst" not in dynamic
     assert output_of("nm", "--dynamic", "--defined-only", plugin) == ""
+
+
+def test_rescoring_in_place_changes_the_result_as_the_plain_files_do(
+    rescoring_model, static_model, recordings, tmp_path
+):
+    """All in one process, with a model as release 0.3 converted it. Dither would need a seed."""
+    plain, bare = (
+        shutil.copytree(it, tmp_path / name)
+        for it, name in [(rescoring_model, "plain"), (static_model, "bare")]
+    )
+    for model in plain, bare:
+        with (model / "conf/mfcc.conf").open("a") as conf:
+            conf.write("--dither=0\n")
+    packed = converted(plain, tmp_path / "packed")
+    older = shutil.copytree(plain, tmp_path / "older")
+    shutil.copy(packed / "graph/HCLG.fst", older / "graph")
+    script = """import json, sys, wave, fstlza_vosk, vosk
+def hear(model, path, alternatives):
+    with wave.open(path) as file:
+        recogniser = vosk.KaldiRecognizer(model, file.getframerate())
+        recogniser.SetWords(True)
+        recogniser.SetMaxAlternatives(alternatives)
+        recogniser.AcceptWaveform(file.readframes(file.getnframes()))
+    return recogniser.FinalResult()
+models = [fstlza_vosk.Model(path, cache_mb=1) for path in sys.argv[1:5]]
+print(json.dumps([[hear(it, path, n) for path in sys.argv[5:] for n in (0, 5)] for it in models]))
+del models
+print(json.dumps("/packed/rescore/" in open("/proc/self/maps").read()))"""
+    printed = output_of(sys.executable, "-c", script, packed, plain, older, bare, *recordings)
+    results, is_mapped = map(json.loads, printed.splitlines())
+    assert results[0] == results[1] == results[2] and not is_mapped
+    assert json.loads(results[0][0])["text"] != json.loads(results[3][0])["text"]
+    assert (packed / "rescore/G.carpa").read_bytes().startswith(b"\x89LZA")
+
+
+@pytest.mark.parametrize("kept", [[], ["graph/HCLG.fst"], ["graph/HCLG.fst", "rescore/G.fst"]])
+def test_stock_vosk_refuses_a_converted_model(kept, rescoring_model, tmp_path):
+    model = converted(rescoring_model, tmp_path / "model")
+    for name in kept:
+        shutil.copy(rescoring_model / name, model / name)
+    done = attempt(sys.executable, "-c", f"import vosk; vosk.Model('{model}')")
+    assert done.returncode == 1 and done.stderr.endswith("Failed to create a model\n")
+
+
+def test_a_language_model_that_is_cut_short_is_an_exception(rescoring_model, tmp_path):
+    model = converted(rescoring_model, tmp_path / "model")
+    os.truncate(model / "rescore/G.carpa", 60)
+    done = attempt(sys.executable, "-c", f"import fstlza_vosk as f; f.Model('{model}')")
+    assert "cut short" in done.stderr and done.stderr.endswith("Failed to create a model\n")
+
+
+@pytest.mark.parametrize("other", ["pynini", "kaldifst"])
+def test_an_import_that_would_hang_is_an_error(other):
+    done = attempt("timeout", "100", sys.executable, "-c", f"import {other}, fstlza_vosk")
+    assert done.returncode == 1 and "ImportError: `import vosk` would hang" in done.stderr

@@ -12,6 +12,9 @@ use crate::segment::{ITEM_BYTES, Segment, Tally};
 /// A thread of its own pays for a side stream that is more than one in so many of the frame's items.
 const MIN_PARALLEL_SIDE_SHARE: usize = 64;
 
+/// The bytes of the most arcs that a frame may export.
+const MAX_EXPORT_MEMORY: u64 = 40 << 20;
+
 /// The bytes for an item of overhead.
 const OVERHEAD_MEMORY: u64 = 48;
 
@@ -89,8 +92,8 @@ impl Load {
             Dependencies { sources: 0, exports, .. } => u64::from(exports) * MAX_KEPT_EXPORTS,
             Dependencies { sources, .. } => sources as u64 + 2,
         };
-        let for_context = kept * level.memory_per_exported_item();
-        let for_graphs = self.in_graphs as u64 * (level.memory_per_item() + for_context);
+        let for_context = kept * (self.in_graphs as u64 * level.memory_per_exported_item()).min(MAX_EXPORT_MEMORY);
+        let for_graphs = self.in_graphs as u64 * level.memory_per_item() + for_context;
         let bytes = self.of_model.unwrap_or(for_graphs)
             + level.memory_for_tables_of(self.items())
             + (self.beside * ITEM_BYTES) as u64 * level.memory_per_side_byte()
