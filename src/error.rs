@@ -14,7 +14,7 @@ pub enum Error {
     Io(io::Error),
 
     /// The input is no FST, or a truncated or inconsistent one.
-    #[error("{cause} (at offset {offset})")]
+    #[error("{cause}{}", place(*offset))]
     #[non_exhaustive]
     InvalidFst {
         /// What is wrong.
@@ -80,6 +80,11 @@ pub enum Error {
     /// [`Progress::cancel`](crate::Progress::cancel) was called.
     #[error("the work was cancelled")]
     Cancelled,
+}
+
+/// A fault at the very start is one of the whole file.
+fn place(offset: u64) -> String {
+    if offset == 0 { String::new() } else { format!(" (at offset {offset})") }
 }
 
 /// A reader of ours can report a fault of its input only inside an `io::Error`: take it out.

@@ -52,9 +52,9 @@ pub use options::{
     Codec, CompressOptions, DecompressOptions, InputFormat, OutputFormat, TextOptions,
 };
 pub use packed::*;
-pub use reports::{FileKind, FstInfo, Info, Listing, StreamInfo, Summary};
+pub use reports::{FileKind, FstInfo, Info, Listing, StreamInfo, Summary, Wrapper};
 #[doc(hidden)]
-pub use runtime::memory::is_allocation_fallible;
+pub use runtime::memory::{is_allocation_fallible, size as size_in_words};
 #[doc(hidden)]
 pub use runtime::os;
 pub use runtime::progress::Progress;
@@ -159,6 +159,17 @@ pub fn decompress_stream(
     options: DecompressOptions,
 ) -> Result<Summary> {
     pipeline::decompress_bytes(input, output, options)
+}
+
+/// Compresses what a file of fstlza or `fstcompress` holds with other options, as a stream. The
+/// new file records all that the old one says was changed. Decoding and coding each get half of a
+/// limit on memory.
+pub fn recompress_stream(
+    input: impl Read + Send,
+    output: impl Write,
+    options: CompressOptions,
+) -> Result<Summary> {
+    pipeline::recompress(input, output, options)
 }
 
 /// Tells what a compressed file holds and what each part costs, which takes decoding it.

@@ -33,6 +33,19 @@ pub struct Summary {
     pub remark: Option<String>,
     /// Of decompression: what compression changed, as [`Info::changes`] words it.
     pub changes: Vec<&'static str>,
+    /// What compression took off the input, if the compressed file records that.
+    pub wrapper: Option<Wrapper>,
+}
+
+/// A general compressor whose files compression sees through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Wrapper {
+    Gzip,
+    Xz,
+    Zstd,
+    Bzip2,
 }
 
 /// What a compressed file tells without being decoded.
@@ -45,6 +58,8 @@ pub struct Listing {
     pub best: bool,
     /// Whether the input was taken as bytes, so that gzip and the like were not seen through.
     pub from_bytes: bool,
+    /// Whether the input was an edge list, of which only the set of edges was kept.
+    pub from_edges: bool,
     /// The file's length.
     pub compressed_bytes: u64,
     /// The length that it decodes to, which `fstcompress`'s format doesn't record.
@@ -97,6 +112,8 @@ pub struct Info {
     pub stripped: bool,
     /// Whether compression rounded the weights.
     pub quantized: bool,
+    /// If so, no weight moved by more than half of this. Releases before 0.4 did not record it.
+    pub quantize_delta: Option<f64>,
     /// Whether compression renumbered the states.
     pub renumbered: bool,
     /// Whether compression reordered the arcs.
@@ -105,8 +122,14 @@ pub struct Info {
     pub from_edges: bool,
     /// Whether an OpenFst header of type `lza` comes first.
     pub as_fst: bool,
+    /// What compression took off the input. Releases before 0.4 did not record it.
+    pub wrapper: Option<Wrapper>,
+    /// Why nothing in the file can be used [in place](crate::PackedFst), if that is so.
+    pub not_in_place: Option<String>,
     /// The FSTs, in order.
     pub fsts: Vec<FstInfo>,
+    /// The paths of a tar's files that hold no FST.
+    pub other_members: Vec<Vec<u8>>,
     /// What the file's bytes are spent on.
     pub streams: Vec<StreamInfo>,
 }
@@ -141,6 +164,8 @@ pub struct FstInfo {
     pub states: u64,
     /// The number of arcs.
     pub arcs: u64,
+    /// Under the paper's codecs, how many pairs of labels were mapped to single labels.
+    pub label_pairs: Option<u64>,
     /// The name of its input symbol table, if it has one.
     pub input_symbols: Option<Vec<u8>>,
     /// The name of its output symbol table, if it has one.

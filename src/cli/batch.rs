@@ -18,6 +18,9 @@ use crate::FileKind;
 /// A larger file has work for several threads by itself, and takes much memory.
 const SMALL_FILE_LEN: u64 = 1 << 22;
 
+/// A longer text FST always shrinks.
+const TINY_TEXT_LEN: u64 = 1 << 9;
+
 pub struct Batch<'a> {
     pub paths: &'a [PathBuf],
     /// If folders are walked, what to take from them.
@@ -109,6 +112,11 @@ impl Batch<'_> {
         if failures.into_inner() > 0 { Err(Reported.into()) } else { Ok(()) }
     }
 
+    /// Those that are named, and all in the folders.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.entries().0.into_iter().filter_map(|entry| entry.path.ok()).collect()
+    }
+
     /// The files, and those links among and beside them that lead somewhere.
     fn entries(&self) -> (Vec<BatchEntry>, Vec<PathBuf>) {
         let (mut entries, mut links) = (Vec::new(), Vec::new());
@@ -165,7 +173,17 @@ impl Batch<'_> {
             true => crate::identify_whole(&mut input, self.resources.memory),
             false => crate::identify(&mut input),
         };
-        Ok(is_wanted(kind.map_err(|error| input.blame(error))?))
+        let kind = kind.map_err(|error| input.blame(error))?;
+        // Few bytes are little evidence, and may grow.
+        let len = input.size().filter(|&len| kind == FileKind::Text && len < TINY_TEXT_LEN);
+        let shrinks = |len| {
+            let tried = entry
+                .open()
+                .ok()
+                .map(|input| crate::compress_stream(input, io::sink(), Default::default()));
+            !matches!(tried, Some(Ok(summary)) if summary.compressed_bytes >= len)
+        };
+        Ok(is_wanted(kind) && (is_wanted(FileKind::Other) || len.is_none_or(shrinks)))
     }
 
     /// Tells whether the file was taken.

@@ -10,6 +10,7 @@ use super::files::{InputFile, OutputFile};
 use super::operands::{Naming, Operands};
 use super::preset::Preset;
 use super::print::{self, count};
+use super::scp::ScriptFiles;
 use super::{Usage, even_if_closed_pipe, flags, names, progress};
 use crate::{
     CompressOptions, DecompressOptions, Error, FileKind, InputFormat, Summary, TextOptions,
@@ -24,6 +25,7 @@ Examples:
   fstlza compress --best lat.1.gz lat.1.lza  gzip is seen through
   fstlza compress --fast --as-fst G.fst      for OpenFst programs, in place
   fstlza compress --quantize 0.01 G.fst      move no weight by more than 0.005
+  fstlza --recompress --fast G.fst.lza -o G.lza  to another level
   fstarcsort G.fst | fstlza compress > G.fst.lza";
 
 #[derive(clap::Args)]
@@ -70,6 +72,9 @@ pub struct CompressFlags {
     #[arg(long, value_name = "FORMAT", value_parser = ["bytes", "edges"])]
     from: Option<String>,
 
+    /// Take a file of fstlza or fstcompress, and code what it holds again with these flags
+    #[arg(long)]
+    recompress: bool,
     /// Decode the output and compare it before finishing
     #[arg(long)]
     verify: bool,
@@ -88,6 +93,7 @@ impl CompressFlags {
             (self.renumber, "--renumber"),
             (self.quantize.is_some(), "--quantize"),
             (self.from.is_some(), "--from"),
+            (self.recompress, "--recompress"),
         ];
         flags.into_iter().find_map(|(is_set, flag)| is_set.then_some(flag))
     }
@@ -120,14 +126,20 @@ pub fn run(args: CompressArgs, quiet: bool) -> anyhow::Result<()> {
         resources: &args.resources,
         quiet,
     };
-    batch.run(|input, share| {
+    let scripts = operands.rm.then(|| ScriptFiles::near(&batch));
+    let result = batch.run(|input, share| {
         args.compress(input, &text, &tables, share, quiet).map_err(even_if_closed_pipe)
-    })
+    });
+    scripts.into_iter().for_each(|scripts| scripts.warn(quiet));
+    result
 }
 
 impl CompressArgs {
     fn check(&self) -> anyhow::Result<()> {
         self.operands.check()?;
+        if self.flags.recompress && (self.operands.recursive || !self.operands.names_output()) {
+            return Err(Usage::of("--recompress takes one file, and needs -o OUT or -c"));
+        }
         self.weights.check(self.operands.paths.len() + usize::from(self.operands.recursive))?;
         let options = match self.weights.weights_file {
             Some(_) => self.options().weights_file(io::sink()),
@@ -176,9 +188,29 @@ impl CompressArgs {
             options = options.weights_file(weights);
         }
         let summary = progress::watch(&mut input, share, |input, progress| {
-            crate::compress_stream(input, &mut output, options.progress(progress))
+            let options = options.progress(progress);
+            if self.flags.recompress {
+                return crate::recompress_stream(input, &mut output, options);
+            }
+            crate::compress_stream(input, &mut output, options)
                 .map_err(|error| if self.flags.from.is_none() { with_advice(error) } else { error })
         })?;
+        let is_unwrapped = summary.wrapper.is_some() && !self.flags.recompress;
+        let on_disk = input.size().filter(|_| is_unwrapped || self.flags.recompress);
+        let mut description = self.describe(&summary, on_disk.unwrap_or(summary.original_bytes));
+        if let Some(wrapper) = summary.wrapper.filter(|_| is_unwrapped && !is_fstz) {
+            let files = match (input.path(), output.path()) {
+                (_, None) => String::new(),
+                (Some(path), _) if names::compressed(path, false) != Path::new(output.name()) => {
+                    format!(" {} -o {}", output.name(), input.name())
+                }
+                _ => format!(" {}", output.name()),
+            };
+            let (inside, wrapper) = (count(summary.original_bytes), wrapper.name());
+            description += &format!(
+                "; {inside} bytes were inside its {wrapper}, which `fstlza -d --rewrap{files}` puts back"
+            );
+        }
         let input_name = input.name().to_owned();
         let names = format!("{input_name} -> {}", output.name());
         // The main file last: where it is, so are its weights. But an older pair stays whole.
@@ -192,7 +224,7 @@ impl CompressArgs {
             verified.with_context(|| format!("{} is kept", input.name()))?;
             input.remove()?;
         }
-        print::summary(quiet || self.is_filter, || format!("{names}: {}", self.describe(&summary)));
+        print::summary(quiet || self.is_filter, || format!("{names}: {description}"));
         let percent = 100 * summary.precompressed_bytes / summary.original_bytes.max(1);
         print::summary(quiet || percent < 25, || {
             format!(
@@ -252,13 +284,13 @@ impl CompressArgs {
         self.resources.memory.into_iter().fold(options, CompressOptions::memory)
     }
 
-    fn describe(&self, summary: &Summary) -> String {
+    fn describe(&self, summary: &Summary, input_len: u64) -> String {
         let total = summary.compressed_bytes + summary.weights_file_bytes;
         let mut line = format!(
             "{} -> {} bytes ({:.2}x",
-            count(summary.original_bytes),
+            count(input_len),
             count(total),
-            summary.original_bytes as f64 / total as f64
+            input_len as f64 / total as f64
         );
         if summary.arcs > 0 {
             line += &format!(", {:.2} bits/arc", 8.0 * total as f64 / summary.arcs as f64);

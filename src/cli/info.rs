@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use super::batch::{Batch, COMPRESSED};
 use super::print::{self, count};
 use super::{decompress, flags, progress};
-use crate::runtime::memory::size;
-use crate::{Codec, FstInfo, Info};
+
+use crate::{Codec, FstInfo, Info, Wrapper};
 use clap::ValueHint;
 use serde_json::json;
 
@@ -68,6 +68,7 @@ fn to_json(file: &str, info: &Info) -> String {
             "modelled": fst.modelled,
             "states": fst.states,
             "arcs": fst.arcs,
+            "label_pairs": fst.label_pairs,
             "input_symbols": name(&fst.input_symbols),
             "output_symbols": name(&fst.output_symbols),
         })
@@ -88,6 +89,11 @@ fn to_json(file: &str, info: &Info) -> String {
         "memory_needed": info.memory_needed,
         "weights_apart": info.weights_apart,
         "changes": info.changes(),
+        "quantize_delta": info.quantize_delta,
+        "wrapper": info.wrapper.map(Wrapper::name),
+        "in_place": info.not_in_place.is_none(),
+        "not_in_place": info.not_in_place,
+        "other_members": info.other_members.iter().map(|path| print::text(path)).collect::<Vec<_>>(),
         "states": total(info, |fst| fst.states),
         "arcs": total(info, |fst| fst.arcs),
         "bits_per_arc": bits_per_arc(info, info.compressed_bytes as f64),
@@ -113,20 +119,38 @@ fn to_tables(info: &Info) -> String {
         ["changes".into(), if changes.is_empty() { "none".into() } else { changes.join(", ") }],
         ["compressed".into(), format!("{} bytes", count(info.compressed_bytes))],
     ];
+    facts.extend(info.quantize_delta.map(|delta| ["quantize".into(), delta.to_string()]));
+    facts.extend(info.wrapper.map(|it| ["wrapper".into(), it.name().into()]));
     if let Some(bytes) = info.original_bytes {
         facts.push(["original".into(), format!("{} bytes", count(bytes))]);
         facts.push(["frames".into(), count(info.frames)]);
     }
     if let Some(bytes) = info.memory_needed {
-        facts.push(["memory".into(), format!("{} to decompress", size(bytes))]);
+        facts.push(["memory".into(), format!("{} to decompress", crate::size_in_words(bytes))]);
     }
     if info.weights_apart {
         facts.push(["weights".into(), "in a separate file".into()]);
     }
+    let why_not = info.not_in_place.as_ref().map(|why| format!("no: {why}"));
+    facts.push(["in place".into(), why_not.unwrap_or_else(|| "yes".into())]);
     facts.push(["FSTs".into(), count(info.fsts.len() as u64)]);
     facts.push(["states".into(), count(total(info, |fst| fst.states))]);
     facts.push(["arcs".into(), count(total(info, |fst| fst.arcs))]);
-    [print::table(&facts, 0..0), fst_table(&info.fsts), stream_table(info)].join("\n")
+    if info.fsts.iter().any(|fst| fst.label_pairs.is_some()) {
+        facts.push(["label pairs".into(), count(total(info, |fst| fst.label_pairs.unwrap_or(0)))]);
+    }
+    let mut tables = vec![print::table(&facts, 0..0), fst_table(&info.fsts)];
+    if !info.other_members.is_empty() {
+        let paths =
+            info.other_members.iter().take(LISTED_FSTS).map(|path| print::text(path) + "\n");
+        tables.push(format!(
+            "other members\n{}{}",
+            paths.collect::<String>(),
+            unlisted(info.other_members.len())
+        ));
+    }
+    tables.push(stream_table(info));
+    tables.join("\n")
 }
 
 fn fst_table(fsts: &[FstInfo]) -> String {
@@ -149,10 +173,13 @@ fn fst_table(fsts: &[FstInfo]) -> String {
             name(&fst.output_symbols, "-"),
         ]
     }));
-    let table = print::table(&rows, 3..5);
-    match fsts.len().saturating_sub(LISTED_FSTS) {
-        0 => table,
-        more => format!("{table}and {} more; --json lists them all\n", count(more as u64)),
+    print::table(&rows, 3..5) + &unlisted(fsts.len())
+}
+
+fn unlisted(all: usize) -> String {
+    match all.saturating_sub(LISTED_FSTS) {
+        0 => String::new(),
+        more => format!("and {} more; --json lists them all\n", count(more as u64)),
     }
 }
 

@@ -18,6 +18,7 @@ mod plain;
 mod preset;
 mod print;
 mod progress;
+mod scp;
 mod verify;
 
 use std::ffi::OsString;
@@ -124,6 +125,20 @@ fn is_command(arg: &OsString) -> bool {
     arg.to_str().is_some_and(|name| name == "help" || Command::has_subcommand(name))
 }
 
+/// What does the job that a word suggests, which other tools have as a command or is mistyped.
+fn meant(word: &Path) -> Option<&'static str> {
+    let word = word.to_str().filter(|word| word.chars().all(char::is_alphabetic))?;
+    let commands = ["compress", "decompress", "info", "verify"].into_iter();
+    match word {
+        "list" | "ls" => Some("-l"),
+        "test" | "check" => Some("-t"),
+        "extract" | "unpack" | "uncompress" | "decode" => Some("-d"),
+        "cat" => Some("-dc"),
+        "recompress" => Some("--recompress"),
+        _ => commands.filter(|name| strsim::damerau_levenshtein(name, word) <= 1).next_back(),
+    }
+}
+
 fn run(Cli { command, quiet, plain }: Cli) -> anyhow::Result<()> {
     match command {
         Some(Command::Compress(args)) => compress::run(
@@ -144,6 +159,13 @@ fn run(Cli { command, quiet, plain }: Cli) -> anyhow::Result<()> {
             Some(path) if is_command(&path.into()) && !path.exists() => {
                 Err(Usage::of(format!("the flags of {} go after it", path.display())))
             }
+            Some(path) if plain.operands.paths.len() > 1 && !path.exists() => match meant(path) {
+                Some(meant) => Err(Usage::of(format!(
+                    "{} is neither a command nor a file; did you mean `fstlza {meant}`?",
+                    path.display()
+                ))),
+                None => plain::run(plain, quiet),
+            },
             _ => plain::run(plain, quiet),
         },
     }

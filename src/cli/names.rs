@@ -4,7 +4,15 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use super::Usage;
-use crate::OutputFormat;
+use crate::{OutputFormat, Wrapper};
+
+/// Each wrapper's extension, and the one that stands for a tar in it.
+const WRAPPERS: [(Wrapper, [&str; 2]); 4] = [
+    (Wrapper::Gzip, ["gz", "tgz"]),
+    (Wrapper::Xz, ["xz", "txz"]),
+    (Wrapper::Zstd, ["zst", "tzst"]),
+    (Wrapper::Bzip2, ["bz2", "tbz2"]),
+];
 
 /// `path` with `suffix` after its whole name.
 fn with_suffix(path: &Path, suffix: impl AsRef<OsStr>) -> PathBuf {
@@ -19,6 +27,11 @@ fn ends_in(path: &Path, extensions: &[&str]) -> bool {
 
 fn without(path: PathBuf, extensions: &[&str]) -> PathBuf {
     if ends_in(&path, extensions) { path.with_extension("") } else { path }
+}
+
+/// The one that a file of this name should have.
+pub fn wrapper_of(path: &Path) -> Option<Wrapper> {
+    WRAPPERS.iter().find(|(_, extensions)| ends_in(path, extensions)).map(|&(wrapper, _)| wrapper)
 }
 
 pub fn compressed(input: &Path, is_fstz: bool) -> PathBuf {
@@ -65,10 +78,10 @@ pub fn decompressed(
             )));
         }
     };
-    if was_unwrapped && ends_in(&name, &["tgz", "txz", "tzst", "tbz2"]) {
+    if was_unwrapped && ends_in(&name, &WRAPPERS.map(|(_, [_, of_tar])| of_tar)) {
         name.set_extension("tar");
     } else if was_unwrapped {
-        name = without(name, &["gz", "xz", "zst", "bz2"]);
+        name = without(name, &WRAPPERS.map(|(_, [plain, _])| plain));
     }
     if let Some(key) = key {
         let entry = of_entry(name.clone(), key);

@@ -75,6 +75,10 @@ impl Operands {
         }
     }
 
+    pub fn names_output(&self) -> bool {
+        self.output.is_some() || self.writes_stdout()
+    }
+
     pub fn check(&self) -> anyhow::Result<()> {
         let cause = if self.output.is_some()
             && !self.writes_stdout()

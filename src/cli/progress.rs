@@ -18,14 +18,14 @@ const TICK: Duration = Duration::from_millis(100);
 pub fn watch<T>(
     input: &mut InputFile,
     share: Share,
-    work: impl FnOnce(&mut dyn Read, &Progress) -> crate::Result<T>,
+    work: impl FnOnce(&mut (dyn Read + Send), &Progress) -> crate::Result<T>,
 ) -> anyhow::Result<T> {
     let is_shown = share.shows_progress && io::stderr().is_terminal();
     let result = if is_shown { show(input, work) } else { work(input, &Progress::new()) };
     result.map_err(|error| input.blame(error))
 }
 
-fn show<T>(input: &mut InputFile, work: impl FnOnce(&mut dyn Read, &Progress) -> T) -> T {
+fn show<T>(input: &mut InputFile, work: impl FnOnce(&mut (dyn Read + Send), &Progress) -> T) -> T {
     let template = match input.size() {
         Some(_) => "{spinner} {elapsed} {wide_bar} {percent}%",
         None => "{spinner} {elapsed} {bytes} done",

@@ -73,7 +73,7 @@ impl FrameEncoder {
             GraphCodec::Fast => {
                 let coded = fast(if self.is_tree { Content::TreeInPlace } else { Content::Fsts })?;
                 if are_whole && adaptive::beats_fast_codec(graphs, coded.len()) {
-                    return Ok((CodecId::FastFallbackV3, adaptive(Level::Default)?));
+                    return Ok((CodecId::FastFallbackV4, adaptive(Level::Default)?));
                 }
                 coded
             }

@@ -42,6 +42,9 @@ impl CodecId {
             Self::FastV3 => (Fast, Version::V3, Codec::Fast),
             Self::FastFallbackV3 => (Adaptive(Level::Default), Version::V3, Codec::Fast),
             Self::DefaultByFastV4 => (Fast, Version::V4, Codec::Adaptive),
+            Self::DefaultV4 => (Adaptive(Level::Default), Version::V4, Codec::Adaptive),
+            Self::BestV4 => (Adaptive(Level::Best), Version::V4, Codec::Adaptive),
+            Self::FastFallbackV4 => (Adaptive(Level::Default), Version::V4, Codec::Fast),
         };
 
         CodecSpec { graphs, version, public }
@@ -67,8 +70,8 @@ impl Settings {
     /// The codec in our container; fstz is LZA_S outside it.
     pub fn codec_id(&self) -> CodecId {
         match self.codec() {
-            Codec::Adaptive if self.best => CodecId::BestV3,
-            Codec::Adaptive => CodecId::DefaultV3,
+            Codec::Adaptive if self.best => CodecId::BestV4,
+            Codec::Adaptive => CodecId::DefaultV4,
             Codec::Fast => CodecId::FastV3,
             Codec::Lza => CodecId::Lza,
             Codec::LzaS | Codec::Fstz => CodecId::LzaS,

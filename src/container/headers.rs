@@ -3,8 +3,9 @@
 use std::io::Read;
 
 use super::stream::CrcReader;
-use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, Version, pieces};
+use super::{Checksum, CodecId, Flags, LAST_FRAME, MAGIC, MAX_STREAM_LEN, Origin, Version, pieces};
 use crate::coding::varint;
+use crate::reports::Wrapper;
 use crate::{Error, Result};
 
 /// Begins a *stub header*: the one by which OpenFst finds our plugin. Then come a name, after its
@@ -12,6 +13,12 @@ use crate::{Error, Result};
 pub const STUB_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e\x03\0\0\0lza";
 const STUB_FIELDS_LEN: u64 = 40;
 const MAX_STUB_NAME_LEN: u32 = 4096;
+
+/// By their numbers in the header.
+const WRAPPERS: [Option<Wrapper>; 5] =
+    [None, Some(Wrapper::Gzip), Some(Wrapper::Xz), Some(Wrapper::Zstd), Some(Wrapper::Bzip2)];
+/// The bit beside that number which says that a delta follows.
+const HAS_DELTA: u8 = 8;
 
 pub fn is_container(prefix: &[u8]) -> bool {
     prefix.starts_with(&MAGIC) || prefix.starts_with(STUB_MAGIC)
@@ -23,9 +30,15 @@ pub struct FileHeader {
     pub stub: Vec<u8>,
     pub version: Version,
     pub flags: Flags,
+    pub origin: Origin,
 }
 
 impl FileHeader {
+    /// That of the file which begins with `prefix`.
+    pub fn of(prefix: &[u8]) -> Option<Self> {
+        Self::read(&mut CrcReader::new(prefix)).ok().flatten()
+    }
+
     /// `None` at the end of the input.
     pub fn read(input: &mut CrcReader<impl Read>) -> Result<Option<Self>> {
         let (mut magic, mut stub) = (input.at_most(MAGIC.len() as u64)?, Vec::new());
@@ -50,7 +63,16 @@ impl FileHeader {
             return Err(Error::NotCompressed);
         }
         let [version, flags] = input.array()?;
-        Ok(Some(Self { stub, version: Version::numbered(version)?, flags: Flags(flags) }))
+        let (version, mut origin) = (Version::numbered(version)?, Origin::default());
+        if version.has_origin() {
+            let [byte] = input.array()?;
+            let wrapper = WRAPPERS.get(usize::from(byte & !HAS_DELTA));
+            origin.wrapper =
+                *wrapper.ok_or_else(|| Error::corrupt("its header names no known wrapper"))?;
+            origin.delta =
+                (byte & HAS_DELTA != 0).then(|| input.array()).transpose()?.map(f64::from_le_bytes);
+        }
+        Ok(Some(Self { stub, version, flags: Flags(flags), origin }))
     }
 
     /// The header of a file that is joined to the one before, if there is one.
@@ -66,7 +88,12 @@ impl FileHeader {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&self.stub[..], &MAGIC, &[self.version as u8, self.flags.0]].concat()
+        let mut bytes = [&self.stub[..], &MAGIC, &[self.version as u8, self.flags.0]].concat();
+        let Origin { wrapper, delta } = self.origin;
+        let number = WRAPPERS.iter().position(|&known| known == wrapper).unwrap_or(0) as u8;
+        bytes.extend(self.version.has_origin().then(|| number | delta.map_or(0, |_| HAS_DELTA)));
+        bytes.extend(delta.into_iter().flat_map(f64::to_le_bytes));
+        bytes
     }
 }
 
@@ -115,7 +142,7 @@ impl FrameHeader {
     /// Whether the frame can be checked, and so read, a piece at a time.
     pub fn has_pieces(&self) -> bool {
         use CodecId::*;
-        [FastV2 as u8, FastV3 as u8, FastFallbackV3 as u8].contains(&(self.tag & !LAST_FRAME))
+        matches!(self.codec(), Ok(FastV2 | FastV3 | FastFallbackV3 | FastFallbackV4))
     }
 
     pub fn streams_len(&self) -> u64 {

@@ -10,13 +10,14 @@ mod version;
 mod writer;
 
 pub use checksum::{Checksum, Hasher};
-pub use headers::{STUB_MAGIC, is_container};
+pub use headers::{FileHeader, STUB_MAGIC, is_container};
 pub use index::{FramePlace, Index};
 pub use pieces::Pieces;
 pub use reader::{CheckedFrame, ContainerReader};
 pub use version::Version;
 pub use writer::ContainerWriter;
 
+use crate::reports::Wrapper;
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89LZA";
@@ -52,9 +53,23 @@ impl Flags {
         self.0 & flag.0 != 0
     }
 
+    /// These, and the changes to weights and numbers that `earlier` records.
+    pub fn with_changes_of(self, earlier: Self) -> Self {
+        let changes = Self::STRIPPED.0 | Self::QUANTIZED.0 | Self::RENUMBERED.0 | Self::REORDERED.0;
+        Self(self.0 | earlier.0 & changes)
+    }
+
     pub fn with(self, flag: Self, set: bool) -> Self {
         if set { Self(self.0 | flag.0) } else { self }
     }
+}
+
+/// What the header says of the input, beside its flags. Decoding does not depend on it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Origin {
+    pub wrapper: Option<Wrapper>,
+    /// No weight was moved by more than half of this.
+    pub delta: Option<f64>,
 }
 
 /// What decodes a frame. A released id keeps its meaning for ever: a new model takes a new one.
@@ -74,6 +89,9 @@ pub enum CodecId {
     FastFallbackV3 = 10,
     /// A frame of the default level that the fast codec codes as well, and much sooner.
     DefaultByFastV4 = 11,
+    DefaultV4 = 12,
+    BestV4 = 13,
+    FastFallbackV4 = 14,
 }
 
 impl CodecId {
@@ -81,7 +99,8 @@ impl CodecId {
         use CodecId::*;
         [DefaultV1, BestV1, Lza, LzaS, DefaultV2, BestV2, FastV2]
             .into_iter()
-            .chain([DefaultV3, BestV3, FastV3, FastFallbackV3, DefaultByFastV4])
+            .chain([DefaultV3, BestV3, FastV3, FastFallbackV3])
+            .chain([DefaultByFastV4, DefaultV4, BestV4, FastFallbackV4])
             .find(|&codec| codec as u8 == id)
             .ok_or_else(|| Error::NewerFormat(format!("it uses codec {id}")))
     }

@@ -4,7 +4,7 @@ use std::io::{BufReader, Read};
 
 use super::headers::{FileHeader, FrameHeader, damaged_frame};
 use super::stream::CrcReader;
-use super::{CHECK, Checksum, Coded, Flags, Frame, Version, pieces};
+use super::{CHECK, Checksum, Coded, Flags, Frame, Origin, Version, pieces};
 use crate::{Error, Result};
 
 /// Reads a file, or several that have been joined.
@@ -20,6 +20,7 @@ pub struct CheckedFrame {
     pub frame: Frame,
     pub version: Version,
     pub flags: Flags,
+    pub origin: Origin,
     pub has_stub: bool,
     /// The weights are in a weights file that was not given.
     pub lacks_weights: bool,
@@ -43,9 +44,9 @@ impl<'a> ContainerReader<'a> {
         Ok(Self { main, weights, first: Some(first) })
     }
 
-    /// Those of the file whose frame comes next.
-    pub fn flags(&self) -> Flags {
-        self.first.as_ref().map_or(self.main.header.flags, |first| first.flags)
+    /// The first frame, until it has been taken.
+    pub fn first(&self) -> Option<&CheckedFrame> {
+        self.first.as_ref()
     }
 
     /// The bytes read from the main file.
@@ -125,7 +126,7 @@ impl<'a> FileReader<'a> {
         {
             return Err(damaged_frame(offset, "fails its checksum"));
         }
-        let FileHeader { version, flags, .. } = self.header;
+        let FileHeader { version, flags, origin, .. } = self.header;
         if !version.has_bytes_flag() && flags.has(Flags::BYTES) {
             return Err(Error::NewerFormat(format!("it has the flags {:#04x}", flags.0)));
         }
@@ -143,6 +144,7 @@ impl<'a> FileReader<'a> {
             frame,
             version,
             flags,
+            origin,
             has_stub,
             lacks_weights: false,
             original,

@@ -67,12 +67,16 @@ impl<R: Read> CrcReader<R> {
 }
 
 impl<R: Read + Seek> CrcReader<R> {
-    /// Passes over bytes. If they are not all there, the next read fails.
+    /// Passes over bytes. If they are not all there, the next read fails, and tells where they end.
     pub fn skip(&mut self, len: u64) -> Result<()> {
-        if self.input.seek(SeekFrom::Current(len as i64)).is_err() {
-            io::copy(&mut self.input.by_ref().take(len), &mut io::sink())?;
-        }
-        self.offset += len;
+        let Some(but_one) = len.checked_sub(1) else { return Ok(()) };
+        self.offset += match self.input.seek(SeekFrom::Current(but_one as i64)) {
+            Err(_) => io::copy(&mut self.input.by_ref().take(len), &mut io::sink())?,
+            Ok(_) if self.input.read_exact(&mut [0]).is_ok() => len,
+            Ok(last) => {
+                but_one.saturating_sub(last.saturating_sub(self.input.seek(SeekFrom::End(0))?))
+            }
+        };
         Ok(())
     }
 }

@@ -95,3 +95,12 @@ since! { V3:
     /// A weight's literal knows whether its arc has a word, and how many come after it.
     has_degree_context,
 }
+
+since! { V4:
+    /// The header tells the input's wrapper, and how far its weights were rounded.
+    has_origin,
+    /// A match that has predicted the labels of a self-loop goes on after it.
+    keeps_matches_at_self_loops,
+    /// Doubles may be told by the decimals that they were read from.
+    has_decimal_doubles,
+}

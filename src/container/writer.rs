@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use super::headers::{FileHeader, FrameHeader};
-use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAX_STREAM_LEN, Version, pieces};
+use super::{Checksum, CodecId, Flags, Frame, LAST_FRAME, MAX_STREAM_LEN, Origin, Version, pieces};
 use crate::coding::varint;
 use crate::{Error, Result};
 
@@ -24,6 +24,11 @@ impl<'a> ContainerWriter<'a> {
     /// Has the main file begin with `stub`.
     pub fn with_stub(mut self, stub: Vec<u8>) -> Self {
         self.main.header.stub = stub;
+        self
+    }
+
+    pub fn with_origin(mut self, origin: Origin) -> Self {
+        self.main.header.origin = origin;
         self
     }
 
@@ -63,7 +68,7 @@ struct FileWriter<'a> {
 impl<'a> FileWriter<'a> {
     fn new(output: impl Write + 'a, flags: Flags) -> Self {
         let output = BufWriter::new(Box::new(output) as Box<dyn Write>);
-        let header = FileHeader { stub: Vec::new(), version: Version::LATEST, flags };
+        let header = FileHeader { version: Version::LATEST, flags, ..FileHeader::default() };
         Self { output, header, crc: crc32fast::Hasher::new(), len: 0 }
     }
 

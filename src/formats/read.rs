@@ -52,11 +52,15 @@ pub fn read<'a>(input: Sniffed<'a>, settings: &Settings, memory: &'a Memory) -> 
             Box::new(chunks(input.into_reader(), max_items, Segment::Unmodelled))
         }
         (_, Some(FileKind::Compressed)) => {
-            return Err(Error::invalid_fst(0, "the file is already compressed"));
+            return Err(Error::invalid_fst(
+                0,
+                "the file is already compressed; --recompress codes it again, with other flags",
+            ));
         }
         (InputFormat::Edges, _) => {
             let bytes = text::load_whole(input.into_reader(), None, memory)?;
-            return text::read_edges(&bytes, options, max_items).map(Parts::Held);
+            let is_for_in_place = settings.codec() == Codec::Fast;
+            return text::read_edges(&bytes, options, is_for_in_place, max_items).map(Parts::Held);
         }
         (_, Some(FileKind::Empty)) => {
             return Ok(Parts::Held(vec![Segment::Archive(Archive::Kaldi)]));

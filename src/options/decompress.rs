@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::Read;
 
 use super::{Resources, TextOptions};
+use crate::reports::Wrapper;
 use crate::runtime::progress::Progress;
 use crate::runtime::threads::Threads;
 
@@ -46,6 +47,8 @@ pub struct DecompressOptions<'a> {
     pub(crate) weights_file: Option<Box<dyn Read + Send + 'a>>,
     pub(crate) strip_weights: bool,
     pub(crate) skip_symbols: bool,
+    pub(crate) rewrap: bool,
+    pub(crate) wrapper_by_name: Option<Wrapper>,
     pub(crate) text: TextOptions,
     pub(crate) key: Option<Vec<u8>>,
     pub(crate) resources: Resources,
@@ -90,6 +93,20 @@ impl<'a> DecompressOptions<'a> {
     /// must be asked for with a table that rustfst can't hold.
     pub fn skip_symbols(mut self, skip: bool) -> Self {
         self.skip_symbols = skip;
+        self
+    }
+
+    /// Has [`decompress_stream`](crate::decompress_stream) put on again the gzip, xz, zstd or
+    /// bzip2 that compression took off. The wrapper's own bytes may differ.
+    pub fn rewrap(mut self, rewrap: bool) -> Self {
+        self.rewrap = rewrap;
+        self
+    }
+
+    /// The wrapper for a file that can't record one. For the command: no stable part of the API.
+    #[doc(hidden)]
+    pub fn wrapper_by_name(mut self, wrapper: Option<Wrapper>) -> Self {
+        self.wrapper_by_name = wrapper;
         self
     }
 
@@ -142,6 +159,7 @@ impl fmt::Debug for DecompressOptions<'_> {
             .field("weights_file", &self.weights_file.is_some())
             .field("strip_weights", &self.strip_weights)
             .field("skip_symbols", &self.skip_symbols)
+            .field("rewrap", &self.rewrap)
             .field("text", &self.text)
             .field("key", &self.key.as_ref().map(|key| key.escape_ascii().to_string()))
             .field("resources", &self.resources)

@@ -10,16 +10,13 @@ use crate::codec::GraphCodec;
 use crate::codec::fast::{self, properties};
 use crate::codec::side::{self, Depth};
 use crate::container::{Flags, Index};
-use crate::formats::openfst;
+use crate::formats::{openfst, text};
 use crate::graph::{SharedSymbols, WeightKind};
 use crate::options::{Codec, DecompressOptions};
-use crate::pipeline::Picker;
+use crate::pipeline::{Picker, in_place};
 use crate::rustfst_io::check_arc_type;
 use crate::segment::{ConstArpaHeader, Header, Segment};
 use crate::{Error, Result};
-
-const OTHER_CODEC: &str = "only a file that was compressed with --fast can be used in place; \
-                           compress it again with --fast, or decompress it";
 
 /// Maps a regular file, and reads any other.
 pub fn bytes_of(path: &Path) -> Result<Bytes> {
@@ -35,8 +32,8 @@ pub fn bytes_of(path: &Path) -> Result<Bytes> {
 
 pub fn open_fst(bytes: Bytes, options: &DecompressOptions, arc_type: &str) -> Result<PackedGraph> {
     let found = find((*bytes).as_ref(), options, Found::default())?;
-    let header = found.header.as_ref().ok_or_else(|| unsupported("the file holds no FST"))?;
-    check_arc_type(&header.arc_type, arc_type)?;
+    let own = found.arc_type.as_ref().ok_or_else(|| unsupported("the file holds no FST"))?;
+    check_arc_type(own, arc_type)?;
     found.into_graph(bytes)
 }
 
@@ -59,17 +56,11 @@ fn find(file: &[u8], options: &DecompressOptions, mut found: Found) -> Result<Fo
         ));
     }
     if openfst::fstz::is_fstz(file) {
-        return Err(unsupported(OTHER_CODEC));
+        in_place::check_file(Codec::Fstz, Flags::default())?;
     }
     let index = Index::of_first(Cursor::new(file))?;
-    if index.frames.iter().any(|frame| frame.codec.spec().public != Codec::Fast) {
-        return Err(unsupported(OTHER_CODEC));
-    }
-    if index.flags.has(Flags::WEIGHTS_APART) || index.flags.has(Flags::WEIGHTS_FILE) {
-        return Err(unsupported(
-            "an FST whose weights are in a file of their own can't be used in place; decompress it",
-        ));
-    }
+    let mut codecs = index.frames.iter().map(|frame| frame.codec.spec().public);
+    codecs.try_for_each(|codec| in_place::check_file(codec, index.flags))?;
     let mut picker = options.key.as_deref().map(Picker::new);
     for place in &index.frames {
         let (pieces, spec) = (place.pieces(), place.codec.spec());
@@ -78,7 +69,8 @@ fn find(file: &[u8], options: &DecompressOptions, mut found: Found) -> Result<Fo
         let mut outline = decode(Depth::Names)?;
         let has_part =
             |segment: &Segment| matches!(segment, Segment::NgramTree(_) | Segment::Residue(_));
-        if found.tree.is_some() && outline.segments.iter().any(has_part) {
+        let has_tree = found.tree.is_some() && outline.segments.iter().any(has_part);
+        if has_tree || index.flags.has(Flags::EDGES) {
             outline = decode(Depth::Whole)?;
         }
         let mut wants =
@@ -123,7 +115,8 @@ fn unsupported(cause: &str) -> Error {
 struct Found {
     /// The outermost one.
     fst_type: Option<Vec<u8>>,
-    header: Option<Header>,
+    arc_type: Option<Vec<u8>>,
+    has_input_symbols: bool,
     symbols: [Option<SharedSymbols>; 2],
     frames: Vec<PackedFrame>,
     runs: Vec<PackedRun>,
@@ -135,21 +128,15 @@ struct Found {
 
 impl Found {
     fn add(&mut self, segment: Segment, run: Option<&fast::RunEntry>) -> Result<()> {
-        if let Some(what) = segment.unmodelled().filter(|_| !self.is_whole) {
-            return Err(Error::Unsupported(format!(
-                "{what} is not modelled, so it can't be used in place; decompress it"
-            )));
+        if !self.is_whole {
+            in_place::check_segment(&segment)?;
         }
         match (&segment, &mut self.tree) {
             (Segment::NgramTree(bytes) | Segment::Residue(bytes), Some(tree)) if !self.is_whole => {
                 tree.push(bytes.clone());
                 return Ok(());
             }
-            (Segment::ConstArpa(_), Some(_)) => {
-                return Err(unsupported(
-                    "this G.carpa is in the form of release 0.3; compress it again with --fast",
-                ));
-            }
+
             (Segment::NgramTree(_) | Segment::Header(_) | Segment::Text(_), Some(_)) => {
                 return Err(no_model());
             }
@@ -159,27 +146,25 @@ impl Found {
             (Segment::ConstArpa(_) | Segment::NgramTree(_), _) => {
                 return Err(ConstArpaHeader::no_fst());
             }
-            (Segment::Text(_), _) => {
-                return Err(unsupported(
-                    "a text can't be used in place; decompress it --to vector, and compress that",
-                ));
-            }
-            (Segment::Header(_) | Segment::Wrapper(_), _) if self.is_whole => {
+
+            (Segment::Header(_) | Segment::Wrapper(_) | Segment::Text(_), _) if self.is_whole => {
                 return Err(unsupported(
                     "the file holds several FSTs, where one is needed; a key picks one of an archive",
                 ));
             }
+            (Segment::Text(layout), _) => {
+                self.arc_type = Some(text::edges_in_place(&layout)?.into());
+                self.fst_type = Some(b"vector".into());
+            }
             (Segment::Wrapper(header), _) => self.fst_type = Some(header.fst_type),
             (Segment::Header(header), _) => {
                 self.fst_type.get_or_insert_with(|| header.fst_type.clone());
-                self.header = Some(header);
+                self.has_input_symbols = header.flags & Header::HAS_ISYMBOLS != 0;
+                self.arc_type = Some(header.arc_type);
             }
             (Segment::Symbols(table), _) => {
-                let has_input = self
-                    .header
-                    .as_ref()
-                    .is_some_and(|header| header.flags & Header::HAS_ISYMBOLS != 0);
-                self.symbols[usize::from(!has_input || self.symbols[0].is_some())] = Some(table);
+                let is_output = !self.has_input_symbols || self.symbols[0].is_some();
+                self.symbols[usize::from(is_output)] = Some(table);
             }
             (Segment::States { last, .. }, Some(run)) => {
                 if run.first_state != self.states || self.is_whole {

@@ -3,6 +3,7 @@
 mod compress;
 mod decompress;
 mod inspect;
+mod recompress;
 mod schedule;
 mod summary;
 
@@ -11,3 +12,7 @@ pub use decompress::convert::{into_fst, write_fst};
 pub use decompress::pick::{Picker, read_plain};
 pub use decompress::{decompress_bytes, decompress_fst};
 pub use inspect::{info, list, list_first, verify_against};
+
+pub use recompress::recompress;
+
+pub use inspect::in_place;

@@ -17,7 +17,8 @@ fn arpa() -> Vec<u8> {
         for line in 0..count {
             let words = [line / 100, line % 100 * 3, rng.u32(..300)];
             let words = if order == 1 { &[line][..] } else { &words[..order] };
-            let words: Vec<String> = words.iter().map(|word| format!("w{}", word * 77 % 300)).collect();
+            let words: Vec<String> =
+                words.iter().map(|word| format!("w{}", word * 77 % 300)).collect();
             writeln!(text, "-{:.4}\t{}", 5.0 * rng.f32(), words.join(" ")).unwrap();
         }
     }
@@ -25,7 +26,9 @@ fn arpa() -> Vec<u8> {
 }
 
 fn text_fst() -> Vec<u8> {
-    let arc = |state: u32| format!("{state}\t{}\t{}\t{}\t0.{}\n", state + 1, state % 91, state % 7, state % 9 + 1);
+    let arc = |state: u32| {
+        format!("{state}\t{}\t{}\t{}\t0.{}\n", state + 1, state % 91, state % 7, state % 9 + 1)
+    };
     ((0..40_000).map(arc).collect::<String>() + "40000\n").into()
 }
 
@@ -45,7 +48,9 @@ fn advice(error: Error) -> u64 {
 fn a_text_that_does_not_fit_is_coded_in_parts() {
     for text in [arpa(), text_fst(), edges()] {
         let mut parts = Vec::new();
-        let summary = fstlza::compress_stream(&text[..], &mut parts, CompressOptions::new().memory(18 << 20)).unwrap();
+        let summary =
+            fstlza::compress_stream(&text[..], &mut parts, CompressOptions::new().memory(18 << 20))
+                .unwrap();
         assert!(summary.fsts > 2 && summary.unmodelled_bytes == 0, "{summary:?}");
         assert!(decompress(&parts, DecompressOptions::new().memory(18 << 20)).unwrap() == text);
         let remark = summary.remark.unwrap().replace("--memory", "at least");
@@ -77,7 +82,8 @@ fn the_advised_limit_works_at_once_and_in_both_directions() {
     ];
     for (input, options) in cases {
         let limit = advice(compress(input, options().memory(12 << 20)).unwrap_err());
-        let limit = compress(input, options().memory(TIGHT)).map_or_else(advice, |_| limit.max(TIGHT));
+        let limit =
+            compress(input, options().memory(TIGHT)).map_or_else(advice, |_| limit.max(TIGHT));
         let compressed = compress(input, options().memory(limit)).unwrap();
         decompress(&compressed, DecompressOptions::new().memory(limit)).unwrap();
     }

@@ -29,6 +29,10 @@ class NewerFormatError(Error):
     """The file needs a later release of fstlza."""
 
 
+class NoPathError(Error, ValueError):
+    """The FST has no path for the string."""
+
+
 class NoSuchKeyError(Error, LookupError):
     """The archive has no such entry. The message lists near keys."""
 

@@ -74,7 +74,7 @@ class _Reader(io.RawIOBase):
 
     def _begin(self) -> None:
         self._job.close()
-        self._session = Session(self._job, "decompress", self._options)
+        self._session = Session(self._job, "decompress", self._options, self._source)
         self._piece, self._position = io.BytesIO(), 0
         self._failure: Error | None = None
 
@@ -140,7 +140,7 @@ class _Writer(io.BufferedIOBase):
         self._stack, self._pending, self._position = ExitStack(), bytearray(), 0
         try:
             self._output = self._stack.enter_context(writing(file, mode))
-            self._session = Session(self._stack, "compress", options)
+            self._session = Session(self._stack, "compress", options, file)
         except BaseException as error:
             self.abandon(error)
             raise

@@ -5,19 +5,25 @@ from __future__ import annotations
 import importlib
 import io
 import os
+import shutil
 import struct
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Literal
+from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
-from ._errors import Error, InvalidOptionsError, MissingLibraryError, UnsupportedError
+from ._errors import Error, InvalidOptionsError, MissingLibraryError, NotCompressedError, UnsupportedError
 from ._options import CompressOptions, LoadOptions, Source, Target
 from ._reports import Summary
 from ._session import run
+from ._streams import reading
 
 if TYPE_CHECKING:
+    import kaldifst
+    import pynini
+    import pywrapfst
+    import rustfst
     from typing_extensions import Unpack
 
 # The package that has each module.
@@ -35,6 +41,18 @@ ARC_TYPES = {
 }
 
 
+# The magic numbers of a FAR's two forms.
+FAR_MAGICS = (struct.pack("<i", 2125656924), struct.pack("<i", 5656924))
+
+
+@overload
+def load(source: Source, into: Literal["pynini"] = "pynini", *, const: bool = False, **options: Unpack[LoadOptions]) -> pynini.Fst: ...
+@overload
+def load(source: Source, into: Literal["pywrapfst"], *, const: bool = False, **options: Unpack[LoadOptions]) -> pywrapfst.Fst: ...
+@overload
+def load(source: Source, into: Literal["kaldifst"], *, const: bool = False, **options: Unpack[LoadOptions]) -> kaldifst.StdVectorFst | kaldifst.StdConstFst | kaldifst.Lattice: ...
+@overload
+def load(source: Source, into: Literal["rustfst"], *, const: bool = False, **options: Unpack[LoadOptions]) -> rustfst.VectorFst | rustfst.ConstFst: ...
 def load(
     source: Source,
     into: Literal["pynini", "pywrapfst", "kaldifst", "rustfst"] = "pynini",
@@ -62,7 +80,9 @@ def load(
                 run("rustfst", source, scratch, dict(options))
             fst = library.VectorFst.read(path)
         return library.ConstFst.from_vector_fst(fst) if const else fst
-    with plain_path(source, const=const, **options) as path:
+    with _scratch_path() as path:
+        with open(path, "wb") as scratch:
+            run("convert", source, scratch, _converting(options, const))
         with open(path, "rb") as file:
             arc_type = _arc_type(file.read(256), into)
         if arc_type == "lattice4" and const:
@@ -90,16 +110,53 @@ def save(fst: Any, target: Target, **options: Unpack[CompressOptions]) -> Summar
 
 @contextmanager
 def plain_path(
-    source: Source, *, const: bool = False, **options: Unpack[LoadOptions]
+    source: Source, *, const: bool = False, whole: bool = False, **options: Unpack[LoadOptions]
 ) -> Iterator[str]:
     """Gives a path to the FST as a plain OpenFst file, for what takes nothing but paths.
 
-    The file lasts until the block ends. On Linux it is in memory.
+    A FAR of several FSTs comes whole, unless `key` picks one; with `whole`, any file does. The file
+    lasts until the block ends. On Linux it is in memory.
     """
-    with _scratch_path() as path:
-        with open(path, "wb") as file:
-            run("convert", source, file, _converting(options, const))
+    converting = _converting(options, const)
+    if whole and (const or options.get("key") is not None):
+        raise InvalidOptionsError("whole=True goes with neither const nor key")
+    with _scratch_path() as path, _rereadable(source) as again:
+        try:
+            with open(path, "wb") as file:
+                _restore(again(), file, options) if whole else run("convert", again(), file, converting)
+        except UnsupportedError as error:
+            if whole or const or options.get("key") is not None:
+                raise
+            with open(path, "w+b") as file:
+                _restore(again(), file, options)
+                file.seek(0)
+                if file.read(4) not in FAR_MAGICS:
+                    raise error from None
         yield path
+
+
+@contextmanager
+def _rereadable(source: Source) -> Iterator[Callable[[], IO[bytes]]]:
+    """Gives a function that gives the source from its beginning."""
+    with reading(source) as file:
+        copy = file if getattr(file, "seekable", bool)() else io.BytesIO(file.read())
+        start = copy.tell()
+
+        def again() -> IO[bytes]:
+            copy.seek(start)
+            return copy
+
+        yield again
+
+
+def _restore(source: IO[bytes], target: IO[bytes], options: LoadOptions) -> None:
+    """Writes what a compressed file holds, or any other file as it is."""
+    start = source.tell()
+    try:
+        run("decompress", source, target, dict(options))
+    except NotCompressedError:
+        source.seek(start)
+        shutil.copyfileobj(source, target)
 
 
 @contextmanager

@@ -2,12 +2,23 @@
 
 import os
 from collections.abc import Callable
-from typing import IO, Literal, TypeAlias, TypedDict
+from typing import IO, Literal, Protocol, TypeAlias, TypedDict, runtime_checkable
 
 Path: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = bytes | bytearray | memoryview
 Target: TypeAlias = Path | IO[bytes]
-Source: TypeAlias = Data | Target
+
+
+@runtime_checkable
+class Resource(Protocol):
+    """A file of a package, zipped or not, as `importlib.resources` gives it."""
+
+    def read_bytes(self) -> bytes: ...
+
+    def open(self, mode: Literal["rb"], /) -> IO[bytes]: ...
+
+
+Source: TypeAlias = Data | Target | Resource
 
 
 class SharedOptions(TypedDict, total=False):
@@ -50,3 +61,4 @@ class DecompressOptions(ReadOptions, total=False):
     """The keywords of `decompress`, `decompress_file`, `verify`, and `open` for reading."""
 
     output_format: Literal["vector", "const", "text", "kaldi-text", "edges"] | None
+    rewrap: bool

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ._messages import in_keywords
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -46,6 +48,8 @@ class FstInfo:
     input_symbols: str | None
     """The table's name, if there is a table."""
     output_symbols: str | None
+    label_pairs: int | None = None
+    """Under the paper's codecs, how many pairs of labels were mapped to single labels."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,13 @@ class Info:
     fsts: list[FstInfo]
     streams: dict[str, float]
     """The bytes spent on each kind of information."""
+    memory_needed: int | None = None
+    """The least `memory` under which it decompresses."""
+    quantize_delta: float | None = None
+    not_in_place: str | None = None
+    """Why `PackedFst` can't read it where it lies, if that is so."""
+    other_members: tuple[str, ...] = ()
+    """The paths of a tar's files that hold no FST."""
 
 
 def info_of(report: dict[str, Any]) -> Info:
@@ -77,4 +88,6 @@ def info_of(report: dict[str, Any]) -> Info:
 
     fsts = [FstInfo(**{name: decoded(fst[name]) for name in fst}) for fst in report["fsts"]]
     report.update(fsts=fsts, streams=dict(report["streams"]))
+    report["other_members"] = tuple(map(decoded, report["other_members"]))
+    report["not_in_place"] = report["not_in_place"] and in_keywords(report["not_in_place"])
     return Info(**report)

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from typing import IO, Any
 
 from . import _native
+from ._messages import explained, name_of
 from ._options import Source, Target
 from ._streams import reading, refuse_clashes, write_all, writing
 
@@ -14,8 +15,9 @@ CHUNK_LEN = 1 << 20
 class Session:
     """A job with its weights file. Closing `stack` ends both."""
 
-    def __init__(self, stack: ExitStack, task: str, options: Mapping[str, Any]) -> None:
-        native = dict(options)
+    def __init__(self, stack: ExitStack, task: str, options: Mapping[str, Any], file: object) -> None:
+        """Errors name `file`."""
+        native, self._name = dict(options), name_of(file)
         self._progress = native.pop("progress", None)
         if isinstance(native.get("key"), str):
             native["key"] = native["key"].encode(errors="surrogateescape")
@@ -24,7 +26,8 @@ class Session:
                 with reading(native[name]) as table:
                     native[name] = table.read()
         weights = native.pop("weights_file", None)
-        self._job = _native.Job(task, native | {"weights_file": weights is not None})
+        with explained(None):
+            self._job = _native.Job(task, native | {"weights_file": weights is not None})
         stack.callback(self._job.cancel)
         if weights is not None:
             opened = writing(weights) if task == "compress" else reading(weights)
@@ -35,7 +38,8 @@ class Session:
     def pull(self) -> bytes | None:
         """The next piece of output, or `None` if the job wants input or has its `report`."""
         while self.report is None and not self._wants_input:
-            event, is_weights, value = self._job.poll()
+            with explained(self._name):
+                event, is_weights, value = self._job.poll()
             if self._progress:
                 self._progress(1.0 if event == "done" else self._job.share_done())
             if event == "done":
@@ -68,7 +72,7 @@ def run(task: str, source: Source, target: Target, options: Mapping[str, Any]) -
     with ExitStack() as stack:
         file = stack.enter_context(reading(source))
         output = stack.enter_context(writing(target))
-        session = Session(stack, task, options)
+        session = Session(stack, task, options, source)
         while (piece := session.pull_from(file)) is not None:
             write_all(output, piece)
         if file is not source:

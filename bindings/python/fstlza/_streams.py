@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from ._errors import InvalidOptionsError
-from ._options import Source, Target
+from ._options import Resource, Source, Target
 
 MAX_LINKS = 40
 
@@ -22,6 +22,9 @@ def reading(source: Source) -> Iterator[IO[bytes]]:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             yield file
+    elif isinstance(source, Resource):
+        with source.open("rb") as resource:
+            yield resource
     elif isinstance(source, io.TextIOBase):
         raise TypeError("the file must be opened in binary mode")
     elif isinstance(source, bytes | bytearray | memoryview) or not hasattr(source, "read"):

@@ -2,6 +2,7 @@
 
 mod job;
 mod options;
+mod packed;
 mod pipe;
 mod reports;
 
@@ -25,5 +26,6 @@ fn main(py: Python, args: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<job::Job>()?;
+    module.add_class::<packed::Packed>()?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

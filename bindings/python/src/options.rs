@@ -64,7 +64,7 @@ impl<'py> Keywords<'py> {
 
     pub fn for_decompression(self, pipes: &Pipes) -> PyResult<DecompressOptions<'static>> {
         let mut options = DecompressOptions::new().text(self.text()?);
-        apply!(self, options: strip_weights skip_symbols threads max_output memory);
+        apply!(self, options: strip_weights skip_symbols rewrap threads max_output memory);
         if let Some(format) = self.choice("output_format", &OUTPUT_FORMATS)? {
             options = options.output_format(format);
         }

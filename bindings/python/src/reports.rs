@@ -43,13 +43,15 @@ impl Report {
 fn info_dict(py: Python<'_>, info: Info) -> PyResult<Bound<'_, PyDict>> {
     let dict = fields!(py, info:
         format_version best frames compressed_bytes original_bytes weights_apart stripped
-        quantized renumbered reordered from_edges as_fst);
+        quantized renumbered reordered from_edges as_fst memory_needed quantize_delta
+        not_in_place other_members);
     let codec = CODECS.iter().find(|&&(_, codec)| codec == info.codec).map(|&(name, _)| name);
     dict.set_item("codec", codec)?;
     let streams: Vec<_> = info.streams.iter().map(|stream| (stream.name, stream.bytes)).collect();
     dict.set_item("streams", streams)?;
     let fsts = info.fsts.into_iter().map(|fst: FstInfo| {
-        Ok(fields!(py, fst: key fst_type arc_type modelled states arcs input_symbols output_symbols))
+        Ok(fields!(py, fst: key fst_type arc_type modelled states arcs input_symbols output_symbols
+            label_pairs))
     });
     dict.set_item("fsts", fsts.collect::<PyResult<Vec<_>>>()?)?;
     Ok(dict)

@@ -1,5 +1,6 @@
 //! Tells what a file is from its content.
 
+pub mod rewrap;
 pub mod sniff;
 mod wrappers;
 
@@ -9,11 +10,10 @@ use memchr::memmem;
 
 use super::tar::headers::{is_tar, may_be_empty_tar};
 use super::{const_arpa, openfst, text};
-use crate::reports::FileKind;
+use crate::reports::{FileKind, Wrapper};
 use crate::runtime::memory::Memory;
 use crate::{Error, Result, container};
 use sniff::Sniffed;
-use wrappers::Wrapper;
 
 /// The most memory for judging a text. A longer one is judged by so much of it.
 const MOST_JUDGED: u64 = 2 << 30;

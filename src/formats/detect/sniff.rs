@@ -2,15 +2,17 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::wrappers::Wrapper;
 use crate::Result;
-use crate::container::Hasher;
+
 use crate::formats::openfst;
+use crate::reports::Wrapper;
 
 /// An input whose beginning can be seen before it is read.
 pub struct Sniffed<'a> {
     prefix: Vec<u8>,
     rest: Box<dyn Read + 'a>,
+    /// What has been taken off it.
+    pub wrapper: Option<Wrapper>,
 }
 
 impl<'a> Sniffed<'a> {
@@ -18,7 +20,10 @@ impl<'a> Sniffed<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Self> {
         let outer = Self::plain(input)?;
         match Wrapper::of(&outer.prefix) {
-            Some(wrapper) => Self::plain(wrapper.unwrap(outer.into_reader())),
+            Some(wrapper) => Ok(Self {
+                wrapper: Some(wrapper),
+                ..Self::plain(wrapper.unwrap(outer.into_reader()))?
+            }),
             None => Ok(outer),
         }
     }
@@ -29,13 +34,13 @@ impl<'a> Sniffed<'a> {
         // A terminal would wait for a second end of input.
         let ended = prefix.len() < openfst::SNIFF_LEN;
         let rest: Box<dyn Read> = if ended { Box::new(io::empty()) } else { Box::new(input) };
-        Ok(Self { prefix, rest })
+        Ok(Self { prefix, rest, wrapper: None })
     }
 
-    /// Gives all of it to `hasher`, as it is read.
-    pub fn tapped(self, hasher: &'a Hasher) -> Self {
-        hasher.add(&self.prefix);
-        Self { prefix: self.prefix, rest: Box::new(hasher.tap(self.rest)) }
+    /// Shows `see` all of it, as it is read.
+    pub fn tapped(self, mut see: impl FnMut(&[u8]) + 'a) -> Self {
+        see(&self.prefix);
+        Self { rest: Box::new(Tapped(self.rest, see)), ..self }
     }
 
     pub fn prefix(&self) -> &[u8] {
@@ -45,5 +50,13 @@ impl<'a> Sniffed<'a> {
     /// Reads from the first byte.
     pub fn into_reader(self) -> impl Read + 'a {
         Cursor::new(self.prefix).chain(self.rest)
+    }
+}
+
+struct Tapped<R, F>(R, F);
+
+impl<R: Read, F: FnMut(&[u8])> Read for Tapped<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&len| self.1(&buffer[..len]))
     }
 }

@@ -5,19 +5,13 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
 
 use crate::Error;
+use crate::reports::Wrapper;
 
 /// What `zstd --long` may ask for.
 const MAX_ZSTD_WINDOW: u64 = 1 << 31;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Wrapper {
-    Gzip,
-    Xz,
-    Zstd,
-    Bzip2,
-}
-
 impl Wrapper {
+    /// That of a file which begins with these bytes, of which ten are enough.
     pub fn of(prefix: &[u8]) -> Option<Self> {
         match prefix {
             [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
@@ -29,7 +23,8 @@ impl Wrapper {
         }
     }
 
-    fn name(self) -> &'static str {
+    /// That of its program, such as `gzip`.
+    pub fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",
             Self::Xz => "xz",
@@ -39,7 +34,7 @@ impl Wrapper {
     }
 
     /// What is inside any number of members, which zeros may pad.
-    pub fn unwrap<'a>(self, input: impl Read + 'a) -> impl Read + 'a {
+    pub(crate) fn unwrap<'a>(self, input: impl Read + 'a) -> impl Read + 'a {
         let input = BufReader::with_capacity(1 << 16, Box::new(Marked(input)) as Box<dyn Read>);
         Unwrapped { wrapper: self, member: Some(Inside::Between(input)), offset: 0 }
     }

@@ -3,10 +3,9 @@
 //! Any short rows of numbers read as arcs. That does no harm when the same bytes come back, but
 //! picking files out of a folder, or changing what one holds, takes more than that.
 
-use super::lines::{Text, words};
 use super::parse::Parsed;
 use super::rows::Row;
-use super::{arpa, number};
+
 use crate::graph::{Graph, ZERO};
 
 /// Why a text may be no FST, if it may.
@@ -61,27 +60,4 @@ impl Evidence {
             () => None,
         }
     }
-}
-
-/// Whether an ARPA model has as many n-grams of each order as it says, and little else.
-pub fn counts_hold(text: Text) -> bool {
-    let (mut declared, mut found, mut grams) = (Vec::new(), Vec::<u64>::new(), 0);
-    for line in arpa::lines(text).skip(1).map(<[u8]>::trim_ascii) {
-        if line == b"\\end\\" {
-            // A model may have no section for an order without n-grams.
-            found.resize(found.len().max(declared.len()), 0);
-            let others = text.lines().count().saturating_sub(grams + 2 * declared.len());
-            return declared == found && grams + 2 > others;
-        } else if arpa::section_order(line) == Some(found.len() + 1) {
-            found.push(0);
-        } else if let (order, Some(count)) = (found.len(), found.last_mut()) {
-            let is_number = |word| number::is_numeral(word) || number::weight(word).is_some();
-            let is_gram = words(line).next().is_some_and(is_number) && words(line).count() > order;
-            (*count, grams) = (*count + u64::from(is_gram), grams + usize::from(is_gram));
-        } else if let Some(rest) = line.strip_prefix(b"ngram") {
-            let count = rest.rsplit(|&byte| byte == b'=').next();
-            declared.extend(count.and_then(|count| number::natural(count.trim_ascii())));
-        }
-    }
-    false
 }

@@ -52,12 +52,17 @@ pub(super) fn entry(text: Text<'_>, index: usize) -> &[u8] {
     text.bytes.get(start..end).unwrap_or_default()
 }
 
+/// The only arc type of Kaldi's that has three costs: that of an index for keyword search.
+const KEYWORD_INDEX_ARC: &[u8] = b"tropical_LT_tropical_LT_tropical";
+
 /// Writes an entry that Kaldi can read: its labels are numbers, and it has a key in any case.
 pub fn write_entry(key: Option<&[u8]>, fst: Fst, output: impl Write) -> Result<()> {
     let key = key.unwrap_or(b"fst");
     let why = if key.is_empty() || key.iter().any(|&byte| byte <= b' ') {
         format!("the key {} is not one word", quote(key))
-    } else if matches!(fst.graph.weights.kind(), WeightKind::Words(3..)) {
+    } else if matches!(fst.graph.weights.kind(), WeightKind::Words(3..))
+        && fst.header.arc_type != KEYWORD_INDEX_ARC
+    {
         format!("it has no weights like those of {}", fst.header.describe())
     } else {
         let numeric = Fst { isymbols: None, osymbols: None, ..fst };

@@ -27,9 +27,10 @@ mod states;
 mod style;
 mod symbols;
 
+pub use arpa::ArpaCounts;
 pub use edges::write as write_edges;
 pub use encoding::looks_like_text;
-pub use layout::{Changes, Document, keys, read, read_edges, read_or_keep};
+pub use layout::{Changes, Document, edges_in_place, keys, read, read_edges, read_or_keep};
 pub use lines::PREFIX_LEN;
 pub use load::{load, load_whole};
 pub use parts::read_in_parts;

@@ -127,7 +127,11 @@ pub fn kind_of(prefix: &[u8], is_whole: bool) -> FileKind {
             Reading::Fsts(parsed) if is_whole && evidence::doubt(&parsed).is_some() => {
                 FileKind::Table
             }
-            Reading::Arpa if is_whole && !evidence::counts_hold(text) => FileKind::Table,
+            Reading::Arpa if is_whole => {
+                let mut counts = arpa::ArpaCounts::default();
+                counts.see(text.bytes);
+                if counts.is_surely_a_model() { FileKind::Text } else { FileKind::Table }
+            }
             Reading::Fsts(_) | Reading::Arpa => FileKind::Text,
             // Its final states may be yet to come.
             Reading::Table(_, Form::Acceptor | Form::LikelyAcceptor) if !is_whole => FileKind::Text,

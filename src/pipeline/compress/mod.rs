@@ -7,12 +7,12 @@ mod fstz;
 mod recut;
 mod stub_header;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{Read, Write};
 
 use super::schedule::Load;
 use crate::codec::renumber::renumber;
-use crate::container::{ContainerWriter, Flags, Hasher};
+use crate::container::{ContainerWriter, FileHeader, Flags, Hasher, Origin};
 use crate::formats::detect::sniff::Sniffed;
 use crate::formats::read::{self, Parts};
 use crate::formats::tar::CompressedMembers;
@@ -20,7 +20,8 @@ use crate::options::{Codec, CompressOptions, InputFormat};
 use crate::reports::Summary;
 use crate::runtime::memory::{Memory, probe};
 
-use crate::formats::const_arpa;
+use crate::formats::detect::by_magic;
+use crate::formats::{const_arpa, text};
 use crate::runtime::output_limit::OutputLimit;
 use crate::segment::{Fst, ITEM_BYTES, Segment, Segments, TEXT_MEMORY, Tally, flat_map};
 use crate::{Error, Result};
@@ -35,6 +36,16 @@ pub fn compress_bytes(
     output: impl Write,
     options: CompressOptions,
 ) -> Result<Summary> {
+    compress_again(input, output, options, FileHeader::default())
+}
+
+/// `input` was decoded from a file with the header `earlier`.
+pub(super) fn compress_again(
+    input: impl Read,
+    output: impl Write,
+    options: CompressOptions,
+    mut earlier: FileHeader,
+) -> Result<Summary> {
     options.check()?;
     let settings = &options.settings;
     let (hasher, memory) = (Hasher::default(), settings.memory());
@@ -42,17 +53,29 @@ pub fn compress_bytes(
         Sniffed::plain(input)
     } else {
         Sniffed::new(input)
-    };
-    let parts = read::read(input?.tapped(&hasher), settings, &memory)?;
+    }?;
+    earlier.origin.wrapper = input.wrapper.or(earlier.origin.wrapper);
+    let may_be_arpa = settings.from == InputFormat::Auto && by_magic(input.prefix()).is_none();
+    let counts = RefCell::new(may_be_arpa.then(text::ArpaCounts::default));
+    let input = input.tapped(|bytes| {
+        hasher.add(bytes);
+        counts.borrow_mut().iter_mut().for_each(|counts| counts.see(bytes));
+    });
+    let parts = read::read(input, settings, &memory)?;
     let unchanged = Some(&hasher).filter(|_| settings.from != InputFormat::Edges);
     let mut members = CompressedMembers::default();
     let mut models = const_arpa::OddModels::default();
     let parts = parts.inspect(|segment| (members.see(segment), models.see(segment)).0);
-    let summary = compress(parts, unchanged, output, options, &memory)?;
+    let summary = compress(parts, unchanged, output, options, &memory, &earlier)?;
+    let remark = models.remark().or_else(|| counts.take()?.remark());
     Ok(Summary {
         original_bytes: hasher.checksum().len,
         precompressed_bytes: members.bytes,
-        remark: models.remark().or(summary.remark.clone()),
+        remark: [remark, summary.remark.clone()]
+            .into_iter()
+            .flatten()
+            .reduce(|one, other| format!("{one}; {other}")),
+        wrapper: earlier.origin.wrapper,
         ..summary
     })
 }
@@ -66,6 +89,7 @@ pub fn compress_fst(fst: Fst, output: impl Write, options: CompressOptions) -> R
         output,
         options,
         &memory,
+        &FileHeader::default(),
     )
 }
 
@@ -75,6 +99,7 @@ fn compress(
     output: impl Write,
     CompressOptions { settings, mut weights_file }: CompressOptions,
     memory: &Memory,
+    earlier: &FileHeader,
 ) -> Result<Summary> {
     let (limit, progress) =
         (OutputLimit::new(settings.resources.max_output), &settings.resources.progress);
@@ -110,7 +135,8 @@ fn compress(
         .with(Flags::REORDERED, settings.reorders())
         .with(Flags::EDGES, settings.from == InputFormat::Edges);
     let encoder = ContainerEncoder { settings: &settings, memory, is_expected };
-    let compression = Compression { encoder, input, weights_apart: weights_file.is_some() };
+    let compression =
+        Compression { encoder, input, earlier, weights_apart: weights_file.is_some() };
     if passes == 1 {
         let summary = compression.write(segments, flags, output, weights_file)?;
         return Ok(Summary { largest_error: largest_error.get(), ..summary });
@@ -167,6 +193,8 @@ struct Compression<'a> {
     encoder: ContainerEncoder<'a>,
     /// Sums the input, if there is one and its segments stand for its very bytes.
     input: Option<&'a Hasher>,
+    /// What had been done to the input before.
+    earlier: &'a FileHeader,
     weights_apart: bool,
 }
 
@@ -193,12 +221,16 @@ impl Compression<'_> {
             fstz::encode(segments, output, settings, self.encoder.memory)?
         } else {
             let input = self.input.filter(|_| flags == Flags::default());
+            let mut origin = self.earlier.origin;
+            if let Some(delta) = settings.quantize.filter(|_| flags.has(Flags::QUANTIZED)) {
+                let was_rounded = self.earlier.flags.has(Flags::QUANTIZED);
+                let before = if was_rounded { origin.delta } else { Some(0.0) };
+                origin = Origin { delta: before.map(|before| before + delta), ..origin };
+            }
             let flags = flags.with(Flags::BYTES, settings.from == InputFormat::Bytes);
-            self.encoder.encode(
-                segments,
-                input,
-                ContainerWriter::new(output, weights_file, flags),
-            )?
+            let flags = flags.with_changes_of(self.earlier.flags);
+            let output = ContainerWriter::new(output, weights_file, flags).with_origin(origin);
+            self.encoder.encode(segments, input, output)?
         };
         let renumbered = flags.has(Flags::RENUMBERED) || settings.codec() == Codec::Fstz;
         Ok(Summary {

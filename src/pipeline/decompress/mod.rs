@@ -12,7 +12,8 @@ use std::io::{self, Read, Write};
 use super::compress::changes::Stripper;
 use super::schedule::needs::Kept;
 use crate::Result;
-use crate::container::Hasher;
+use crate::container::{Flags, Hasher};
+use crate::formats::detect::rewrap::rewrapped;
 use crate::formats::read;
 use crate::formats::restore::Restorer;
 use crate::options::{DecompressOptions, no_effect};
@@ -34,7 +35,22 @@ pub fn decompress_bytes(
 ) -> Result<Summary> {
     let memory = Memory::new(options.resources.memory);
     let source = CompressedFile::open(input, &mut options, &memory)?;
-    write_out(source, output, &options, &memory)
+    let first = if let CompressedFile::Container(reader) = &source { reader.first() } else { None };
+    let wrapper = match first {
+        Some(first) if first.version.has_origin() || first.flags.has(Flags::BYTES) => {
+            first.origin.wrapper
+        }
+        _ => options.wrapper_by_name,
+    };
+    if options.rewrap && (options.key.is_some() || options.to.is_some()) {
+        return Err(no_effect("--rewrap", "with --key or --to"));
+    }
+    let write = |output: &mut dyn Write| write_out(source, output, &options, &memory);
+    let summary = match wrapper.filter(|_| options.rewrap) {
+        Some(wrapper) => rewrapped(wrapper, output, &memory, write),
+        None => write(&mut { output }),
+    };
+    Ok(Summary { wrapper, ..summary? })
 }
 
 /// Like [`decompress_bytes`], of a file that has been opened.

@@ -20,7 +20,7 @@ pub fn verify_against(
     let source = CompressedFile::open(input, &mut options, &memory)?;
     // A tar's members, and what was taken as bytes, were not seen through.
     let is_as_it_was = options.key.is_some()
-        || matches!(&source, CompressedFile::Container(reader) if reader.flags().has(Flags::BYTES));
+        || matches!(&source, CompressedFile::Container(reader) if reader.first().is_some_and(|first| first.flags.has(Flags::BYTES)));
     let original =
         if is_as_it_was { Sniffed::plain(original) } else { Sniffed::new(original) }?.into_reader();
     let mut comparer = Comparer { original, offset: 0, expected: Vec::new() };

@@ -39,8 +39,16 @@ fn listing(files: &[Index]) -> Listing {
     let compressed_bytes = files.iter().map(|file| file.len).sum();
     let original_bytes =
         files.iter().fold(0_u64, |sum, file| sum.saturating_add(file.original.len));
-    let from_bytes = files[0].flags.has(Flags::BYTES);
-    Listing { codec, best, from_bytes, compressed_bytes, original_bytes: Some(original_bytes) }
+    let [from_bytes, from_edges] =
+        [Flags::BYTES, Flags::EDGES].map(|flag| files[0].flags.has(flag));
+    Listing {
+        codec,
+        best,
+        from_bytes,
+        from_edges,
+        compressed_bytes,
+        original_bytes: Some(original_bytes),
+    }
 }
 
 /// An input whose first bytes have been taken, and are put back.

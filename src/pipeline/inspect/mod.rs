@@ -1,6 +1,7 @@
 //! Examines a compressed file without writing its original.
 
 mod compare;
+pub mod in_place;
 mod info;
 mod list;
 

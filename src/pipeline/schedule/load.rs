@@ -92,7 +92,8 @@ impl Load {
             Dependencies { sources: 0, exports, .. } => u64::from(exports) * MAX_KEPT_EXPORTS,
             Dependencies { sources, .. } => sources as u64 + 2,
         };
-        let for_context = kept * (self.in_graphs as u64 * level.memory_per_exported_item()).min(MAX_EXPORT_MEMORY);
+        let for_context = kept
+            * (self.in_graphs as u64 * level.memory_per_exported_item()).min(MAX_EXPORT_MEMORY);
         let for_graphs = self.in_graphs as u64 * level.memory_per_item() + for_context;
         let bytes = self.of_model.unwrap_or(for_graphs)
             + level.memory_for_tables_of(self.items())

@@ -4,9 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::super::weights::congruence::{DELTA, TOLERANCE, residue};
 use super::super::weights::grid::{WeightGrid, ZERO_CODE, real, round};
+use super::super::weights::parts::Parts;
 use super::super::weights::potentials::Potentials;
 use super::super::weights::self_loops::{Exits, GRID, Loop, expected_exit, loop_of};
 use super::super::weights::totals::{BITS, OF_ONE, STEPS};
+use crate::coding::bit_length;
 use crate::coding::math::{exp, ln, share};
 use crate::graph::{Graph, ZERO};
 
@@ -134,4 +136,22 @@ pub fn totals(grid: &WeightGrid, graph: &Graph, codes: &[u32]) -> [Option<usize>
             .then(|| (moment + sum / 2) / sum)?;
         Some(if place.abs_diff(OF_ONE) < SPREAD / 2 { OF_ONE } else { place })
     })
+}
+
+/// The notation that leaves the fewest bits of a sample of doubles to be told.
+pub fn notation(graphs: &[Graph]) -> u32 {
+    const SAMPLED_DOUBLES: usize = 64;
+    let all = graphs.iter().flat_map(|graph| graph.arcs.iter().map(move |arc| (graph, arc.weight)));
+    let all = all.filter(|&(_, weight)| weight != crate::graph::ONE);
+    let sample = all.clone().step_by(all.count() / SAMPLED_DOUBLES + 1);
+    let sample: Vec<u64> = sample
+        .map(|(graph, weight)| bytemuck::pod_read_unaligned(&graph.weights.get(weight)))
+        .map(u64::from_le)
+        .collect();
+    let cost = |&notation: &u32| -> u32 {
+        let parts = Parts { kind: crate::graph::WeightKind::Double, notation };
+        let untold = |&bits: &u64| parts.of_double(bits).into_iter().take(parts.count()).skip(1);
+        sample.iter().flat_map(untold).map(bit_length).sum()
+    };
+    (0..Parts::NOTATIONS).min_by_key(cost).unwrap_or(0)
 }

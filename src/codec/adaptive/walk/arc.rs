@@ -78,7 +78,13 @@ impl<M: Mode> Walker<'_, M> {
                 None => self.reach(current, &entry, symbol, similar.same_input >> LINK & 1 == 1),
             }
         }
-        self.hints.push(follow::<M>(&self.coded.history, current, &entry, &similar));
+        self.hints.push(follow::<M>(
+            &self.coded.history,
+            current,
+            &entry,
+            &similar,
+            self.predictor.version(),
+        ));
         self.coded.history.entries.push(entry);
         current.previous = entry;
         current.degree += 1;

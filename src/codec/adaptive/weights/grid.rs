@@ -24,7 +24,7 @@ pub enum Spacing {
 
 pub const MAX_DIGITS: u32 = 7;
 /// The points of [`Spacing::Digits`] are an integer times one of these, less [`SMALLEST_POWER`].
-static POWERS: [f64; 40] = {
+pub static POWERS: [f64; 40] = {
     let mut powers = [1.0; 40];
     let mut index = 1;
     while index < powers.len() {

@@ -9,7 +9,7 @@ pub mod grid;
 mod composition;
 mod lane;
 pub mod literal;
-mod parts;
+pub mod parts;
 mod point;
 pub mod potentials;
 mod runs;
@@ -18,21 +18,24 @@ mod strings;
 pub mod totals;
 
 use super::budget::ExpansionLimit;
+use super::plan::weights as plan;
 use super::predictor::{BitPredictor, Mode};
 use super::shape::GraphGroup;
 use super::walk::{Hint, HistoryEntry, kind};
 use crate::Result;
+use crate::coding::range::Coder;
 use crate::graph::{WeightKind, Weights, ZERO};
 use crate::runtime::progress::Ticker;
 use acoustic_cost::AcousticCosts;
 use lane::Lane;
+use parts::Parts;
 use strings::LatticeStrings;
 
 /// How many entries ahead the weights that hints point at are fetched.
 const PREFETCH_DISTANCE: usize = 8;
 
 pub struct WeightModel {
-    kind: WeightKind,
+    parts: Parts,
     first_state: u32,
     lanes: Vec<Lane>,
     strings: LatticeStrings,
@@ -51,6 +54,11 @@ impl WeightModel {
     /// Codes the model's settings.
     pub fn new<M: Mode>(predictor: &mut BitPredictor<M>, group: GraphGroup) -> Self {
         let (kind, place) = (group.kind, group.imports.first_place());
+        let mut parts = Parts { kind, notation: 0 };
+        if kind == WeightKind::Double && predictor.version().has_decimal_doubles() {
+            parts.notation =
+                predictor.coder.uniform(Parts::NOTATIONS, plan::notation(group.graphs));
+        }
         let column = |_| {
             let mut column = Vec::with_capacity(place + group.items);
             column.push(0);
@@ -58,7 +66,7 @@ impl WeightModel {
             column.resize(place, 0);
             column
         };
-        let mut columns: Vec<Vec<u32>> = (0..parts::count(kind)).map(column).collect();
+        let mut columns: Vec<Vec<u32>> = (0..parts.count()).map(column).collect();
         let mut strings = LatticeStrings::default();
         for graph in group.graphs {
             for index in 0..graph.num_states() {
@@ -71,7 +79,7 @@ impl WeightModel {
                 }
                 for handle in arcs.chain([ending]) {
                     let weight = graph.weights.get(handle);
-                    parts::split(kind, &weight, |part, value| columns[part].push(value));
+                    parts.split(&weight, |part, value| columns[part].push(value));
                     if kind == WeightKind::CompactLattice {
                         strings.push(&weight[kind.width()..]);
                     }
@@ -80,7 +88,7 @@ impl WeightModel {
         }
         let lane = |(number, values)| Lane::new(predictor, number, values, group);
         Self {
-            kind,
+            parts,
             first_state: group.shapes[0].first_state,
             lanes: (0..).zip(columns).map(lane).collect(),
             strings,
@@ -92,12 +100,14 @@ impl WeightModel {
 
     /// How many words of output the model makes for so many items, strings aside.
     pub fn words(kind: WeightKind, items: usize) -> usize {
-        parts::count(kind).saturating_mul(items)
+        Parts { kind, notation: 0 }.count().saturating_mul(items)
     }
 
     /// Codes the weights of a batch of whole states.
     pub fn code_batch<M: Mode>(&mut self, predictor: &mut BitPredictor<M>, mut hints: Vec<Hint>) {
-        if predictor.version().has_alignment_model() && self.kind == WeightKind::CompactLattice {
+        if predictor.version().has_alignment_model()
+            && self.parts.kind == WeightKind::CompactLattice
+        {
             return self.waiting.append(&mut hints);
         }
         let first_place = self.place;
@@ -120,7 +130,7 @@ impl WeightModel {
         budget: &mut ExpansionLimit,
         ticker: &Ticker,
     ) -> Result<()> {
-        if self.kind == WeightKind::CompactLattice {
+        if self.parts.kind == WeightKind::CompactLattice {
             self.strings.code(predictor, history, self.first_state, budget, ticker)?;
         }
         if let [graph_costs, acoustic_costs] = &mut self.lanes[..] {
@@ -148,12 +158,12 @@ impl WeightModel {
     /// The decoded weight at `place`, as a handle into `weights`.
     #[inline]
     pub fn take(&mut self, place: usize, weights: &mut Weights) -> u32 {
-        if self.kind == WeightKind::Float {
+        if self.parts.kind == WeightKind::Float {
             return self.lanes[0].values[place];
         }
         self.scratch.clear();
-        parts::join(self.kind, |part| self.lanes[part].values[place], &mut self.scratch);
-        if self.kind == WeightKind::CompactLattice {
+        self.parts.join(|part| self.lanes[part].values[place], &mut self.scratch);
+        if self.parts.kind == WeightKind::CompactLattice {
             self.strings.write(place, &mut self.scratch);
         }
         weights.add(&self.scratch)

@@ -5,11 +5,13 @@
 //! other leads to that of its longest suffix. A state's first arc backs off, unless it is state 0.
 //! States are numbered as arcs first reach them. An n-gram that is only a prefix weighs Zero.
 
+mod counts;
 mod grams;
 mod levels;
 
 use std::f64::consts::LN_10;
 
+pub use counts::ArpaCounts;
 pub use grams::{Grams, Numbers};
 pub use levels::{Levels, Order};
 
@@ -30,11 +32,6 @@ pub fn is_arpa(text: Text) -> bool {
 
 pub fn is_data(line: &[u8]) -> bool {
     line.trim_ascii() == DATA
-}
-
-/// The lines from `\data\` on. CMU's toolkit shows the format, headings and all, before that.
-pub fn lines(text: Text<'_>) -> impl Iterator<Item = &[u8]> {
-    text.lines().map(|(_, line)| line).skip_while(|line| !is_data(line))
 }
 
 /// The order that a line such as `\2-grams:` announces.

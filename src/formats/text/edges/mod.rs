@@ -15,8 +15,12 @@ use super::states::Numbering;
 use super::style::Decimal;
 use super::{number, rows};
 use crate::Result;
-use crate::graph::{Arc, Graph, ONE, WeightKind};
+use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use scan::{Scan, fields};
+
+/// Ids are dense enough if they stay below this for each node and edge, plus a million.
+const MAX_STATES_PER_ITEM: usize = 2;
+const ALWAYS_DENSE_IDS: usize = 1 << 20;
 
 const ARC: Arc = Arc { ilabel: 1, olabel: 1, weight: ONE, next: 0 };
 
@@ -29,6 +33,22 @@ pub fn read(bytes: &[u8], kind: WeightKind, drop_columns: bool) -> Result<(Graph
     edges.dedup();
     let (graph, numbering) = graph_of(edges, kind);
     Ok((graph, numbering.names))
+}
+
+/// Adds a state for each id that no node has, so that ids are state numbers, unless most states
+/// would be such.
+pub fn fill_gaps(graph: &mut Graph, names: &mut Vec<u64>) {
+    let most = (MAX_STATES_PER_ITEM * graph.items() + ALWAYS_DENSE_IDS).min(i32::MAX as usize);
+    let Some(last) = names.last().copied().filter(|&last| last < most as u64) else { return };
+    let ids = graph.arcs.iter_mut().map(|arc| &mut arc.next).chain(&mut graph.start);
+    ids.for_each(|state| *state = names[*state as usize] as u32);
+    let mut offsets = Vec::with_capacity(last as usize + 2);
+    for (&id, &offset) in names.iter().zip(&graph.offsets) {
+        offsets.resize(id as usize + 1, offset);
+    }
+    offsets.push(graph.arcs.len() as u32);
+    (graph.offsets, graph.finals) = (offsets, vec![ZERO; last as usize + 1]);
+    *names = (0..=last).collect();
 }
 
 fn graph_of(edges: Vec<[u64; 2]>, kind: WeightKind) -> (Graph, Numbering) {

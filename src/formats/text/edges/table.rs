@@ -8,6 +8,9 @@ use crate::formats::text::states::Numbering;
 use crate::formats::text::{number, rows};
 use crate::graph::{Graph, WeightKind};
 
+/// Lines that are no edges, or have other columns than the first, need so many others each.
+const MIN_EDGES_PER_ODD_LINE: usize = 32;
+
 pub struct Table<'a> {
     pub text: Text<'a>,
     scan: Scan<'a>,
@@ -20,20 +23,35 @@ impl<'a> Table<'a> {
     pub fn read(text: Text<'a>) -> Result<Self> {
         let scan = Scan::new(text)?;
         let (mut edges, mut columns) = (Vec::new(), None);
-        let (mut is_even, mut is_numeric, mut has_attributes) = (true, true, false);
+        let (mut is_numeric, mut has_attributes, mut may_have_finals) = (true, false, false);
+        let (mut uneven_lines, mut odd_lines, mut first_error) = (0, 0, None);
         for (offset, line) in scan.lines() {
-            let node = |field| number::natural(field).ok_or_else(|| no_node(text, offset, field));
             let mut rest = fields(line);
-            let (Some(source), Some(target)) = (rest.next(), rest.next()) else {
-                return Err(wrong_columns(text, offset, line));
+            let ends = [rest.next(), rest.next()];
+            let count = ends.iter().flatten().count() + rest.clone().count();
+            let nodes = ends.map(|field| number::natural(field?));
+            may_have_finals |= count <= 2 && nodes[0].is_some();
+            let [Some(source), Some(target)] = nodes else {
+                odd_lines += 1;
+                first_error.get_or_insert_with(|| match ends {
+                    [Some(first), Some(second)] => {
+                        no_node(text, offset, if nodes[0].is_none() { first } else { second })
+                    }
+                    _ => wrong_columns(text, offset, line),
+                });
+                continue;
             };
-            edges.push([node(source)?, node(target)?]);
+            edges.push([source, target]);
             rows::check_count(edges.len())?;
-            let count = 2 + rest.clone().count();
-            is_even &= *columns.get_or_insert(count) == count;
+            uneven_lines += usize::from(*columns.get_or_insert(count) != count);
             has_attributes |= rest.clone().next().is_some_and(|field| field[0] == b'{');
             is_numeric &= rest.all(number::is_numeral);
         }
+        // Among longer lines, short ones are more likely an FST's final states.
+        let bears_odd_lines = (columns == Some(2) || !may_have_finals)
+            && MIN_EDGES_PER_ODD_LINE * (odd_lines + uneven_lines) <= edges.len();
+        first_error.filter(|_| !bears_odd_lines).map_or(Ok(()), Err)?;
+        let is_even = uneven_lines == 0 || bears_odd_lines && columns == Some(2);
         let is_convincing = columns.is_some_and(|columns| {
             scan.is_introduced
                 || has_attributes
@@ -47,8 +65,9 @@ impl<'a> Table<'a> {
         graph_of(std::mem::take(&mut self.edges), WeightKind::Float)
     }
 
-    /// The fields of each edge's line.
+    /// The fields of each edge's line. Any other line stays in the gap between two fields.
     pub fn lines(&self) -> impl Iterator<Item = impl Iterator<Item = &'a [u8]> + Clone> {
-        self.scan.lines().map(|(_, line)| fields(line))
+        let lines = self.scan.lines().map(|(_, line)| fields(line));
+        lines.filter(|fields| fields.clone().take(2).filter_map(number::natural).count() == 2)
     }
 }

@@ -10,6 +10,7 @@ use crate::formats::text::edges;
 use crate::formats::text::labels::Vocabulary;
 use crate::formats::text::output::TextWriter;
 use crate::graph::{Graph, SymbolTable, WordList};
+use crate::options::ARC_TYPES;
 use crate::segment::{Segment, TextLayout, runs};
 use crate::{Error, Result};
 
@@ -18,6 +19,27 @@ pub fn keys(layout: &TextLayout) -> impl ExactSizeIterator<Item = &[u8]> {
     let keys = layout.words.get(list::KEYS);
     (0..keys.map_or(0, WordList::len))
         .map(move |index| keys.map_or(&[][..], |keys| keys.get(index)))
+}
+
+/// The arc type of a set of edges whose ids are its graph's state numbers. No other text means the
+/// same as its graph.
+pub fn edges_in_place(layout: &TextLayout) -> Result<&'static str> {
+    let head = LayoutHead::of(layout).ok().filter(|head| head.content == Content::Edges);
+    let is_dense = layout.streams.get(stream::STATE_NAMES).is_none_or(Vec::is_empty);
+    Err(Error::Unsupported(
+        match head {
+            Some(head) if is_dense => return Ok(ARC_TYPES[head.arc_type].0),
+            Some(_) => {
+                "the ids of the graph's nodes are too sparse to be the numbers of its states; \
+number the nodes from 0, or --recompress it if a release before 0.4 wrote it"
+            }
+            None => {
+                "a text can't be used in place; decompress it --to vector and compress that, \
+or compress an edge list --from edges"
+            }
+        }
+        .into(),
+    ))
 }
 
 /// All the segments of a text, which can only be written once the last has come.

@@ -20,7 +20,7 @@ mod table;
 mod tests;
 
 pub use changes::Changes;
-pub use document::{Document, keys};
+pub use document::{Document, edges_in_place, keys};
 pub use head::{Content, Labels};
 pub use read::{read, read_arpa_part, read_edges, read_or_keep};
 

@@ -83,14 +83,22 @@ fn take_apart(
 }
 
 /// Like [`read`] for an edge list, of which only the set of edges is kept.
-pub fn read_edges(bytes: &[u8], options: &TextOptions, max_items: usize) -> Result<Vec<Segment>> {
+pub fn read_edges(
+    bytes: &[u8],
+    options: &TextOptions,
+    is_for_in_place: bool,
+    max_items: usize,
+) -> Result<Vec<Segment>> {
     // More often what a failed export leaves than a graph without edges.
     if bytes.is_empty() {
         return Err(Error::invalid_text(1, "not an edge list: the file is empty"));
     }
     let (arc_type, notation) =
         (options.arc_type_index()?, Notation::plain(options.arc_type_and_kind()?.1));
-    let (graph, names) = edges::read(bytes, notation.kind, false)?;
+    let (mut graph, mut names) = edges::read(bytes, notation.kind, false)?;
+    if is_for_in_place {
+        edges::fill_gaps(&mut graph, &mut names);
+    }
     let head = LayoutHead::new(Content::Edges, Encoding::default());
     let mut layout = empty_layout(LayoutHead { arc_type, notation, ..head });
     layout.streams[stream::STATE_NAMES] = counting([names]);
