@@ -199,16 +199,10 @@ impl CompressArgs {
         let on_disk = input.size().filter(|_| is_unwrapped || self.flags.recompress);
         let mut description = self.describe(&summary, on_disk.unwrap_or(summary.original_bytes));
         if let Some(wrapper) = summary.wrapper.filter(|_| is_unwrapped && !is_fstz) {
-            let files = match (input.path(), output.path()) {
-                (_, None) => String::new(),
-                (Some(path), _) if names::compressed(path, false) != Path::new(output.name()) => {
-                    format!(" {} -o {}", output.name(), input.name())
-                }
-                _ => format!(" {}", output.name()),
-            };
+            let file = output.path().map_or(String::new(), |_| format!(" {}", output.name()));
             let (inside, wrapper) = (count(summary.original_bytes), wrapper.name());
             description += &format!(
-                "; {inside} bytes were inside its {wrapper}, which `fstlza -d --rewrap{files}` puts back"
+                "; {inside} bytes were inside its {wrapper}, which `fstlza -d --rewrap{file}` puts back"
             );
         }
         let input_name = input.name().to_owned();

@@ -165,7 +165,8 @@ impl DecompressArgs {
         let summary = progress::watch(&mut input, share, |input, progress| {
             crate::decompress_stream(input, &mut output, options.progress(progress))
         })?;
-        let names = format!("{} -> {}", input.name(), output.name());
+        let output_name = output.name().to_owned();
+        let names = format!("{} -> {output_name}", input.name());
         output.commit(self.operands.rm)?;
         if self.operands.rm {
             input.remove()?;
@@ -193,10 +194,10 @@ impl DecompressArgs {
             && let Some(wrapper) = names::wrapper_of(&path)
             && is_bare(&path)
         {
-            let (path, wrapper) = (path.display(), wrapper.name());
+            let wrapper = wrapper.name();
             print::summary(quiet, || {
                 format!(
-                    "fstlza: warning: {path} holds plain bytes, and no {wrapper} data as its name says"
+                    "fstlza: warning: {output_name} holds plain bytes, and no {wrapper} data as its name says"
                 )
             });
         }

@@ -71,11 +71,14 @@ impl FrameEncoder {
             GraphCodec::Adaptive(level) => adaptive(level)?,
             GraphCodec::Lza(variant) => lza::sorting::encode(as_read, variant)?,
             GraphCodec::Fast => {
-                let coded = fast(if self.is_tree { Content::TreeInPlace } else { Content::Fsts })?;
-                if are_whole && adaptive::beats_fast_codec(graphs, coded.len()) {
-                    return Ok((CodecId::FastFallbackV4, adaptive(Level::Default)?));
+                let falls_back =
+                    |fast_len| are_whole && adaptive::beats_fast_codec(graphs, fast_len);
+                let content = if self.is_tree { Content::TreeInPlace } else { Content::Fsts };
+                let is_worth_trying = !falls_back(adaptive::least_for_strings(graphs));
+                match is_worth_trying.then(|| fast(content)).transpose()? {
+                    Some(coded) if !falls_back(coded.len()) => coded,
+                    _ => return Ok((CodecId::FastFallbackV4, adaptive(Level::Default)?)),
                 }
-                coded
             }
         };
         Ok((self.codec, coded))

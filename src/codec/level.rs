@@ -46,8 +46,8 @@ table! {
     min_halved_items: usize = [NEVER, 1 << 20, NEVER];
     /// From so many items, a back-off model has several substreams, which each learn alone.
     min_sliced_model_items: usize = [NEVER, 1 << 20, 1 << 22];
-    /// Up to so many items, a decoder graph is held whole, so that it can be rearranged.
-    max_rearranged_items: usize = [0, 1 << 24, 1 << 27];
+    /// A rearranged graph has two slices, or up to eight of at least so many items.
+    min_slice_items: usize = [NEVER, 1 << 23, NEVER];
     /// From so many items, a frame gives up bits for speed. A smaller one is soon done anyway.
     min_low_complexity_items: usize = [1 << 18, 1 << 18, NEVER];
     /// Up to so many, bytes that are not modelled are mixed, which is slower and smaller than LZMA.

@@ -30,6 +30,19 @@ pub trait Coder {
     /// Codes an outcome that owns `start..start + size` of `0..total`.
     fn span(&mut self, total: u32, start: u32, size: u32);
 
+    /// About what share of the range is below a decoder. Unlike [`Coder::peek`], it can be worked
+    /// out before the total is known.
+    fn share_below(&self) -> f32 {
+        0.0
+    }
+
+    /// Like [`Coder::span`], but a decoder that stands elsewhere does nothing and says false.
+    #[inline(always)]
+    fn try_span(&mut self, total: u32, start: u32, size: u32) -> bool {
+        self.span(total, start, size);
+        true
+    }
+
     /// Codes the low `count` bits of `value`, up to 32, as they are.
     fn raw(&mut self, count: u32, value: u32) -> u32;
 
@@ -228,6 +241,22 @@ impl Coder for Decoder<'_> {
     fn span(&mut self, total: u32, start: u32, size: u32) {
         let step = self.range / u64::from(total);
         self.narrow(step * u64::from(start), step * u64::from(size));
+    }
+
+    #[inline(always)]
+    fn share_below(&self) -> f32 {
+        (self.code >> 1) as i64 as f32 / (self.range >> 1) as i64 as f32
+    }
+
+    #[inline(always)]
+    fn try_span(&mut self, total: u32, start: u32, size: u32) -> bool {
+        let step = self.range / u64::from(total);
+        let (start, size) = (step * u64::from(start), step * u64::from(size));
+        let is_inside = self.code.wrapping_sub(start) < size;
+        if is_inside {
+            self.narrow(start, size);
+        }
+        is_inside
     }
 
     fn bits_used(&self) -> f64 {

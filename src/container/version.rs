@@ -99,8 +99,10 @@ since! { V3:
 since! { V4:
     /// The header tells the input's wrapper, and how far its weights were rounded.
     has_origin,
-    /// A match that has predicted the labels of a self-loop goes on after it.
-    keeps_matches_at_self_loops,
+    /// The repeat match offers a self-loop's label too.
+    repeats_self_loops,
+    /// A rearranged graph has a slice for each substream, and its split states before its order.
+    has_many_slices,
     /// Doubles may be told by the decimals that they were read from.
     has_decimal_doubles,
 }

@@ -25,19 +25,23 @@ pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
     runs
 }
 
-/// Cuts a whole graph where half its items are behind, unless one state has most of them. Each
-/// run comes with whether it is the last.
-pub fn halve(mut graph: Graph) -> impl Iterator<Item = (Graph, bool)> {
-    let (states, half) = (graph.num_states(), graph.items() / 2);
-    let middle = (1..states).find(|&state| state + graph.offsets[state] as usize >= half);
-    let second = middle.map(|middle| {
-        let run = run_of(&graph, middle..states);
-        graph.arcs.truncate(graph.offsets[middle] as usize);
-        graph.offsets.truncate(middle + 1);
-        graph.finals.truncate(middle);
-        (run, true)
-    });
-    [(graph, second.is_none())].into_iter().chain(second)
+/// Cuts a whole graph into so many runs of about equal items, or fewer if one state has most of them.
+pub fn divide(mut graph: Graph, parts: usize) -> Vec<Graph> {
+    let (items, mut runs) = (graph.items(), Vec::new());
+    for part in (1..parts).rev() {
+        let (states, before) = (graph.num_states(), items * part / parts);
+        if let Some(cut) =
+            (1..states).find(|&state| state + graph.offsets[state] as usize >= before)
+        {
+            runs.insert(0, run_of(&graph, cut..states));
+            graph.arcs.truncate(graph.offsets[cut] as usize);
+            graph.arcs.shrink_to_fit();
+            graph.offsets.truncate(cut + 1);
+            graph.finals.truncate(cut);
+        }
+    }
+    runs.insert(0, graph);
+    runs
 }
 
 /// Appends a run to the states before it.
@@ -77,13 +81,18 @@ fn run_of(graph: &Graph, states: Range<usize>) -> Graph {
 }
 
 fn copy_states(from: &Graph, states: Range<usize>, to: &mut Graph) {
+    if from.weights.kind() == WeightKind::Float {
+        let (first, end) = (from.offsets[states.start], from.offsets[states.end]);
+        let base = to.arcs.len() as u32;
+        to.arcs.extend_from_slice(&from.arcs[first as usize..end as usize]);
+        to.offsets.extend(
+            from.offsets[states.start + 1..=states.end].iter().map(|end| end - first + base),
+        );
+        return to.finals.extend_from_slice(&from.finals[states]);
+    }
     for state in states {
-        if from.weights.kind() == WeightKind::Float {
-            to.arcs.extend_from_slice(from.arcs_of(state));
-        } else {
-            for arc in from.arcs_of(state) {
-                to.arcs.push(Arc { weight: to.weights.add(&from.weights.get(arc.weight)), ..*arc });
-            }
+        for arc in from.arcs_of(state) {
+            to.arcs.push(Arc { weight: to.weights.add(&from.weights.get(arc.weight)), ..*arc });
         }
         let final_weight = to.weights.add(&from.weights.get(from.finals[state]));
         to.end_state(final_weight);

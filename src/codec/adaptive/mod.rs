@@ -29,7 +29,7 @@ mod whole_model;
 
 pub use header::{Dependencies, MAX_SOURCES, StructureHeader};
 pub use inter_frame::{ExportedArcs, InterFrameContext};
-pub use plan::copies::beats_fast_codec;
+pub use plan::copies::{beats_fast_codec, least_for_strings};
 pub use plan::grid::fit_grid;
 pub use plan::imports::context_for;
 pub use plan::kind::GraphKind;

@@ -13,21 +13,24 @@ use crate::coding::{unzigzag32, varint, zigzag32};
 use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
 use crate::{Error, Result};
 
+/// So many bytes of weights tell whether they should be marked.
+const SAMPLE_LEN: usize = 1 << 17;
+
 /// Appends the graphs to both streams of `coded`.
 pub fn encode(graphs: &[Graph], is_relative: bool, level: Level, coded: &mut Coded) {
     let is_weighted = graphs.iter().any(Graph::has_weights);
-    let with_marks = |is_marked| {
-        let ((structure, weights), mut blob) =
-            (flatten(graphs, is_relative, is_marked), Vec::new());
-        if is_weighted {
-            blob::encode(&mut blob, &weights, level);
-        }
-        (structure, blob)
+    let sample_len = |(_, weights): &(_, Vec<u8>)| {
+        let mut blob = Vec::new();
+        blob::encode_copies(&mut blob, &weights[..weights.len().min(SAMPLE_LEN)], level);
+        blob.len() as u64 * weights.len().max(SAMPLE_LEN) as u64
     };
-    let (structure, weights) =
-        std::cmp::min_by_key(with_marks(false), with_marks(true), |it| it.1.len());
-    blob::encode(&mut coded.structure, &structure, level);
-    coded.weights = weights;
+    let forms = [false, true].map(|is_marked| flatten(graphs, is_relative, is_marked));
+    let is_marked = is_weighted && sample_len(&forms[1]) < sample_len(&forms[0]);
+    let (structure, weights) = forms.into_iter().nth(is_marked.into()).unwrap_or_default();
+    blob::encode_copies(&mut coded.structure, &structure, level);
+    if is_weighted {
+        blob::encode_copies(&mut coded.weights, &weights, level);
+    }
 }
 
 /// An arc's labels and the number for its destination; for a final weight, its state's degree.

@@ -14,7 +14,7 @@ impl WholeModel {
         match self.is_backoff {
             // One arc of each state backs off, and so is not in the trie.
             true => 28 * self.arcs.max(self.states) + 12 * self.states,
-            false => 40 * (self.arcs + self.states),
+            false => 35 * (self.arcs + self.states),
         }
     }
 

@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 
 use flate2::Compression;
 use flate2::bufread::{DeflateDecoder, DeflateEncoder};
-use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter};
+use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter, MfType};
 
 use super::mixer::{Mixer, MixerSize, hash};
 use super::{Budget, varints};
@@ -24,6 +24,7 @@ const NUMBERS: u8 = 4;
 /// Below this, LZMA takes longer to set up than to run, and loses to mixing.
 const MIN_LZMA_LEN: usize = 512;
 
+const MIN_CHAINED_LEN: usize = 1 << 20;
 /// LZMA's bits of context from the last byte, from the position for literals, and from the
 /// position for matches: xz's own choice, and one for arrays of 32-bit words.
 const LZMA_CONTEXTS: [[u32; 3]; 2] = [[3, 0, 2], [1, 2, 2]];
@@ -40,6 +41,14 @@ type Attempt = (u8, Vec<u8>);
 
 pub fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
     write(out, bytes, attempt(bytes, level));
+}
+
+/// For bytes that are mostly long copies, in which LZMA's usual search tree is very slow.
+pub fn encode_copies(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
+    match bytes.len() >= MIN_CHAINED_LEN && level != Level::Best {
+        true => write(out, bytes, Some((LZMA, lzma_with(bytes, level, MfType::Hc4)))),
+        false => encode(out, bytes, level),
+    }
 }
 
 /// For the bytes of files that are not modelled. Deflate's short window would leave these much
@@ -177,14 +186,18 @@ fn mix(coder: &mut impl Coder, len: usize, given: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// A byte of the window's size and the choice of contexts, then a raw LZMA stream.
 fn lzma(bytes: &[u8], level: Level) -> Vec<u8> {
+    lzma_with(bytes, level, LzmaOptions::with_preset(level.lzma_preset()).mf)
+}
+
+/// A byte of the window's size and the choice of contexts, then a raw LZMA stream.
+fn lzma_with(bytes: &[u8], level: Level, search: MfType) -> Vec<u8> {
     let max_bits = level.lzma_window_bits();
     let compress = |bytes: &[u8], choice: usize| {
         let window_bits = bytes.len().next_power_of_two().ilog2().clamp(MIN_WINDOW_BITS, max_bits);
         let mut options = LzmaOptions::with_preset(level.lzma_preset());
         [options.lc, options.lp, options.pb] = LZMA_CONTEXTS[choice];
-        (options.dict_size, options.nice_len) = (1 << window_bits, 128);
+        (options.dict_size, options.nice_len, options.mf) = (1 << window_bits, 128, search);
         let out = vec![(choice as u8) << 5 | window_bits as u8];
         LzmaWriter::new_no_header(out, &options, false)
             .and_then(|mut writer| writer.write_all(bytes).and_then(|()| writer.finish()))

@@ -11,7 +11,7 @@ use super::{changes, stub_header};
 use crate::codec::adaptive::{GraphKind, InterFrameContext, WholeModel};
 use crate::codec::fast::TableChain;
 use crate::codec::frame::{self, FrameEncoder};
-use crate::codec::{GraphCodec, Level, lza};
+use crate::codec::{GraphCodec, lza};
 use crate::container::{ContainerWriter, Hasher};
 use crate::formats::const_arpa;
 use crate::formats::restore::Restorer;
@@ -94,8 +94,7 @@ impl ContainerEncoder<'_> {
                 _ => InterFrameContext::default(),
             };
             let mut load = Load { dependencies: context.dependencies, ..Load::of(&segments) };
-            load.of_model =
-                whole_model(&segments, &kinds, spec.level()).map(WholeModel::memory_to_encode);
+            load.of_model = whole_model(&segments, &kinds).map(WholeModel::memory_to_encode);
             let held = needs.held_beside(&segments, load.in_graphs);
             progress.expect(
                 load.items() * (usize::from(!self.is_expected) + usize::from(settings.verify)),
@@ -158,17 +157,13 @@ impl ContainerEncoder<'_> {
 }
 
 /// What the frame is, if it is one graph that has been kept whole for its model.
-fn whole_model(
-    segments: &[Segment],
-    kinds: &[Option<GraphKind>],
-    level: Level,
-) -> Option<WholeModel> {
+fn whole_model(segments: &[Segment], kinds: &[Option<GraphKind>]) -> Option<WholeModel> {
     let (graph, &[Some(kind)]) = (segments.iter().find_map(Segment::graph)?, kinds) else {
         return None;
     };
     let (states, arcs) = (graph.num_states() as u64, graph.arcs.len() as u64);
     let model = WholeModel { is_backoff: kind.backoff_labels.is_some(), states, arcs };
-    (runs::is_whole(graph) && kind.items <= kind.most_items_held_whole(level)).then_some(model)
+    (runs::is_whole(graph) && kind.items <= kind.most_items_held_whole()).then_some(model)
 }
 
 /// How many of a frame's states and arcs belong to trees of n-grams.

@@ -68,7 +68,7 @@ impl<'a> Recutter<'a> {
             return Some((segment, None));
         }
         let first = GraphKind::of(graph);
-        let (most, is_halved) = (first.most_items_held_whole(level), first.is_worth_halving(level));
+        let (most, is_halved) = (first.most_items_held_whole(), first.is_worth_halving(level));
         let (states, arcs) = (graph.num_states() as u64, graph.arcs.len() as u64);
         let model = WholeModel { is_backoff: first.backoff_labels.is_some(), states, arcs };
         self.model = (most > 0 && !last).then_some(model);
@@ -86,12 +86,16 @@ impl<'a> Recutter<'a> {
             Err(error) => return Some((Err(error), None)),
         };
         let kind = if last { first } else { GraphKind::of(&whole) };
-        if kind.items <= kind.most_items_held_whole(level) && !is_halved {
+        if kind.items <= kind.most_items_held_whole() && !is_halved {
             return Some((Ok(Segment::States { graph: whole, last: true }), Some(kind)));
         } else if kind.items <= 2 * self.frame_items && kind.is_worth_halving(level) {
-            self.held.extend(
-                runs::halve(whole).map(|(graph, last)| Ok(Segment::States { graph, last })),
-            );
+            let (states, halves) = (whole.num_states(), runs::divide(whole, 2));
+            self.held.extend(halves.into_iter().map(|graph| {
+                Ok(Segment::States {
+                    last: graph.first_state as usize + graph.num_states() == states,
+                    graph,
+                })
+            }));
         } else {
             self.held.extend(runs::split(whole, self.frame_items).into_iter().map(Ok));
         }

@@ -18,6 +18,10 @@ const MAX_FLAT_PIECES: f64 = 0.75;
 /// About the least bytes that a piece takes in a flat frame, and under xz.
 const FLAT_PIECE_LEN: usize = 2;
 const XZ_PIECE_LEN: usize = 3;
+/// LZMA and the fast codec make the strings of real lattices 9 to 13 times smaller.
+const MAX_STRING_RATIO: usize = 13;
+/// Fewer bytes of strings are soon tried, and may be of any kind.
+const MIN_JUDGED_STRINGS_LEN: usize = 1 << 20;
 /// A smaller frame has time for the mixer, which beats LZMA on what is not copied.
 const MIN_UNMIXED_ITEMS: usize = 1 << 15;
 /// In place, a frame that has fallen back is decoded whole to read one FST. So it must be mostly
@@ -37,14 +41,26 @@ pub fn for_flat_frame(graphs: &[Graph], level: Level, to_beat: usize) -> Option<
         Some(size(graphs)).filter(|&size| size >= MIN_FLAT_ITEMS && to_beat >= MIN_FLAT_LEN)?;
     let (pieces, is_relative) = fewest_pieces(graphs);
     let level = if size < MIN_UNMIXED_ITEMS { Level::Best } else { level };
-    (share(pieces, size) <= MAX_FLAT_PIECES && FLAT_PIECE_LEN * pieces <= to_beat)
+    let least =
+        FLAT_PIECE_LEN * pieces + (share(pieces, size) * least_for_strings(graphs) as f64) as usize;
+    (share(pieces, size) <= MAX_FLAT_PIECES && least <= to_beat)
         .then_some(FlatPlan { is_relative, level })
+}
+
+/// About the least bytes that a general compressor makes of lattices' strings, but for copies.
+pub fn least_for_strings(graphs: &[Graph]) -> usize {
+    let lattices = graphs.iter().filter(|graph| graph.weights.kind() == WeightKind::CompactLattice);
+    let len: usize = lattices.map(|graph| graph.weights.stored_len()).sum();
+    if len < MIN_JUDGED_STRINGS_LEN { 0 } else { len / MAX_STRING_RATIO }
 }
 
 /// Whether graphs that the fast codec makes `fast_len` bytes copy so much from each other that xz
 /// would beat it, as Kaldi's training graphs do.
 pub fn beats_fast_codec(graphs: &[Graph], fast_len: usize) -> bool {
-    if graphs.len() < 2 || graphs.iter().any(|graph| graph.items() > MAX_FALLBACK_GRAPH_ITEMS) {
+    if graphs.len() < 2
+        || fast_len == 0
+        || graphs.iter().any(|graph| graph.items() > MAX_FALLBACK_GRAPH_ITEMS)
+    {
         return false;
     }
     let ((pieces, _), items) = (fewest_pieces(graphs), graphs.iter().map(Graph::items).sum());
@@ -63,11 +79,7 @@ fn fingerprints(graphs: &[Graph], is_relative: bool) -> Vec<u32> {
     for graph in graphs {
         let value_of = |weight: u32| match graph.weights.kind() {
             WeightKind::Float => weight.rotate_left(9),
-            _ => graph
-                .weights
-                .get(weight)
-                .iter()
-                .fold(0, |sum: u32, &byte| hash([sum.rotate_left(5), byte.into()])),
+            _ => xxhash_rust::xxh3::xxh3_64(&graph.weights.get(weight)) as u32,
         };
         for (index, state) in (0..graph.num_states()).zip(graph.first_state..) {
             let origin = if is_relative { state } else { 0 };

@@ -61,17 +61,14 @@ impl GraphKind {
     }
 
     /// Up to how many items its FST should stay in one frame, however large frames are otherwise.
-    pub fn most_items_held_whole(self, level: Level) -> usize {
-        match self.backoff_labels {
-            Some(_) => MAX_MODEL_ITEMS,
-            None if self.is_decoder_graph && self.is_shuffled => level.max_rearranged_items(),
-            None => 0,
-        }
+    pub fn most_items_held_whole(self) -> usize {
+        let gains = self.backoff_labels.is_some() || self.is_decoder_graph && self.is_shuffled;
+        if gains { MAX_MODEL_ITEMS } else { 0 }
     }
 
     /// Whether an FST that fits one frame should be cut in two all the same, for two cores.
     pub fn is_worth_halving(self, level: Level) -> bool {
-        self.items >= level.min_halved_items() && self.most_items_held_whole(level) == 0
+        self.items >= level.min_halved_items() && self.most_items_held_whole() == 0
     }
 }
 

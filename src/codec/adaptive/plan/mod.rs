@@ -112,9 +112,11 @@ fn can_follow(before: &Graph, graph: &Graph) -> bool {
 
 /// Each substream learns for itself, so only a large graph that stays whole gets more than one.
 fn substreams(kinds: &[GraphKind], level: Level) -> usize {
-    if matches!(kinds, [kind] if kind.is_worth_rearranging && kind.items >= level.min_halved_items())
+    if let [kind] = kinds
+        && kind.is_worth_rearranging
+        && kind.items >= level.min_halved_items()
     {
-        return 2;
+        return 1 << (kind.items / level.min_slice_items()).clamp(2, 8).ilog2();
     }
     let models = kinds.iter().filter(|kind| kind.backoff_labels.is_some());
     match models.map(|kind| kind.items).max().unwrap_or(0) / level.min_sliced_model_items() {

@@ -103,9 +103,22 @@ pub(super) fn share_of(cdf: &NibbleCdf, nibble: usize) -> (u32, u32) {
 pub(super) fn code_nibble<C: Coder>(coder: &mut C, cdf: &NibbleCdf, mut nibble: usize) -> usize {
     let total = cdf.as_array()[15] as u32;
     if C::DECODING {
-        let above = cdf.simd_gt(i16x16::splat(coder.peek(total) as i16));
-        nibble = above.to_bitmask().trailing_zeros() as usize % 16;
+        // The next nibble's tables can be fetched while the divisions that confirm this one run.
+        nibble = nibble_at(cdf, (coder.share_below() * total as f32) as i16);
     }
+    let (start, size) = share_of(cdf, nibble);
+    if coder.try_span(total, start, size) { nibble } else { decode_exactly(coder, cdf) }
+}
+
+#[inline(always)]
+fn nibble_at(cdf: &NibbleCdf, point: i16) -> usize {
+    cdf.simd_gt(i16x16::splat(point)).to_bitmask().trailing_zeros() as usize % 16
+}
+
+#[cold]
+fn decode_exactly(coder: &mut impl Coder, cdf: &NibbleCdf) -> usize {
+    let total = cdf.as_array()[15] as u32;
+    let nibble = nibble_at(cdf, coder.peek(total) as i16);
     let (start, size) = share_of(cdf, nibble);
     coder.span(total, start, size);
     nibble

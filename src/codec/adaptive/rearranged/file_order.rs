@@ -20,6 +20,7 @@ const WINDOW: usize = 256;
 const DEPTH: usize = 16;
 /// After so many children that were not next, the rest are equally likely.
 const ASKED: usize = 6;
+const BATCH: usize = 1 << 14;
 
 /// What a state is to the search, in one byte so that all stay in the cache.
 mod mark {
@@ -41,11 +42,13 @@ struct Search<'a> {
     taken: u32,
 }
 
-/// Codes the core's states in the file's order. The decoder has no `actual` order.
+/// Codes the core's states in the file's order, and shows them to `emit` in batches. The decoder
+/// has no `actual` order.
 pub fn code<M: Mode>(
     predictor: &mut BitPredictor<M>,
     adjacency: &Adjacency,
     actual: &[u32],
+    emit: &dyn Fn(&[u32]),
 ) -> Result<Vec<u32>> {
     predictor.charge(CostKind::Numbering);
     let core = adjacency.entries.len();
@@ -70,6 +73,9 @@ pub fn code<M: Mode>(
         }
         search.number(state);
         order.push(state);
+        if order.len() % BATCH == 0 || order.len() == core {
+            emit(&order[(order.len() - 1) / BATCH * BATCH..]);
+        }
     }
     Ok(order)
 }

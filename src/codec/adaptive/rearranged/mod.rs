@@ -26,7 +26,6 @@ use split_states::{Maker, SplitStates};
 const PREFETCH_DISTANCE: usize = 8;
 
 /// What a rearranged graph lacks: the core's states in the file's order, and which are split.
-#[derive(Default)]
 struct Arrangement {
     order: Vec<u32>,
     is_split: Vec<bool>,
@@ -41,14 +40,13 @@ pub fn code<M: Mode>(
     whole: Option<&Graph>,
     plan_slice: &(dyn Fn(&[Graph]) -> StructureSettings + Sync),
 ) -> Result<Vec<Graph>> {
-    let count = streams.structure.len().min(2);
+    let has_many_slices = streams.structure[0].version().has_many_slices();
+    let count = streams.structure.len().min(if has_many_slices { usize::MAX } else { 2 });
     let (mut slices, mut lacking) = (Vec::new(), None);
     if let Some(whole) = whole {
         let (graph, arrangement) = rearrange(whole);
         lacking = Adjacency::of(&graph, arrangement.order.len()).zip(Some(arrangement));
-        slices =
-            if count == 1 { vec![graph] } else { runs::halve(graph).map(|(run, _)| run).collect() };
-        slices[0].arcs.shrink_to_fit();
+        slices = runs::divide(graph, count);
     }
     let predictor = &mut streams.structure[0];
     let core =
@@ -84,8 +82,9 @@ pub fn code<M: Mode>(
             };
             let group = GraphGroup { kind, shapes, items: *items, graphs, imports };
             let decoded = coder.code(group, plan_slice(graphs))?;
-            if let (0, Some((adjacency, arrangement))) = (index, &lacking) {
-                arrangement.code(predictor, adjacency)?;
+            if let (0, Some((adjacency, Arrangement { order, is_split }))) = (index, &lacking) {
+                split_states::code_flags(predictor, adjacency, is_split);
+                file_order::code(predictor, adjacency, order, &|_| {})?;
             }
             Ok(decoded)
         };
@@ -94,11 +93,24 @@ pub fn code<M: Mode>(
     let mut decoded = decoded?.into_iter().flatten();
     let Some(mut graph) = decoded.next() else { return Ok(Vec::new()) };
     decoded.try_for_each(|run| runs::join(&mut graph, &run))?;
+    graph.arcs.shrink_to_fit();
     let adjacency = Adjacency::of(&graph, core)
         .ok_or_else(|| Error::corrupt("an arc leaves the core of a rearranged graph"))?;
-    let arrangement = Arrangement::default().code(&mut structure[0], &adjacency)?;
+    let predictor = &mut structure[0];
+    let early_order = (!has_many_slices)
+        .then(|| file_order::code(predictor, &adjacency, &[], &|_| {}))
+        .transpose()?;
+    let is_split = split_states::code_flags(predictor, &adjacency, &[]);
+    let mut maker = Maker::new(&graph, is_split, shape, arcs)?;
+    // Each state is copied to its place as soon as that is known.
+    let decode_order = |send: &dyn Fn(Vec<u32>)| match early_order {
+        Some(order) => Ok((send(order.clone()), order).1),
+        None => file_order::code(predictor, &adjacency, &[], &|states| send(states.to_vec())),
+    };
+    let order = threads::pipe(threads > 1, decode_order, |states| maker.copy_states(&states))?;
     drop(adjacency);
-    Ok(vec![arrangement.restore(&graph, shape, arcs)?])
+    predictor.check()?;
+    Ok(vec![maker.finish(&inverse(&order), threads)?])
 }
 
 /// The core's states breadth first, and then the templates of the split states, if there are any.
@@ -129,38 +141,6 @@ fn rearrange(whole: &Graph) -> (Graph, Arrangement) {
     split.append_templates(whole, &mut graph);
     let is_split = numbers.iter().map(|&state| split.is_split[state as usize]).collect();
     (graph, Arrangement { order, is_split })
-}
-
-impl Arrangement {
-    /// The decoder's is empty.
-    fn code<M: Mode>(
-        &self,
-        predictor: &mut BitPredictor<M>,
-        adjacency: &Adjacency,
-    ) -> Result<Self> {
-        let order = file_order::code(predictor, adjacency, &self.order)?;
-        let is_split = split_states::code_flags(predictor, adjacency, &self.is_split);
-        predictor.check().map(|()| Self { order, is_split })
-    }
-
-    /// Undoes [`rearrange`].
-    fn restore(&self, graph: &Graph, shape: Shape, arcs: usize) -> Result<Graph> {
-        let states = shape.states as usize;
-        let mut maker = Maker::new(graph, inverse(&self.order), &self.is_split, states)?;
-        let mut whole = shape.empty_graph(WeightKind::Float);
-        whole.arcs.reserve_exact(arcs);
-        for (number, &state) in self.order.iter().enumerate() {
-            prefetch_after(graph, &self.order, number);
-            let own = graph.arcs_of(state as usize).iter();
-            whole.arcs.extend(own.map(|arc| Arc { next: maker.destination(arc), ..*arc }));
-            whole.end_state(graph.finals[state as usize]);
-        }
-        if (maker.states(), whole.arcs.len() + maker.arcs()) != (states, arcs) {
-            return Err(Error::corrupt("a rearranged graph has not the size that it says"));
-        }
-        maker.append_states(&mut whole);
-        Ok(whole)
-    }
 }
 
 /// Fetches, in two steps, the arcs of the states that come after `order[index]`.

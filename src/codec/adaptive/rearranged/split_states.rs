@@ -10,8 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::decoder_graph::MAX_LABEL;
 use super::super::predictor::{BitPredictor, CostKind, Element, Mode, NONE};
+use super::super::shape::Shape;
 use super::adjacency::Adjacency;
-use crate::graph::{Arc, Graph, ONE, ZERO};
+use super::prefetch_after;
+use crate::graph::{Arc, Graph, ONE, WeightKind, ZERO};
+use crate::runtime::threads;
 use crate::{Error, Result};
 
 /// Labels stand in tables, so none may be this large.
@@ -166,33 +169,25 @@ pub fn code_flags<M: Mode>(
     adjacency.entries.iter().enumerate().map(flag).collect()
 }
 
-/// Makes the split states again, as the decoder meets the core's arcs in the file's order.
+/// Makes the file's graph again, as the decoder meets the core's states in the file's order.
 pub struct Maker<'a> {
     graph: &'a Graph,
-    /// For each state of the core, its number in the file, with [`Self::SPLIT`] if it is split.
-    numbers: Vec<u32>,
+    /// For each state of the core.
+    is_split: Vec<bool>,
     /// For each label, its template's state and its class.
     templates: Vec<(u32, u32)>,
     by_class: FxHashMap<(u32, u32), u32>,
     /// For each state made, its template and the state that it leads to.
     made: Vec<(u32, u32)>,
+    /// Its arcs to the core have the rearranged graph's numbers until the end.
+    whole: Graph,
+    /// The file's states and arcs.
+    size: (usize, usize),
 }
 
 impl<'a> Maker<'a> {
-    const SPLIT: u32 = 1 << 31;
-
-    /// `states` is how many the file has.
-    pub fn new(
-        graph: &'a Graph,
-        mut numbers: Vec<u32>,
-        is_split: &[bool],
-        states: usize,
-    ) -> Result<Self> {
-        let core = numbers.len();
-        for (number, &is_split) in numbers.iter_mut().zip(is_split) {
-            *number |= u32::from(is_split) * Self::SPLIT;
-        }
-        let mut templates = Vec::new();
+    pub fn new(graph: &'a Graph, is_split: Vec<bool>, shape: Shape, arcs: usize) -> Result<Self> {
+        let (core, mut templates) = (is_split.len(), Vec::new());
         for arc in if core < graph.num_states() { graph.arcs_of(core) } else { &[] } {
             let is_sound =
                 (arc.next as usize) < graph.num_states() && (arc.ilabel as usize) < LABELS;
@@ -203,40 +198,49 @@ impl<'a> Maker<'a> {
             templates.resize(templates.len().max(arc.ilabel as usize + 1), (NONE, NONE));
             templates[arc.ilabel as usize] = (arc.next, class_of(arc.ilabel, self_loop));
         }
-        let mut by_class = FxHashMap::default();
-        by_class.reserve(states.saturating_sub(core));
-        Ok(Self { graph, numbers, templates, by_class, made: Vec::new() })
+        let (mut by_class, mut whole) =
+            (FxHashMap::default(), shape.empty_graph(WeightKind::Float));
+        let size = (shape.states as usize, arcs);
+        by_class.reserve(size.0.saturating_sub(core));
+        whole.arcs.reserve_exact(arcs);
+        Ok(Self { graph, is_split, templates, by_class, made: Vec::new(), whole, size })
     }
 
-    /// Where an arc of the core leads in the file.
-    #[inline(always)]
-    pub fn destination(&mut self, arc: &Arc) -> u32 {
-        let number = self.numbers[arc.next as usize];
-        let next = number & !Self::SPLIT;
-        match self.templates.get(arc.ilabel as usize) {
-            Some(&(template, class)) if number != next && template != NONE => {
-                *self.by_class.entry((next, class)).or_insert_with(|| {
-                    self.made.push((template, next));
-                    (self.numbers.len() + self.made.len() - 1) as u32
-                })
-            }
-            _ => next,
+    /// Takes the core's next states.
+    pub fn copy_states(&mut self, states: &[u32]) {
+        let (first, core) = (self.whole.arcs.len(), self.is_split.len());
+        for (index, &state) in states.iter().enumerate() {
+            prefetch_after(self.graph, states, index);
+            self.whole.arcs.extend_from_slice(self.graph.arcs_of(state as usize));
+            self.whole.end_state(self.graph.finals[state as usize]);
+        }
+        for arc in
+            self.whole.arcs[first..].iter_mut().filter(|arc| self.is_split[arc.next as usize])
+        {
+            let template = self.templates.get(arc.ilabel as usize);
+            let Some(&(template, class)) = template.filter(|it| it.0 != NONE) else { continue };
+            arc.next = *self.by_class.entry((arc.next, class)).or_insert_with(|| {
+                self.made.push((template, arc.next));
+                (core + self.made.len() - 1) as u32
+            });
         }
     }
 
-    /// How many states the file has, with those made.
-    pub fn states(&self) -> usize {
-        self.numbers.len() + self.made.len()
-    }
-
-    /// How many arcs the states that were made have.
-    pub fn arcs(&self) -> usize {
-        self.made.iter().map(|&(template, _)| self.graph.arc_range(template as usize).len()).sum()
-    }
-
-    pub fn append_states(self, whole: &mut Graph) {
-        for (state, (template, next)) in (self.numbers.len() as u32..).zip(self.made) {
-            append_copy(whole, self.graph.arcs_of(template as usize), [next, state]);
+    /// `numbers` has the file's number for each state of the core.
+    pub fn finish(self, numbers: &[u32], threads: usize) -> Result<Graph> {
+        let Self { graph, made, mut whole, size, .. } = { self };
+        let template = |state: u32| graph.arcs_of(state as usize);
+        let arcs: usize = made.iter().map(|&(state, _)| template(state).len()).sum();
+        if (numbers.len() + made.len(), whole.arcs.len() + arcs) != size {
+            return Err(Error::corrupt("a rearranged graph has not the size that it says"));
         }
+        threads::each(threads, whole.arcs.chunks_mut(1 << 18).collect(), &|arcs: &mut [Arc]| {
+            arcs.iter_mut()
+                .for_each(|arc| arc.next = *numbers.get(arc.next as usize).unwrap_or(&arc.next));
+        });
+        for (state, (like, next)) in (numbers.len() as u32..).zip(made) {
+            append_copy(&mut whole, template(like), [numbers[next as usize], state]);
+        }
+        Ok(whole)
     }
 }

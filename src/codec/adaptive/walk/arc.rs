@@ -78,13 +78,7 @@ impl<M: Mode> Walker<'_, M> {
                 None => self.reach(current, &entry, symbol, similar.same_input >> LINK & 1 == 1),
             }
         }
-        self.hints.push(follow::<M>(
-            &self.coded.history,
-            current,
-            &entry,
-            &similar,
-            self.predictor.version(),
-        ));
+        self.hints.push(follow::<M>(&self.coded.history, current, &entry, &similar));
         self.coded.history.entries.push(entry);
         current.previous = entry;
         current.degree += 1;

@@ -6,7 +6,7 @@ use super::super::predictor::{
     context, hash, magnitude,
 };
 use super::current::{CurrentState, RefEntries};
-use super::history::{HistoryEntry, LINK, kind};
+use super::history::{HistoryEntry, LINK, REPEAT, kind};
 use super::settings::WalkSettings;
 
 /// Stands for the previous label in the context of a self-loop, wherever that is in its state.
@@ -174,15 +174,17 @@ fn choose_loop<M: Mode>(
     last_seen: u32,
     actual: u32,
 ) -> Option<u32> {
-    let (symbol, link) = (current.node.path.symbol, &refs[LINK]);
-    let linked = if link.kind() == kind::LOOP { link.ilabel } else { NONE };
+    let symbol = current.node.path.symbol;
+    let offer = |other: &HistoryEntry| if other.kind() == kind::LOOP { other.ilabel } else { NONE };
+    let repeated =
+        if predictor.version().repeats_self_loops() { offer(&refs[REPEAT]) } else { NONE };
     // Kaldi numbers a self-loop's transition just before the one that enters its state.
-    let candidates = [symbol.wrapping_sub(1), symbol, linked];
+    let candidates = [symbol.wrapping_sub(1), symbol, offer(&refs[LINK]), repeated];
     let contexts = |choice: Proposal| {
         [context![choice.support(), last_seen == NONE], hash([choice.value, symbol])]
     };
     predictor
-        .choose::<3, _, _>(Element::LoopLabel, candidates, actual, contexts)
+        .choose::<4, _, _>(Element::LoopLabel, candidates, actual, contexts)
         .map(|choice| choice.value)
 }
 

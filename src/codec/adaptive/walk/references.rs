@@ -8,7 +8,6 @@ use super::history::{
     kind,
 };
 use super::states::Node;
-use crate::codec::Version;
 
 pub struct References {
     state_by_path: LastValues,
@@ -176,7 +175,6 @@ pub fn follow<M: Mode>(
     current: &mut CurrentState,
     entry: &HistoryEntry,
     similar: &SimilarArcs,
-    version: Version,
 ) -> Hint {
     let (mut model, mut model_score, mut status) = (0, 0, MatchStatus::default());
     let is_loop = entry.kind() == kind::LOOP;
@@ -196,12 +194,7 @@ pub fn follow<M: Mode>(
         current.pointers[index].place += used;
     }
     let repeat = status.of(REPEAT);
-    // Copies of a list differ in their self-loops, and the last arc to such a state is its own.
-    let goes_on = repeat == FULL_MATCH
-        || repeat != MISMATCH
-            && entry.next == current.state
-            && version.keeps_matches_at_self_loops();
-    if !goes_on && similar.last_in != 0 {
+    if repeat != FULL_MATCH && similar.last_in != 0 {
         current.pointers[REPEAT] = MatchPointer { place: similar.last_in + 1, end: 0 };
         status = status.with(REPEAT, u32::from(!similar.same_symbol));
     } else if repeat == MISMATCH
