@@ -128,14 +128,14 @@ fn is_command(arg: &OsString) -> bool {
 /// What does the job that a word suggests, which other tools have as a command or is mistyped.
 fn meant(word: &Path) -> Option<&'static str> {
     let word = word.to_str().filter(|word| word.chars().all(char::is_alphabetic))?;
-    let commands = ["compress", "decompress", "info", "verify"].into_iter();
+    let mut commands = ["compress", "decompress", "info", "verify"].into_iter();
     match word {
         "list" | "ls" => Some("-l"),
         "test" | "check" => Some("-t"),
         "extract" | "unpack" | "uncompress" | "decode" => Some("-d"),
         "cat" => Some("-dc"),
         "recompress" => Some("--recompress"),
-        _ => commands.filter(|name| strsim::damerau_levenshtein(name, word) <= 1).next_back(),
+        _ => commands.find(|name| strsim::damerau_levenshtein(name, word) <= 1),
     }
 }
 

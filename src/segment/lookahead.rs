@@ -133,7 +133,8 @@ impl Skeleton {
                     }
                 }
             }
-            set.sort_unstable();
+            // It is a few sorted lists, which this sort only merges.
+            set.sort();
             set.dedup_by(|[begin, end], [_, earlier_end]| {
                 let touches = begin <= earlier_end;
                 *earlier_end = if touches { (*end).max(*earlier_end) } else { *earlier_end };

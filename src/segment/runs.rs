@@ -25,11 +25,11 @@ pub fn split(graph: Graph, max_items: usize) -> Vec<Segment> {
     runs
 }
 
-/// Cuts a whole graph into so many runs of about equal items, or fewer if one state has most of them.
-pub fn divide(mut graph: Graph, parts: usize) -> Vec<Graph> {
-    let (items, mut runs) = (graph.items(), Vec::new());
-    for part in (1..parts).rev() {
-        let (states, before) = (graph.num_states(), items * part / parts);
+/// Cuts a whole graph after each of these numbers of items, unless one state spans two of them.
+pub fn divide(mut graph: Graph, cuts: &[usize]) -> Vec<Graph> {
+    let mut runs = Vec::new();
+    for &before in cuts.iter().rev() {
+        let states = graph.num_states();
         if let Some(cut) =
             (1..states).find(|&state| state + graph.offsets[state] as usize >= before)
         {

@@ -1,6 +1,7 @@
 //! Edge lists come back exactly without a flag, and as a set of edges with one.
 
 use fastrand::Rng;
+use fstlza::rustfst::prelude::{CoreFst, ExpandedFst, TropicalWeight, Trs};
 use fstlza::{CompressOptions, InputFormat, OutputFormat};
 
 use crate::common::*;
@@ -63,4 +64,39 @@ fn a_set_of_edges_loses_nothing_but_order_and_repeats() {
     assert_says(as_set(cut).unwrap_err(), "claims 2 entries");
     let timed = converted(&case("konect-timestamps.txt"), OutputFormat::Edges);
     assert_eq!(text_of(timed), "1\t2\n2\t3\n3\t1\n");
+}
+
+#[test]
+fn an_odd_line_costs_only_itself() {
+    let mut rng = Rng::with_seed(2);
+    let lines: Vec<_> = (0..3000).map(|at| format!("{} {}\n", at / 9, rng.u32(..400))).collect();
+    let plain = exact(lines.concat().as_bytes());
+    for odd in ["17 0.4375\n", "-1\n", "END OF LIST\n", "3 4 5\n"] {
+        for at in [1, 1500, 3000] {
+            let text = [lines[..at].concat(), odd.into(), lines[at..].concat()].concat();
+            let size = exact(text.as_bytes()).compressed_bytes;
+            assert!(size < plain.compressed_bytes + 50, "{size}: {odd} at {at}");
+            assert_says(as_set(text.as_bytes()).unwrap_err(), &format!("line {}", at + 1));
+        }
+    }
+}
+
+#[test]
+fn a_graph_opens_in_place_under_the_ids_of_its_nodes() {
+    let open = |text: &[u8]| {
+        let options = CompressOptions::new().input_format(InputFormat::Edges).fast(true);
+        let file = compress(text, options.frame_items(40)).unwrap();
+        assert_eq!(decompress(&file, Default::default()).unwrap(), as_set(text).unwrap());
+        let why_not = fstlza::info(&file[..]).unwrap().not_in_place;
+        let opened = fstlza::PackedFst::<TropicalWeight>::from_bytes(file);
+        assert_eq!(opened.as_ref().err().map(ToString::to_string), why_not);
+        opened
+    };
+    let graph = open(b"90 3\n3 7\n90 7\n7 100\n").unwrap();
+    let neighbours = |node| -> Vec<_> {
+        graph.get_trs(node).unwrap().trs().iter().map(|arc| arc.nextstate).collect()
+    };
+    assert_eq!([0, 3, 7, 8, 90, 100].map(neighbours), [&[][..], &[7], &[100], &[], &[3, 7], &[]]);
+    assert_eq!(graph.num_states(), 101);
+    assert_says(open(b"1 2\n2 900000000\n").err().unwrap(), "too sparse");
 }

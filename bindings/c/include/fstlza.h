@@ -197,7 +197,7 @@ fstlza_status fstlza_fst_from_bytes(const void *data, size_t size, const char *k
                                     fstlza_fst **fst);
 
 /* The same with options: key, and limits.memory, which bounds the cache. Its 0 stands for the
- * default of 64 MiB. */ 
+ * default of 64 MiB. */
 fstlza_status fstlza_fst_open_with(const char *path, const fstlza_decompress_options *options,
                                    fstlza_fst **fst);
 fstlza_status fstlza_fst_from_bytes_with(const void *data, size_t size,

@@ -13,7 +13,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
-from ._errors import Error, InvalidOptionsError, MissingLibraryError, NotCompressedError, UnsupportedError
+from ._errors import (
+    Error,
+    InvalidOptionsError,
+    MissingLibraryError,
+    NotCompressedError,
+    UnsupportedError,
+)
 from ._options import CompressOptions, LoadOptions, Source, Target
 from ._reports import Summary
 from ._session import run
@@ -23,7 +29,8 @@ if TYPE_CHECKING:
     import kaldifst
     import pynini
     import pywrapfst
-    import rustfst
+    from rustfst.fst.const_fst import ConstFst
+    from rustfst.fst.vector_fst import VectorFst
     from typing_extensions import Unpack
 
 # The package that has each module.
@@ -46,13 +53,33 @@ FAR_MAGICS = (struct.pack("<i", 2125656924), struct.pack("<i", 5656924))
 
 
 @overload
-def load(source: Source, into: Literal["pynini"] = "pynini", *, const: bool = False, **options: Unpack[LoadOptions]) -> pynini.Fst: ...
+def load(
+    source: Source,
+    into: Literal["pynini"] = "pynini",
+    *,
+    const: bool = False,
+    **options: Unpack[LoadOptions],
+) -> pynini.Fst: ...
 @overload
-def load(source: Source, into: Literal["pywrapfst"], *, const: bool = False, **options: Unpack[LoadOptions]) -> pywrapfst.Fst: ...
+def load(
+    source: Source,
+    into: Literal["pywrapfst"],
+    *,
+    const: bool = False,
+    **options: Unpack[LoadOptions],
+) -> pywrapfst.Fst: ...
 @overload
-def load(source: Source, into: Literal["kaldifst"], *, const: bool = False, **options: Unpack[LoadOptions]) -> kaldifst.StdVectorFst | kaldifst.StdConstFst | kaldifst.Lattice: ...
+def load(
+    source: Source,
+    into: Literal["kaldifst"],
+    *,
+    const: bool = False,
+    **options: Unpack[LoadOptions],
+) -> kaldifst.StdVectorFst | kaldifst.StdConstFst | kaldifst.Lattice: ...
 @overload
-def load(source: Source, into: Literal["rustfst"], *, const: bool = False, **options: Unpack[LoadOptions]) -> rustfst.VectorFst | rustfst.ConstFst: ...
+def load(
+    source: Source, into: Literal["rustfst"], *, const: bool = False, **options: Unpack[LoadOptions]
+) -> VectorFst | ConstFst: ...
 def load(
     source: Source,
     into: Literal["pynini", "pywrapfst", "kaldifst", "rustfst"] = "pynini",
@@ -123,7 +150,9 @@ def plain_path(
     with _scratch_path() as path, _rereadable(source) as again:
         try:
             with open(path, "wb") as file:
-                _restore(again(), file, options) if whole else run("convert", again(), file, converting)
+                _restore(again(), file, options) if whole else run(
+                    "convert", again(), file, converting
+                )
         except UnsupportedError as error:
             if whole or const or options.get("key") is not None:
                 raise

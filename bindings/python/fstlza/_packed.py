@@ -63,7 +63,9 @@ class PackedFst:
         """
         return self.rewrite_with_cost(text, token_type)[0]
 
-    def rewrite_with_cost(self, text: str, token_type: TokenType | None = None) -> tuple[str, float]:
+    def rewrite_with_cost(
+        self, text: str, token_type: TokenType | None = None
+    ) -> tuple[str, float]:
         """Like `rewrite`, with the path's weight."""
         if token_type not in (None, "byte", "utf8", "symbol"):
             raise InvalidOptionsError(f"token_type is byte, utf8 or symbol, not {token_type!r}")
@@ -72,7 +74,9 @@ class PackedFst:
                 raise UnsupportedError(f"its symbols can't be used: {self._fst.symbols_fault}")
             if token_type == "symbol" and not all(self._fst.has_symbols):
                 raise UnsupportedError("the FST lacks a symbol table")
-            reads, writes = (token_type or ("symbol" if has else "byte") for has in self._fst.has_symbols)
+            reads, writes = (
+                token_type or ("symbol" if has else "byte") for has in self._fst.has_symbols
+            )
             best = self._fst.best_path(self._labels(text, reads))
             if best is None:
                 raise NoPathError(f"the FST has no path for {text!r}")

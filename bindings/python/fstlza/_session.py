@@ -15,7 +15,9 @@ CHUNK_LEN = 1 << 20
 class Session:
     """A job with its weights file. Closing `stack` ends both."""
 
-    def __init__(self, stack: ExitStack, task: str, options: Mapping[str, Any], file: object) -> None:
+    def __init__(
+        self, stack: ExitStack, task: str, options: Mapping[str, Any], file: object
+    ) -> None:
         """Errors name `file`."""
         native, self._name = dict(options), name_of(file)
         self._progress = native.pop("progress", None)

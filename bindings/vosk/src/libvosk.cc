@@ -65,7 +65,8 @@ fst::StdFst *ReadGrammar(std::string path) {
     if (!stream || !header.Read(stream, path) || header.FstType() != kType) {
         return fst::ReadAndPrepareLmFst(path);
     }
-    const std::unique_ptr<fst::StdFst> read(fst::StdFst::Read(stream, fst::FstReadOptions(path, &header)));
+    const std::unique_ptr<fst::StdFst> read(
+        fst::StdFst::Read(stream, fst::FstReadOptions(path, &header)));
     const auto *packed = dynamic_cast<const PackedFst<fst::StdArc> *>(read.get());
     constexpr auto prepared = fst::kAcceptor | fst::kILabelSorted;
     if (!packed || packed->Properties(prepared, false) != prepared) {
@@ -88,7 +89,8 @@ void ReadModel(kaldi::ConstArpaLm *lm, std::istream &stream, bool binary) {
     owner->model.reset(lm->packed);
     fstlza_lm_info info;
     Check(fstlza_lm_describe(lm->packed, &info));
-    *lm = {false, true, info.start_word, info.end_word, info.unknown_word, info.order, 0, 0, 0, lm->packed};
+    *lm = {false, true, info.start_word, info.end_word, info.unknown_word, info.order, 0,
+           0,     0,    lm->packed};
 }
 
 // As for a damaged graph: Vosk lets no error out of a recogniser, and wrong words would be worse.

@@ -49,7 +49,8 @@ const char *fstlza_vosk_load(void) {
 
 static _Thread_local char cache_mb[24];
 
-/* Bounds the cache of each FST that this thread opens from now on. A negative bound is the default. */
+/* Bounds the cache of each FST that this thread opens from now on. A negative bound is the default.
+ */
 void fstlza_vosk_set_cache_mb(long long megabytes) {
     snprintf(cache_mb, sizeof cache_mb, "%lld", megabytes);
 }

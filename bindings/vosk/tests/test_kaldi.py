@@ -121,3 +121,25 @@ def test_kaldi_rescores_with_a_rounded_model_from_a_pipe(kaldi, rescoring_model,
         )
         costs.append(sum(map(float, re.findall(r"\s([-.\d]+),", (tmp_path / "out").read_text()))))
     assert 0 < abs(costs[0] - costs[1]) < 5 * 0.125 and costs[1] % 0.25 == 0
+
+
+def test_an_archived_experiment_is_read_again(kaldi, tmp_path):
+    text, experiment = tmp_path / "lattice.txt", tmp_path / "exp"
+    text.write_text("u1\n0 1 5 1,2,3_4\n0 1 6 0.5,1,3_7\n1 2 7 0,1,8\n2\n\n")
+    (tmp_path / "ids").write_text("u1 1\n")
+    experiment.mkdir()
+    lattices, index = f"ark:gunzip -c {experiment}/lat.1.gz |", experiment / "index"
+    kaldi.run("lattice-copy", f"ark:{text}", f"ark:| gzip -c > {experiment}/lat.1.gz")
+    kaldi.run("lattice-to-kws-index", f"ark:{tmp_path}/ids", lattices, f"ark:{index}")
+    subprocess.run(["fstlza", "-r", "--rm", experiment], check=True)
+    convert = ["fstlza", "-d", "--to", "kaldi-text", f"{index}.lza", "-o", tmp_path / "index.txt"]
+    subprocess.run(convert, check=True)
+    subprocess.run(["fstlza", "-dr", "--rm", "--rewrap", experiment], check=True)
+
+    kaldi.run("lattice-best-path", lattices, f"ark,t:{tmp_path}/words")
+    assert (tmp_path / "words").read_text().split() == ["u1", "6", "7"]
+    unions = []
+    for source in index, tmp_path / "index.txt":
+        kaldi.run("kws-index-union", f"ark:{source}", f"ark,t:{tmp_path}/union")
+        unions.append((tmp_path / "union").read_text())
+    assert unions[0] == unions[1] and unions[0].count("\n") > 3

@@ -130,7 +130,7 @@ pub fn kind_of(prefix: &[u8], is_whole: bool) -> FileKind {
             Reading::Arpa if is_whole => {
                 let mut counts = arpa::ArpaCounts::default();
                 counts.see(text.bytes);
-                if counts.is_surely_a_model() { FileKind::Text } else { FileKind::Table }
+                if counts.show_a_whole_model() { FileKind::Text } else { FileKind::Table }
             }
             Reading::Fsts(_) | Reading::Arpa => FileKind::Text,
             // Its final states may be yet to come.

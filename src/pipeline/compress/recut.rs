@@ -89,7 +89,7 @@ impl<'a> Recutter<'a> {
         if kind.items <= kind.most_items_held_whole() && !is_halved {
             return Some((Ok(Segment::States { graph: whole, last: true }), Some(kind)));
         } else if kind.items <= 2 * self.frame_items && kind.is_worth_halving(level) {
-            let (states, halves) = (whole.num_states(), runs::divide(whole, 2));
+            let (states, halves) = (whole.num_states(), runs::divide(whole, &[kind.items / 2]));
             self.held.extend(halves.into_iter().map(|graph| {
                 Ok(Segment::States {
                     last: graph.first_state as usize + graph.num_states() == states,

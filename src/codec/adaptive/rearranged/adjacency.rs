@@ -20,7 +20,7 @@ pub mod entry {
 pub struct Adjacency {
     /// The destinations of each state's arcs, self-loops aside.
     pub destinations: Vec<u32>,
-    offsets: Vec<u32>,
+    pub offsets: Vec<u32>,
     /// For each state, its [`entry`] flags and a hash of its first label.
     pub entries: Vec<[u8; 2]>,
     /// For each state, the source of the first arc to it.

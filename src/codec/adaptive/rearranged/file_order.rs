@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::super::predictor::{
-    BitField, BitPredictor, CostKind, Element, Guide, Mode, NONE, context, hash,
+    BitField, BitPredictor, CostKind, Element, Guide, Mode, NONE, context, hash, prefetch,
 };
 use super::adjacency::{Adjacency, entry};
 use crate::coding::bit_length;
@@ -152,7 +152,9 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn number(&mut self, state: u32) {
         self.marks[state as usize] = mark::NUMBERED;
-        self.stack.push(self.adjacency.arcs(state));
+        let arcs = self.adjacency.arcs(state);
+        prefetch(&self.adjacency.destinations, arcs.start as usize);
+        self.stack.push(arcs);
     }
 
     /// The arcs that are looked at in the entry at `depth`, from 0, or none at the bottom. Entries
@@ -266,6 +268,7 @@ impl<'a> Search<'a> {
             if *mark & (mark::NUMBERED | mark::LISTED) == 0 {
                 *mark |= mark::LISTED;
                 self.children.push(child);
+                prefetch(&self.adjacency.offsets, child as usize);
             }
         }
         (self.cursor, self.taken) = (0, 0);

@@ -25,6 +25,10 @@ use split_states::{Maker, SplitStates};
 /// How many states ahead arcs are fetched, where states are taken out of order.
 const PREFETCH_DISTANCE: usize = 8;
 
+/// States near the start have more words, which take longer, so the first slice is shorter by one
+/// part in so many.
+const FIRST_SLICE_RELIEF: usize = 20;
+
 /// What a rearranged graph lacks: the core's states in the file's order, and which are split.
 struct Arrangement {
     order: Vec<u32>,
@@ -46,7 +50,10 @@ pub fn code<M: Mode>(
     if let Some(whole) = whole {
         let (graph, arrangement) = rearrange(whole);
         lacking = Adjacency::of(&graph, arrangement.order.len()).zip(Some(arrangement));
-        slices = runs::divide(graph, count);
+        let each = graph.items() / count;
+        let cuts: Vec<_> =
+            (1..count).map(|index| index * each - each / FIRST_SLICE_RELIEF).collect();
+        slices = runs::divide(graph, &cuts);
     }
     let predictor = &mut streams.structure[0];
     let core =

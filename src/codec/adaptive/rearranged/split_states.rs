@@ -203,6 +203,7 @@ impl<'a> Maker<'a> {
         let size = (shape.states as usize, arcs);
         by_class.reserve(size.0.saturating_sub(core));
         whole.arcs.reserve_exact(arcs);
+        [&mut whole.offsets, &mut whole.finals].into_iter().for_each(|it| it.reserve_exact(size.0));
         Ok(Self { graph, is_split, templates, by_class, made: Vec::new(), whole, size })
     }
 

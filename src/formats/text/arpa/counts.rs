@@ -85,7 +85,7 @@ impl ArpaCounts {
     }
 
     /// Whether the text is one whole model, rather than a script or a page that shows one.
-    pub fn is_surely_a_model(mut self) -> bool {
+    pub fn show_a_whole_model(mut self) -> bool {
         self.finish();
         let grams: u64 = self.found.iter().sum();
         self.has_ended
