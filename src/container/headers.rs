@@ -19,6 +19,8 @@ const WRAPPERS: [Option<Wrapper>; 5] =
     [None, Some(Wrapper::Gzip), Some(Wrapper::Xz), Some(Wrapper::Zstd), Some(Wrapper::Bzip2)];
 /// The bit beside that number which says that a delta follows.
 const HAS_DELTA: u8 = 8;
+/// The high half of the byte that has both. No frame's tag has it.
+const ORIGIN_TAG: u8 = 0x70;
 
 pub fn is_container(prefix: &[u8]) -> bool {
     prefix.starts_with(&MAGIC) || prefix.starts_with(STUB_MAGIC)
@@ -64,9 +66,9 @@ impl FileHeader {
         }
         let [version, flags] = input.array()?;
         let (version, mut origin) = (Version::numbered(version)?, Origin::default());
-        if version.has_origin() {
+        if version.has_origin() && input.peek()?.is_some_and(|byte| byte & 0xf0 == ORIGIN_TAG) {
             let [byte] = input.array()?;
-            let wrapper = WRAPPERS.get(usize::from(byte & !HAS_DELTA));
+            let wrapper = WRAPPERS.get(usize::from(byte % HAS_DELTA));
             origin.wrapper =
                 *wrapper.ok_or_else(|| Error::corrupt("its header names no known wrapper"))?;
             origin.delta =
@@ -91,7 +93,8 @@ impl FileHeader {
         let mut bytes = [&self.stub[..], &MAGIC, &[self.version as u8, self.flags.0]].concat();
         let Origin { wrapper, delta } = self.origin;
         let number = WRAPPERS.iter().position(|&known| known == wrapper).unwrap_or(0) as u8;
-        bytes.extend(self.version.has_origin().then(|| number | delta.map_or(0, |_| HAS_DELTA)));
+        let origin = number | delta.map_or(0, |_| HAS_DELTA);
+        bytes.extend((origin != 0).then_some(ORIGIN_TAG | origin));
         bytes.extend(delta.into_iter().flat_map(f64::to_le_bytes));
         bytes
     }

@@ -42,7 +42,8 @@ impl Index {
     /// Of each of the files that are joined in `input`.
     pub fn of_all(mut input: impl Read + Seek) -> Result<Vec<Self>> {
         let mut all = vec![Self::of_first(&mut input)?];
-        let mut source = CrcReader { offset: all[0].len, ..CrcReader::new(input) };
+        let mut source = CrcReader::new(input);
+        source.offset = all[0].len;
         loop {
             let start = source.offset;
             let Some(header) = FileHeader::read_further(&mut source)? else { return Ok(all) };

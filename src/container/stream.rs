@@ -13,11 +13,21 @@ pub struct CrcReader<R> {
     pub input: R,
     pub offset: u64,
     pub crc: crc32fast::Hasher,
+    /// A byte that has been looked at, and not yet counted.
+    ahead: Option<u8>,
 }
 
 impl<R: Read> CrcReader<R> {
     pub fn new(input: R) -> Self {
-        Self { input, offset: 0, crc: crc32fast::Hasher::new() }
+        Self { input, offset: 0, crc: crc32fast::Hasher::new(), ahead: None }
+    }
+
+    /// The next byte, which the next read must take.
+    pub fn peek(&mut self) -> Result<Option<u8>> {
+        let mut bytes = Vec::new();
+        self.input.by_ref().take(1).read_to_end(&mut bytes)?;
+        self.ahead = bytes.pop();
+        Ok(self.ahead)
     }
 
     pub fn number(&mut self) -> Result<u64> {
@@ -43,7 +53,7 @@ impl<R: Read> CrcReader<R> {
 
     /// Memory grows with the bytes that arrive, not with `len`.
     pub fn at_most(&mut self, len: u64) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::from_iter(self.ahead.take());
         loop {
             let step = (len - bytes.len() as u64).min(STEP);
             memory::reserve(&mut bytes, step as usize)?;

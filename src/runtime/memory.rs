@@ -91,7 +91,7 @@ impl Memory {
     }
 
     pub fn note_wanted(&self, bytes: u64) {
-        self.wanted.set(self.wanted.get().max(BASE + self.held.get() + bytes));
+        self.wanted.set(self.wanted.get().max(self.sufficient(bytes)));
     }
 
     pub fn passes_bound(&self, to_decompress: u64) -> bool {
@@ -102,7 +102,7 @@ impl Memory {
         let wanted = Some(self.wanted.get()).filter(|&wanted| wanted > 0)?;
         Some(format!(
             "it was coded in parts to save memory; with --memory {} it would be coded whole, \
-         and be smaller",
+             and be a tenth to a third smaller",
             size(wanted)
         ))
     }

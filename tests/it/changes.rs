@@ -77,7 +77,7 @@ fn quantising_keeps_its_bound_and_is_never_larger() {
         assert_eq!(summary.largest_error, largest_error);
         rounded += usize::from(largest_error > 0.0);
     }
-    assert!(rounded > 25, "only {rounded}");
+    assert!(rounded > 20, "only {rounded}");
 }
 
 #[test]

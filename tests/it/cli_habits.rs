@@ -67,7 +67,11 @@ fn the_list_has_sizes_and_the_codec_of_each_level() {
 #[test]
 fn folders_are_walked_and_other_files_left_alone() {
     let (folder, fst) = (Folder::new(), read_testdata("numbers.fst"));
-    let taken = [("G.fst", fst), ("deep/er/lat.ark", case("t.ark")), ("lm", case("tiny.arpa"))];
+    let taken = [
+        ("G.fst", fst),
+        ("deep/er/lat.ark", case("t.ark").repeat(9)),
+        ("lm", case("decimal-comma.arpa")),
+    ];
     let left = [
         ("words.txt", &b"<eps> 0\na 1\n"[..]),
         ("sets.int", b"1 2 3 4 5\n6 7 8 9\n10 11 12 13\n"),

@@ -151,7 +151,7 @@ fn one_that_is_cut_or_odd_comes_back_with_a_warning() {
     let overflowing = [&tiny[..tiny.len() - end.len()], table.as_bytes()].concat();
     assert_says(exact(&overflowing).remark.unwrap(), "overflow table");
     let fast = compress(&overflowing, CompressOptions::new().fast(true)).unwrap();
-    assert_says(PackedLm::from_bytes(fast).unwrap_err(), "not modelled");
+    assert_says(PackedLm::from_bytes(fast).unwrap_err(), "overflow table");
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn it_is_rounded_but_not_otherwise_changed_or_taken_for_an_fst() {
     assert_says(PackedLm::from_bytes(fst).unwrap_err(), "no G.carpa");
     assert_says(
         PackedLm::from_bytes(read_testdata("frozen/v3/const-arpa.fast.lza")).unwrap_err(),
-        "compress it again",
+        "--recompress --fast",
     );
 }
 

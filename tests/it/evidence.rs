@@ -27,13 +27,15 @@ fn lookalikes() -> [(&'static str, Vec<u8>); 7] {
 fn a_kaldi_tree_loses_only_its_fsts() {
     let chain = long(|i| format!("{i}\t{}\t{}\t{}\t0.5", i + 1, i % 7, i % 5));
     let arpa = text_of(Ok(case("tiny.arpa")));
+    // Alone, these would grow.
+    let padded = |name| [case(name), vec![b'\n'; 600]].concat();
     let taken = [
         ("L.fst", read_testdata("numbers.fst")),
         ("G.txt", [&chain[..], b"9000\n"].concat()),
-        ("acceptor.txt", case("acceptor-whole-costs.txt")),
-        ("k2.txt", case("k2-transducer.txt")),
-        ("lat.1.gz", gzip(&case("cl.txt.ark"))),
-        ("lm.arpa", arpa.clone().into()),
+        ("acceptor.txt", padded("acceptor-whole-costs.txt")),
+        ("k2.txt", padded("k2-transducer.txt")),
+        ("lat.1.gz", gzip(&long(|i| format!("u{i}\n0 1 5 1,{i},3_4\n1\n")))),
+        ("lm.arpa", padded("tiny.arpa")),
         ("comma.arpa", case("decimal-comma.arpa")),
     ];
     let others = [
@@ -41,6 +43,7 @@ fn a_kaldi_tree_loses_only_its_fsts() {
         ("quoting.md", ["Some words.\n".repeat(99), arpa.clone()].concat().into()),
         ("cut.arpa", arpa[..arpa.len() - 20].into()),
         ("cut.txt", chain),
+        ("tiny.txt", case("acceptor-whole-costs.txt")),
         ("phones/silence.csl", b"1:2:3:4:5\n".into()),
         ("phones/word_boundary.int", b"1 nonword\n2 begin\n3 end\n".into()),
         ("phones/roots.int", b"shared split 1 2 3\nshared split 4 5\n".into()),

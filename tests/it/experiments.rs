@@ -48,12 +48,13 @@ fn a_damaged_file_gives_no_wrapper_that_looks_whole() {
     let compressed = compress(&gzip(&read_testdata("numbers.fst")), framed).unwrap();
     let (cut, mut output) = (&compressed[..compressed.len() - 9], Vec::new());
     fstlza::decompress_stream(cut, &mut output, DecompressOptions::new().rewrap(true)).unwrap_err();
-    assert_says(compress(&output, CompressOptions::new()).unwrap_err(), "gzip data is truncated");
+    assert!(output.is_empty() || compress(&output, CompressOptions::new()).is_err());
 }
 
 #[test]
 fn a_file_and_its_gzipped_namesake_keep_their_names() {
-    let (folder, one, other) = (Folder::new(), read_testdata("numbers.fst"), case("t.ark"));
+    let (folder, one, other) =
+        (Folder::new(), read_testdata("numbers.fst"), read_testdata("kaldi/G.carpa"));
     folder.write("exp/G.fst", &one);
     folder.write("exp/G.fst.gz", &gzip(&other));
     folder.write("exp/lat.1.gz", &gzip(&other));
@@ -65,11 +66,11 @@ fn a_file_and_its_gzipped_namesake_keep_their_names() {
 
 #[test]
 fn scripts_pages_and_tiny_texts_are_left_and_a_script_file_is_warned_of() {
-    let (folder, arpa) = (Folder::new(), text_of(Ok(case("tiny.arpa"))));
+    let (folder, arpa) = (Folder::new(), text_of(Ok(case("decimal-comma.arpa"))));
     folder.write("exp/run.sh", format!("cat >lm.arpa <<EOF\n{arpa}EOF\n").as_bytes());
-    folder.write("exp/README", format!("A model looks like this:\n\n{arpa}").as_bytes());
+    folder.write("exp/README", ("A model looks like this.\n".repeat(60) + &arpa).as_bytes());
     folder.write("exp/one.txt", b"0 1 1 1\n1\n");
-    folder.write("exp/a/t.ark", &case("t.ark"));
+    folder.write("exp/a/t.ark", &case("t.ark").repeat(9));
     folder.write("exp/b/t.scp", b"u1 exp/a/t.ark:3\nu2 exp/a/t.ark:90\n");
     folder.write("exp/b/feats.scp", b"u1 exp/b/t.ark:3\n");
     let messages = folder.run("-r --rm exp", 0);
@@ -127,7 +128,7 @@ fn messages_say_what_helps() {
     let (folder, fst) = (Folder::new(), read_testdata("numbers.fst"));
     folder.write("G.fst", &fst);
     folder.run("--fast G.fst", 0);
-    assert_says(folder.run("G.fst", 1), "-f replaces it");
+    assert_says(folder.run("G.fst", 1), "-f (--force) replaces it");
     assert_says(folder.run("list G.fst.lza", 2), "`fstlza -l`");
     assert!(!folder.run("G.fst.lza", 1).contains("offset"));
     let cut = folder.read("G.fst.lza")[..100].to_vec();

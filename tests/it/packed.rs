@@ -208,10 +208,7 @@ fn what_cannot_be_used_in_place_says_what_to_do() {
     let refusal =
         |input: &[u8], options| Packed::from_bytes(compress(input, options).unwrap()).unwrap_err();
     for codec in [Codec::Adaptive, Codec::Lza, Codec::Fstz] {
-        assert_says(
-            refusal(&original, CompressOptions::new().codec(codec)),
-            "--fast, or decompress",
-        );
+        assert_says(refusal(&original, CompressOptions::new().codec(codec)), "--recompress --fast");
     }
     assert_says(refusal(&original, fast().weights_file(Vec::new())), "file of their own");
     assert_says(refusal(b"0\t1\t2\t3\n1\n", fast()), "--to vector");

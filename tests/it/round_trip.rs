@@ -134,7 +134,9 @@ fn gzip_is_seen_through_in_any_number_of_members() {
     let plain = compress(&bytes, CompressOptions::new()).unwrap();
     let members = [gzip(&bytes[..2]), gzip(b""), gzip(&bytes[2..5000]), gzip(&bytes[5000..])];
     for gzipped in [gzip(&bytes), members.concat()] {
-        assert!(compress(&gzipped, CompressOptions::new()).unwrap() == plain);
+        // One more byte records the wrapper.
+        assert_eq!(compress(&gzipped, CompressOptions::new()).unwrap().len(), plain.len() + 1);
+        assert!(round_trip(&gzipped, CompressOptions::new()) == bytes);
         fstlza::verify_against(plain.as_slice(), gzipped.as_slice(), Default::default()).unwrap();
         for cut in [12, gzipped.len() / 2, gzipped.len() - 1] {
             let error = compress(&gzipped[..cut], CompressOptions::new()).unwrap_err();

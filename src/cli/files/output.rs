@@ -112,11 +112,11 @@ impl OutputFile {
         };
         ensure!(
             replaces || !replaces_link,
-            "{name} already exists, as a link; -f replaces the link, and not what it leads to"
+            "{name} already exists, as a link; -f (--force) replaces the link, and not what it leads to"
         );
         ensure!(
             replaces || !given.exists(),
-            "{name} already exists; -f replaces it, and what it holds is then lost"
+            "{name} already exists; -f (--force) replaces it, and what it holds is then lost"
         );
         let source = inputs.first().and_then(|input| input.metadata());
         let pending = Pending::beside(&path, source).map_err(cant)?;
