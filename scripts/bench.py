@@ -16,6 +16,7 @@ from benchlib import (
     in_place,
     language_model,
     look_up,
+    paper,
     plugin,
     quantize,
     recogniser,
@@ -24,6 +25,7 @@ from benchlib import (
     shipped,
     small,
     vosk_model,
+    vosk_shipping,
     wetext,
 )
 from benchlib.process import Bench, Failed, describe_machine
@@ -35,6 +37,8 @@ PARTS = {
     "plugin": (plugin.add_arguments, plugin.run, "OpenFst's tools on compressed files"),
     "recogniser": (recogniser.add_arguments, recogniser.run, "Kaldi and Vosk on a graph in place"),
     "vosk-model": (vosk_model.add_arguments, vosk_model.run, "a whole Vosk model in place"),
+    "vosk-shipping": (vosk_shipping.add_arguments, vosk_shipping.run, "ways to ship a Vosk model"),
+    "paper": (paper.add_arguments, paper.run, "the paper's experiment on real automata"),
     "look-up": (look_up.add_arguments, look_up.run, "PackedLm beside Kaldi's ConstArpaLm"),
     "wetext": (wetext.add_arguments, wetext.run, "a text normaliser's FSTs, loaded from Python"),
     "rewrite": (rewrite.add_arguments, rewrite.run, "PackedFst.rewrite beside kaldifst"),

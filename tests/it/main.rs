@@ -10,6 +10,7 @@ mod common;
 mod const_arpa;
 mod damage;
 mod dialects;
+mod docs;
 mod edges;
 mod evidence;
 mod experiments;

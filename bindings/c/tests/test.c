@@ -1,4 +1,5 @@
-/* Uses every function of the header. Usage: test VECTOR_FST SCRATCH_FILE */
+/* Uses every function of the header but those for language models: see beside_kaldi.cc.
+ * Usage: test VECTOR_FST SCRATCH_FILE */
 
 #include <fstlza.h>
 
@@ -366,6 +367,22 @@ static void test_damage(Bytes plain) {
     fstlza_buffer_free(&packed);
 }
 
+static void test_graph(void) {
+    const fstlza_compress_options options = {.codec = FSTLZA_CODEC_FAST, .from = FSTLZA_FROM_EDGES};
+    const char edges[] = "9 7\n3 7\n9 3\n";
+    fstlza_buffer packed;
+    fstlza_fst *graph;
+    fstlza_arcs arcs = {0};
+    float weight;
+    OK(fstlza_compress(edges, strlen(edges), &options, &packed));
+    OK(fstlza_fst_from_bytes(packed.data, packed.size, NULL, &graph));
+    OK(fstlza_fst_state(graph, 9, &weight, &arcs));
+    CHECK(arcs.size == 2 && arcs.data[0].nextstate == 3 && arcs.data[1].nextstate == 7);
+    fstlza_arcs_free(&arcs);
+    fstlza_fst_close(graph);
+    fstlza_buffer_free(&packed);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 3 && strchr(fstlza_version(), '.') && !*fstlza_error_message());
     Bytes fst = read_file(argv[1]);
@@ -377,6 +394,7 @@ int main(int argc, char **argv) {
     test_weights_file(fst, argv[1], argv[2]);
     test_text_flags(argv[2]);
     test_in_place(fst);
+    test_graph();
     test_damage(fst);
     free(fst.data);
     return 0;

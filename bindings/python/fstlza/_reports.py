@@ -1,6 +1,6 @@
 """What the functions tell of their work, and of a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ._messages import in_keywords
@@ -48,7 +48,7 @@ class FstInfo:
     input_symbols: str | None
     """The table's name, if there is a table."""
     output_symbols: str | None
-    label_pairs: int | None = None
+    label_pairs: int | None = field(default=None, compare=False)
     """Under the paper's codecs, how many pairs of labels were mapped to single labels."""
 
 
@@ -73,12 +73,13 @@ class Info:
     fsts: list[FstInfo]
     streams: dict[str, float]
     """The bytes spent on each kind of information."""
-    memory_needed: int | None = None
+    # These are not compared, so that an `Info` which an earlier program makes still equals ours.
+    memory_needed: int | None = field(default=None, compare=False)
     """The least `memory` under which it decompresses."""
-    quantize_delta: float | None = None
-    not_in_place: str | None = None
+    quantize_delta: float | None = field(default=None, compare=False)
+    not_in_place: str | None = field(default=None, compare=False)
     """Why `PackedFst` can't read it where it lies, if that is so."""
-    other_members: tuple[str, ...] = ()
+    other_members: tuple[str, ...] = field(default=(), compare=False)
     """The paths of a tar's files that hold no FST."""
 
 

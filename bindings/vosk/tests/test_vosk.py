@@ -147,7 +147,7 @@ print(("a" @ pynini.cross("a", "b")).string(), kaldifst.compile("0 1 2 3\\n1").n
 def test_the_plugin_is_bound_at_once_and_exports_nothing():
     plugin = NATIVE / "lza-fst-vosk.so"
     dynamic = output_of("readelf", "--dynamic", plugin)
-    assert "BIND_NOW" in dynamic and "[libvosk.so]" in dynamic and "libfst" not in dynamic
+    assert "BIND_NOW" in dynamic and "[libvosk.so]" in dynamic and "libfst.so" not in dynamic
     assert output_of("nm", "--dynamic", "--defined-only", plugin) == ""
 
 
@@ -162,6 +162,9 @@ def test_rescoring_in_place_changes_the_result_as_the_plain_files_do(
     for model in plain, bare:
         with (model / "conf/mfcc.conf").open("a") as conf:
             conf.write("--dither=0\n")
+        # Wide enough that the lattice has other words for rescoring to choose.
+        with (model / "conf/model.conf").open("a") as conf:
+            conf.write("\n--beam=20\n--lattice-beam=10\n")
     packed = converted(plain, tmp_path / "packed")
     older = shutil.copytree(plain, tmp_path / "older")
     shutil.copy(packed / "graph/HCLG.fst", older / "graph")

@@ -62,9 +62,13 @@ impl Pins {
     }
 }
 
-/// An iterator may be destroyed after its thread has ended, so what is in use is never freed.
+/// An iterator may be destroyed after its thread has ended, and no other thread may watch for that.
+/// So its pin stays for good, in a list by which a leak checker can tell it from a mistake.
 impl Drop for Pins {
     fn drop(&mut self) {
-        self.all.drain(..).filter(|pin| !is_free(&pin.users)).for_each(std::mem::forget);
+        static OUTLIVING: sync::Mutex<Vec<Pin>> = sync::Mutex::new(Vec::new());
+        for pin in self.all.drain(..).filter(|pin| !is_free(&pin.users)) {
+            OUTLIVING.lock().unwrap_or_else(sync::PoisonError::into_inner).push(pin);
+        }
     }
 }
