@@ -36,6 +36,11 @@ if(notes MATCHES "ReadAndPrepareLmFstESs")
     set(abi _GLIBCXX_USE_CXX11_ABI=0)
 endif()
 
+if(NOT notes MATCHES " (_ZZN3fst15GenericRegister[A-Za-z0-9_]*TropicalWeightTpl[A-Za-z0-9_]*GetRegisterEvE3reg)\n")
+    message(FATAL_ERROR "${libvosk} doesn't export its register of FST types")
+endif()
+set(register "${CMAKE_MATCH_1}")
+
 # The system's come first, as a conda environment may have later ones.
 find_path(OPENFST_INCLUDE_DIR fst/fst.h HINTS /usr/include DOC "The folder that holds fst/fst.h")
 if(EXISTS "${OPENFST_INCLUDE_DIR}/fst/fst.h")
@@ -52,7 +57,7 @@ set(OPENFST_LIBRARY "${libvosk}" CACHE FILEPATH "" FORCE)
 add_subdirectory(../openfst openfst EXCLUDE_FROM_ALL)
 target_sources(lza-fst PRIVATE src/libvosk.cc)
 target_include_directories(lza-fst PRIVATE ../openfst/src)
-target_compile_definitions(lza-fst PRIVATE ${abi})
+target_compile_definitions(lza-fst PRIVATE ${abi} VOSK_REGISTER="${register}")
 target_link_libraries(lza-fst PRIVATE loader)
 target_compile_options(lza-fst PRIVATE "SHELL:-include \"${PROJECT_SOURCE_DIR}/src/registry.h\"")
 # With every symbol local, templates of the two releases never stand in for one another.

@@ -4,10 +4,16 @@
 #include <fst/fst.h>
 #include <fst/register.h>
 
-// Declared and never defined, so the linker takes libvosk's. The header's would make a second one.
+// The header's function would make a second register. libvosk exports the variable of its own,
+// though on aarch64 not the function.
+extern fst::FstRegister<fst::StdArc> *vosk_register asm(VOSK_REGISTER);
+
 template <>
-fst::FstRegister<fst::StdArc> *fst::GenericRegister<std::string, fst::FstRegisterEntry<fst::StdArc>,
-                                                    fst::FstRegister<fst::StdArc>>::GetRegister();
+inline fst::FstRegister<fst::StdArc> *
+fst::GenericRegister<std::string, fst::FstRegisterEntry<fst::StdArc>,
+                     fst::FstRegister<fst::StdArc>>::GetRegister() {
+    return vosk_register;
+}
 
 // The loader's, which a program can set without the environment.
 extern "C" const char *fstlza_vosk_cache_setting();

@@ -24,7 +24,10 @@ const NUMBERS: u8 = 4;
 /// Below this, LZMA takes longer to set up than to run, and loses to mixing.
 const MIN_LZMA_LEN: usize = 512;
 
-const MIN_CHAINED_LEN: usize = 1 << 20;
+/// From here on, the default level has to search less than xz does to be faster: it stops at a
+/// match of so many bytes, or after so many tries.
+const MIN_LONG_LEN: usize = 1 << 20;
+const LONG_SEARCH: (u32, i32) = (64, 12);
 /// LZMA's bits of context from the last byte, from the position for literals, and from the
 /// position for matches: xz's own choice, and one for arrays of 32-bit words.
 const LZMA_CONTEXTS: [[u32; 3]; 2] = [[3, 0, 2], [1, 2, 2]];
@@ -45,7 +48,7 @@ pub fn encode(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
 
 /// For bytes that are mostly long copies, in which LZMA's usual search tree is very slow.
 pub fn encode_copies(out: &mut Vec<u8>, bytes: &[u8], level: Level) {
-    match bytes.len() >= MIN_CHAINED_LEN && level != Level::Best {
+    match bytes.len() >= MIN_LONG_LEN && level != Level::Best {
         true => write(out, bytes, Some((LZMA, lzma_with(bytes, level, MfType::Hc4)))),
         false => encode(out, bytes, level),
     }
@@ -192,12 +195,15 @@ fn lzma(bytes: &[u8], level: Level) -> Vec<u8> {
 
 /// A byte of the window's size and the choice of contexts, then a raw LZMA stream.
 fn lzma_with(bytes: &[u8], level: Level, search: MfType) -> Vec<u8> {
-    let max_bits = level.lzma_window_bits();
+    let (max_bits, is_long) = (level.lzma_window_bits(), bytes.len() >= MIN_LONG_LEN);
     let compress = |bytes: &[u8], choice: usize| {
         let window_bits = bytes.len().next_power_of_two().ilog2().clamp(MIN_WINDOW_BITS, max_bits);
         let mut options = LzmaOptions::with_preset(level.lzma_preset());
         [options.lc, options.lp, options.pb] = LZMA_CONTEXTS[choice];
         (options.dict_size, options.nice_len, options.mf) = (1 << window_bits, 128, search);
+        if is_long && level == Level::Default {
+            (options.nice_len, options.depth_limit) = LONG_SEARCH;
+        }
         let out = vec![(choice as u8) << 5 | window_bits as u8];
         LzmaWriter::new_no_header(out, &options, false)
             .and_then(|mut writer| writer.write_all(bytes).and_then(|()| writer.finish()))
