@@ -40,7 +40,7 @@ typedef enum fstlza_status {
  * thread's next failure. */
 const char *fstlza_error_message(void);
 
-/* Such as "0.3.0". It lasts for ever. */
+/* Such as "0.4.0". It lasts for ever. */
 const char *fstlza_version(void);
 
 /* ---- Options. All zeros, or a null pointer in their place, are the defaults. ---- */
