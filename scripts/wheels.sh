@@ -4,9 +4,10 @@
 #   x86_64, aarch64  the module and the command, for glibc 2.17 and later
 #   windows          the same for x86-64; needs Debian's gcc-mingw-w64-x86-64
 #   sdist            their source distribution
-#   vosk             the fstlza-vosk package, for this machine's glibc and later; needs libfst-dev
-#   vosk-aarch64     the same for aarch64; needs Debian's g++-aarch64-linux-gnu too
+#   vosk             the fstlza-vosk package; needs Debian's libfst-dev and g++-12
+#   vosk-aarch64     the same for aarch64; needs libfst-dev and g++-12-aarch64-linux-gnu
 #
+# zig links all that is for Linux, so no wheel depends on this machine's glibc.
 # A target's standard library comes from rustup, unless CARGO_UNSTABLE_BUILD_STD has cargo build it.
 #
 # usage: wheels.sh [PART]...    The default is all six.
@@ -35,24 +36,39 @@ module() {
     maturin build --release --target-dir "$work" --out dist --target "$@"
 }
 
-# zig can't link it, as the plugin shares GCC's C++ library with libvosk.
-vosk() {
-    rm -rf "$work/untagged"
-    pip wheel --no-deps --wheel-dir "$work/untagged" ./bindings/vosk \
-        --config-settings=cmake.define.FSTLZA_CARGO_TARGET_DIR="$PWD/target" "${@/#/--config-settings=cmake.define.}"
-    # This only gives it its manylinux tag: libvosk must stay the vosk package's own.
-    auditwheel repair --exclude libvosk.so --wheel-dir dist "$work"/untagged/*.whl
+# The plugin shares GCC's C++ library and unwinder with libvosk, so zig gets those in place of its own.
+write_compiler() {
+    local gcc=$1-linux-gnu-g++-12 zig headers libraries
+    zig=$(python -c 'import ziglang; print(ziglang.__path__[0])')/zig
+    headers=$("$gcc" -xc++ -E -v /dev/null 2>&1 | sed -n 's|^ \(/.*/c++/[^ ]*\)$|-isystem \1|p' | xargs)
+    libraries=$(for name in libstdc++.so libgcc_s.so.1; do "$gcc" -print-file-name=$name; done | xargs realpath | xargs)
+    cat > "$2" <<END
+#!/usr/bin/env bash
+# zig doesn't know --exclude-libs, whose work the plugin's version script does too.
+for word; do [[ \$word == *--exclude-libs* ]] || words+=("\$word"); done
+[[ " \$* " == *" -c "* ]] && words+=($headers) || words+=(-Wl,--as-needed $libraries)
+exec "$zig" cc -target $1-linux-gnu.2.17 "\${words[@]}"
+END
+    chmod +x "$2"
 }
 
-vosk_for_aarch64() {
-    local target=aarch64-unknown-linux-gnu tools=aarch64-linux-gnu
-    add_target $target
-    pip install --quiet --upgrade --no-deps --platform manylinux2014_aarch64 --target "$work/aarch64" vosk==0.3.45
-    # The cross compiler must not see the system's other headers.
-    ln -sfn /usr/include/fst "$work/aarch64/fst"
-    _PYTHON_HOST_PLATFORM=linux-aarch64 CC=$tools-gcc CXX=$tools-g++ \
-        CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=$tools-gcc \
-        vosk FSTLZA_CARGO_TARGET=$target LIBVOSK="$work/aarch64/vosk/libvosk.so" OPENFST_INCLUDE_DIR="$work/aarch64"
+vosk() {
+    local arch=$1 target=$1-unknown-linux-gnu folder=$work/vosk-$1
+    add_target "$target"
+    rm -rf "$folder"
+    pip install --quiet --no-deps --platform "manylinux2010_$arch" --platform "manylinux2014_$arch" \
+        --target "$folder" vosk==0.3.45
+    # The compiler must not see the system's other headers.
+    ln -s /usr/include/fst "$folder/fst"
+    write_compiler "$arch" "$folder/cc"
+    local settings=(FSTLZA_CARGO_TARGET="$target" FSTLZA_CARGO_TARGET_DIR="$work"
+        LIBVOSK="$folder/vosk/libvosk.so" OPENFST_INCLUDE_DIR="$folder"
+        CMAKE_{C,CXX}_COMPILER="$folder/cc" CMAKE_LINK_DEPENDS_USE_LINKER=OFF
+        CMAKE_READELF="$arch-linux-gnu-readelf" CMAKE_STRIP="$(command -v "$arch-linux-gnu-strip")")
+    env _PYTHON_HOST_PLATFORM="linux-$arch" "CARGO_TARGET_${arch^^}_UNKNOWN_LINUX_GNU_LINKER=$arch-linux-gnu-gcc-12" \
+        pip wheel --no-deps --wheel-dir "$folder/untagged" ./bindings/vosk "${settings[@]/#/--config-settings=cmake.define.}"
+    # This only gives it its manylinux tag: libvosk must stay the vosk package's own.
+    auditwheel repair --exclude libvosk.so --wheel-dir dist "$folder"/untagged/*.whl
 }
 
 for part; do
@@ -60,7 +76,7 @@ for part; do
     x86_64 | aarch64) module "$part-unknown-linux-gnu" --zig --compatibility manylinux2014 ;;
     windows) module x86_64-pc-windows-gnu ;;
     sdist) maturin sdist --out dist ;;
-    vosk) vosk ;;
-    vosk-aarch64) vosk_for_aarch64 ;;
+    vosk) vosk x86_64 ;;
+    vosk-aarch64) vosk aarch64 ;;
     esac
 done

@@ -286,9 +286,12 @@ def long_bytes() -> bytes:
     return noise + bytes(2**25 + 2**20) + noise
 
 
-def const_arpa() -> bytes:
-    """A G.carpa of trigrams in which most words have the same continuations."""
-    rng, words = Random(9), 1500
+def const_arpa(common: int = 1500, rare_words: int = 0) -> bytes:
+    """A G.carpa of trigrams in which most words have the same continuations.
+
+    The rare words, which are the last, have no unigrams.
+    """
+    rng, words = Random(9), common + rare_words
 
     def record(log_probability: float, children: Iterator[tuple[int, bytes]]) -> bytes:
         listed = list(children)
@@ -303,15 +306,17 @@ def const_arpa() -> bytes:
         return ((word, struct.pack("<f", -1 - word % 4 / 4)) for word in seen)
 
     usual = record(-2.0, ((word, record(-1.0, leaves(range(1, 100)))) for word in range(1, 20)))
+    last = range(rare_words + 1, words)
     records = [
-        record(-rng.randrange(20, 99) / 8, leaves(sorted(rng.sample(range(1, words), 5))))
+        record(-rng.randrange(20, 99) / 8, leaves(sorted(rng.sample(last, 5))))
         if word < 300
         else usual
-        for word in range(1, words)
+        for word in range(1, common)
     ]
     starts = [0, 1]
     for each in records[:-1]:
         starts.append(starts[-1] + len(each) // 4)
+    starts += [0] * rare_words
     array = b"".join(records)
     return b"".join(
         [
@@ -335,6 +340,7 @@ INPUTS: dict[str, Callable[[], bytes]] = {
     "decoder-graph-frames": lambda: decoder_graph(0, 400),
     "decoder-graph-phones": lambda: decoder_graph(2**17, 1200, 300, 20),
     "decoder-graph-17": lambda: decoder_graph(2**17, 3000, 150, 3),
+    "sliced-26": lambda: decoder_graph(2**26 + 999, 400),
     "backoff-17": lambda: backoff_model(2**17),
     "backoff-18": lambda: backoff_model(2**18),
     "backoff-22": lambda: backoff_model(2**22),
@@ -349,6 +355,7 @@ INPUTS: dict[str, Callable[[], bytes]] = {
     "high-labels": high_labels,
     "long-bytes": long_bytes,
     "const-arpa": const_arpa,
+    "const-arpa-22": lambda: const_arpa(320, 2**22 - 160),
 }
 
 if __name__ == "__main__":

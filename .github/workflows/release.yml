@@ -9,11 +9,12 @@ permissions:
 
 jobs:
   wheels:
-    # An old one, as the Vosk package's wheel needs its builder's glibc.
-    runs-on: ubuntu-22.04
+    runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
-      - run: sudo apt-get update && sudo apt-get install -y gcc-mingw-w64-x86-64 libfst-dev
+      - run: >-
+          sudo apt-get update && sudo apt-get install -y g++-12 g++-12-aarch64-linux-gnu
+          gcc-mingw-w64-x86-64 libfst-dev
       - run: scripts/wheels.sh
       - uses: actions/upload-artifact@v4
         with:

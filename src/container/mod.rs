@@ -1,4 +1,4 @@
-//! The `.lza` file: a header, then checksummed frames. docs/format.md specifies it.
+//! The `.lza` file: a header, then checksummed frames. docs/internals/format.md specifies it.
 
 mod checksum;
 mod headers;

@@ -1,7 +1,7 @@
 //! Files of each released format still decode, and today's encoder is as good as it was.
 
-use fstlza::rustfst::prelude::{TropicalWeight, VectorFst, fst_convert};
-use fstlza::{Codec, CompressOptions, DecompressOptions, OutputFormat, PackedFst};
+use fstlza::rustfst::prelude::{StateIterator, TropicalWeight, VectorFst, fst_convert};
+use fstlza::{Codec, CompressOptions, DecompressOptions, OutputFormat, PackedFst, PackedLm};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::common::*;
@@ -58,10 +58,15 @@ fn each_file_of_version_3_decodes_to_its_checksum() {
 }
 
 #[test]
+fn each_file_of_version_4_decodes_to_its_checksum() {
+    check_version("v4");
+}
+
+#[test]
 fn the_fast_files_of_each_version_open_in_place() {
     let second = ["large-states", "decoder-graph", "frames", "trigram", "ngram", "as-fst"];
-    let third = ["mkgraph", "frames", "as-fst"].map(|name| format!("v3/{name}"));
-    for name in second.map(|name| format!("v2/{name}")).into_iter().chain(third) {
+    let later = ["v3/mkgraph", "v3/frames", "v3/as-fst", "v4/mkgraph", "v4/as-fst", "v4/gzip"];
+    for name in second.map(|name| format!("v2/{name}")).into_iter().chain(later.map(String::from)) {
         let bytes = read_testdata(&format!("frozen/{name}.fast.lza"));
         let plain: VectorFst<TropicalWeight> = fstlza::decompress(&bytes).unwrap();
         let packed: VectorFst<TropicalWeight> = fst_convert(PackedFst::from_bytes(bytes).unwrap());
@@ -70,8 +75,30 @@ fn the_fast_files_of_each_version_open_in_place() {
 }
 
 #[test]
+fn the_graph_and_the_language_models_of_version_4_open_in_place() {
+    let graph = PackedFst::<TropicalWeight>::open(testdata("frozen/v4/edges.fast.lza")).unwrap();
+    let edges = graph.states_iter().flat_map(|node| {
+        let mut arcs = Vec::new();
+        graph.read_state(node, &mut arcs).unwrap();
+        arcs.into_iter().map(move |arc| format!("{node}\t{}\n", arc.nextstate))
+    });
+    assert_eq!(edges.collect::<String>().into_bytes(), thaw("frozen/v4/edges.fast.lza"));
+
+    for name in ["", "-open-roots", "-earlier-layout", "-quantized"] {
+        let name = format!("frozen/v4/const-arpa{name}.fast.lza");
+        let today = compress(&thaw(&name), CompressOptions::new().fast(true)).unwrap();
+        let [frozen, today] = [read_testdata(&name), today].map(|bytes| {
+            let model = PackedLm::from_bytes(bytes).unwrap();
+            let after = |word| model.log_probability(word % 40, &[word / 1600, word / 40 % 40]);
+            (0..64_000).map(|word| after(word).unwrap().to_bits()).collect::<Vec<_>>()
+        });
+        assert!(frozen == today && frozen.iter().any(|&bits| bits != frozen[1]), "{name}");
+    }
+}
+
+#[test]
 fn the_hex_dump_in_the_docs_is_what_is_written_for_its_fst() {
-    let page = include_str!("../../docs/format.md");
+    let page = include_str!("../../docs/internals/format.md");
     let block = |kind: &str| page.split(&format!("```{kind}\n")).nth(1)?.split("```").next();
     let mut bytes = Vec::new();
     for line in block("hexdump").unwrap().lines() {

@@ -64,6 +64,8 @@ decodes! {
     walked_graphs: ["transducer", "plain"],
     weights: ["lookahead", "distinct-weights"],
     decoder_graphs: ["decoder-graph"],
+    #[ignore = "takes 2.3 GB of memory; .ci/run runs it"]
+    a_decoder_graph_in_eight_slices: ["sliced"],
     backoff_models: ["backoff-1", "backoff-22", "backoff-levels"],
     #[ignore = "takes 3 GB of memory; .ci/run runs it"]
     backoff_models_in_four_and_eight_substreams: ["backoff-24", "backoff-26"],

@@ -1,4 +1,4 @@
-//! No import runs upward through the layers of docs/architecture.md.
+//! No import runs upward through the layers of docs/internals/architecture.md.
 
 use std::path::{Path, PathBuf};
 

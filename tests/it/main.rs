@@ -31,6 +31,7 @@ mod model;
 mod packed;
 mod release_0_1;
 mod release_0_2;
+mod release_0_3;
 mod round_trip;
 mod rustfst_io;
 mod samples;

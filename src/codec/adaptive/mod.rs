@@ -2,7 +2,7 @@
 //! prediction and a range coder in place of the dictionary and the fixed codes.
 //!
 //! Every model is written once, over [`Mode`]: a call takes the value when encoding and returns
-//! it in both directions. docs/model.md is the guide.
+//! it in both directions. docs/internals/model.md is the guide.
 
 mod backoff;
 mod budget;

@@ -1,5 +1,5 @@
 //! The fast codec: static tables and small blocks, each of which decodes alone. So it is quick,
-//! and a state can be read where it lies. docs/format/fast.md specifies it.
+//! and a state can be read where it lies. docs/internals/format/fast.md specifies it.
 
 mod bits;
 mod block;

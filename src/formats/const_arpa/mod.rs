@@ -7,7 +7,7 @@
 //! link. An odd link is twice the distance to the longer n-gram's record, plus 1. An even link is
 //! the log probability of an n-gram that has no record, less its last bit.
 //!
-//! docs/format/language-model.md specifies the graph that stands for each part of the array.
+//! docs/internals/format/language-model.md specifies the graph for each part of the array.
 
 pub mod backoff_fst;
 mod last_bits;

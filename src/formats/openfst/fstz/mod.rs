@@ -1,4 +1,4 @@
-//! LZA_S in the file format of OpenFst's `fstcompress`, which docs/format/paper.md describes.
+//! LZA_S in the file format of OpenFst's `fstcompress`: see docs/internals/format/paper.md.
 
 mod decode;
 mod encode;
