@@ -4,7 +4,7 @@
 #   x86_64, aarch64  the module and the command, for glibc 2.17 and later
 #   windows          the same for x86-64; needs Debian's gcc-mingw-w64-x86-64
 #   sdist            their source distribution
-#   vosk             the fstlza-vosk package; needs Debian's libfst-dev and g++-12
+#   vosk             the fstlza-vosk package, for glibc 2.34 and later; needs Debian's libfst-dev and g++-12
 #   vosk-aarch64     the same for aarch64; needs libfst-dev and g++-12-aarch64-linux-gnu
 #
 # zig links all that is for Linux, so no wheel depends on this machine's glibc.
@@ -46,8 +46,8 @@ write_compiler() {
 #!/usr/bin/env bash
 # zig doesn't know --exclude-libs, whose work the plugin's version script does too.
 for word; do [[ \$word == *--exclude-libs* ]] || words+=("\$word"); done
-[[ " \$* " == *" -c "* ]] && words+=($headers) || words+=(-Wl,--as-needed $libraries)
-exec "$zig" cc -target $1-linux-gnu.2.17 "\${words[@]}"
+[[ " \$* " == *" -c "* ]] && words+=($headers) || words+=(-Wl,--as-needed,--allow-shlib-undefined $libraries)
+exec "$zig" cc -target $1-linux-gnu.2.34 "\${words[@]}"
 END
     chmod +x "$2"
 }

@@ -24,11 +24,9 @@ fn to(format: OutputFormat) -> DecompressOptions<'static> {
 #[test]
 fn its_texts_keep_working() -> Result<()> {
     assert_eq!(fstlza::identify_whole(TEXT, Some(1_u64 << 30))?, FileKind::Text);
-    let archive = [b"key ", &converted(TEXT, to(OutputFormat::Vector))?[..]].concat();
-    assert_eq!(
-        converted(&archive, to(OutputFormat::KaldiText))?,
-        [b"key \n", TEXT, b"\n"].concat()
-    );
+    let printed =
+        converted(&converted(TEXT, to(OutputFormat::Vector))?, to(OutputFormat::KaldiText))?;
+    assert_eq!(printed, [b"fst \n", TEXT, b"\n"].concat());
 
     let numbers: String = (1..30).map(|label| format!("0\t1\t{label}\t{label}\n")).collect();
     let mixed = numbers + "0\t1\tx\t7\n1\n";

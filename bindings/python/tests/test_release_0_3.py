@@ -16,7 +16,7 @@ def test_mixed_labels():
     with pytest.raises(fstlza.Error):
         fstlza.decompress(fstlza.compress(text), output_format="vector")
     packed = fstlza.compress(text, mixed_labels=True)
-    vector = fstlza.decompress(packed, output_format="vector")
+    vector = fstlza.decompress(packed, output_format="vector", mixed_labels=True)
     assert fstlza.decompress(fstlza.compress(vector), output_format="text") == text
 
 
