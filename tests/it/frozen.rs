@@ -89,7 +89,8 @@ fn the_graph_and_the_language_models_of_version_4_open_in_place() {
         let today = compress(&thaw(&name), CompressOptions::new().fast(true)).unwrap();
         let [frozen, today] = [read_testdata(&name), today].map(|bytes| {
             let model = PackedLm::from_bytes(bytes).unwrap();
-            let after = |word| model.log_probability(word % 40, &[word / 1600, word / 40 % 40]);
+            let after =
+                |word: u32| model.log_probability(word % 40, &[word / 1600, word / 40 % 40]);
             (0..64_000).map(|word| after(word).unwrap().to_bits()).collect::<Vec<_>>()
         });
         assert!(frozen == today && frozen.iter().any(|&bits| bits != frozen[1]), "{name}");
