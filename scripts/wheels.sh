@@ -40,13 +40,20 @@ module() {
 write_compiler() {
     local gcc=$1-linux-gnu-g++-12 zig headers libraries
     zig=$(python -c 'import ziglang; print(ziglang.__path__[0])')/zig
-    headers=$("$gcc" -xc++ -E -v /dev/null 2>&1 | sed -n 's|^ \(/.*/c++/[^ ]*\)$|-isystem \1|p' | xargs)
+    headers=$("$gcc" -xc++ -E -v /dev/null 2>&1 | sed -n 's|^ \(/.*/c++/[^ ]*\)$|-I \1|p' | xargs)
     libraries=$(for name in libstdc++.so libgcc_s.so.1; do "$gcc" -print-file-name=$name; done | xargs realpath | xargs)
     cat > "$2" <<END
 #!/usr/bin/env bash
 # zig doesn't know --exclude-libs, whose work the plugin's version script does too.
-for word; do [[ \$word == *--exclude-libs* ]] || words+=("\$word"); done
-[[ " \$* " == *" -c "* ]] && words+=($headers) || words+=(-Wl,--as-needed,--allow-shlib-undefined $libraries)
+while [ \$# -gt 0 ]; do
+    if [ "\${*:1:4}" = "-Xlinker --exclude-libs -Xlinker ALL" ]; then shift 4; else words+=("\$1") && shift; fi
+done
+if [[ " \${words[*]} " == *" -c "* ]]; then
+    # OpenFst 1.7.9 has errors in templates that nothing uses, which GCC 12 never looks at.
+    words+=($headers -fdelayed-template-parsing)
+else
+    words+=(-Wl,--as-needed,--allow-shlib-undefined $libraries)
+fi
 exec "$zig" cc -target $1-linux-gnu.2.34 "\${words[@]}"
 END
     chmod +x "$2"
@@ -58,6 +65,8 @@ vosk() {
     rm -rf "$folder"
     pip install --quiet --no-deps --platform "manylinux2010_$arch" --platform "manylinux2014_$arch" \
         --target "$folder" vosk==0.3.45
+    # Of a library without a name, zig would record the whole path.
+    patchelf --set-soname libvosk.so "$folder/vosk/libvosk.so"
     # The compiler must not see the system's other headers.
     ln -s /usr/include/fst "$folder/fst"
     write_compiler "$arch" "$folder/cc"

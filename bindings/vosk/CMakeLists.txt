@@ -62,7 +62,7 @@ target_link_libraries(lza-fst PRIVATE loader)
 target_compile_options(lza-fst PRIVATE "SHELL:-include \"${PROJECT_SOURCE_DIR}/src/registry.h\"")
 # With every symbol local, templates of the two releases never stand in for one another.
 file(CONFIGURE OUTPUT local.map CONTENT "{ local: *; };\n")
-target_link_options(lza-fst PRIVATE "LINKER:--version-script=${PROJECT_BINARY_DIR}/local.map")
+target_link_options(lza-fst PRIVATE "LINKER:--version-script,${PROJECT_BINARY_DIR}/local.map")
 set_target_properties(lza-fst PROPERTIES OUTPUT_NAME lza-fst-vosk EXCLUDE_FROM_ALL OFF)
 
 add_library(loader SHARED src/loader.c)
