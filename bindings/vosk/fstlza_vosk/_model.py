@@ -14,7 +14,7 @@ if "vosk" not in sys.modules and (
 ):
     raise ImportError(
         f"`import vosk` would hang, as {others[0][1:]} is loaded already: "
-        "import vosk or fstlza_vosk first"
+        "use the two in separate processes"
     )
 
 import vosk

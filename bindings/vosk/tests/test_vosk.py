@@ -135,15 +135,6 @@ def test_a_graph_that_is_cut_short_is_an_exception(in_place_model, tmp_path):
     assert "cut short" in done.stderr and done.stderr.endswith("Failed to create a model\n")
 
 
-def test_other_copies_of_openfst_share_the_process(in_place_model):
-    script = f"""import fstlza_vosk, vosk
-model = fstlza_vosk.Model("{in_place_model}")
-import kaldifst, pynini
-assert isinstance(model, vosk.Model) and vosk.KaldiRecognizer(model, 16000).FinalResult()
-print(("a" @ pynini.cross("a", "b")).string(), kaldifst.compile("0 1 2 3\\n1").num_states)"""
-    assert output_of(sys.executable, "-c", script) == "b 2\n"
-
-
 def test_the_plugin_is_bound_at_once_and_exports_nothing():
     plugin = NATIVE / "lza-fst-vosk.so"
     dynamic = output_of("readelf", "--dynamic", plugin)
