@@ -16,7 +16,7 @@ use epsilons::EpsilonCounts;
 pub use large::{CachedArcs, SharedArcs};
 use large::{LargeState, LargeStates, count_epsilons};
 use pins::{Pinned, Pins};
-use ring::{CELL_BYTES, MIN_CELLS, Rings};
+use ring::{CELL_BYTES, MIN_CELLS, Ring};
 
 /// How many of the blocks that have been missed lately are remembered.
 const RECENT_BLOCKS: usize = 1 << 8;
@@ -32,7 +32,7 @@ const PREFETCH_DELAY: usize = 8;
 
 pub struct CachedGraph {
     pub graph: PackedGraph,
-    rings: Rings,
+    rings: Box<[Ring]>,
     large: LargeStates,
     input_epsilons: EpsilonCounts,
 }
@@ -83,15 +83,22 @@ impl CachedGraph {
             usize::try_from(2 * (u64::from(graph.states) + graph.arcs)).unwrap_or(usize::MAX);
         let cells = ((budget - for_large) / CELL_BYTES).min(needed);
         let each = 1 << (cells / MIN_RINGS).clamp(MIN_CELLS, MAX_CELLS).ilog2();
-        let rings = Rings::new((cells / each).max(1), each);
+        let rings = (0..(cells / each).max(1)).map(|_| Ring::new(each)).collect();
         let input_epsilons = EpsilonCounts::new(graph.states);
         Self { graph, rings, large: LargeStates::new(for_large), input_epsilons }
+    }
+
+    /// Some thousands of neighbours share a ring, and so mostly do a block's states.
+    #[inline(always)]
+    fn ring(&self, state: u32) -> &Ring {
+        let hash = u64::from((state >> 10).wrapping_mul(0x9e37_79b1));
+        &self.rings[((hash * self.rings.len() as u64) >> 32) as usize]
     }
 
     /// The bits of a state's final weight, and its degree. A large state is not decoded for them.
     #[inline]
     pub fn head(&self, state: u32) -> Result<(u32, usize)> {
-        let header = match self.rings.of(state).read(state, None) {
+        let header = match self.ring(state).read(state, None) {
             Some((header, _)) => header,
             None => with_reader(|reader| self.find(reader, state))?,
         };
@@ -133,12 +140,12 @@ impl CachedGraph {
         let Some(count) = self.input_epsilons.get(state) else {
             return Ok(self.epsilons(state)?[0]);
         };
-        self.rings.of(state).prefetch_slot(state);
+        self.ring(state).prefetch_slot(state);
         let earlier = with_reader(|Reader { expected: (states, latest), .. }| {
             *latest = (*latest + 1) % PREFETCH_DELAY;
             std::mem::replace(&mut states[*latest], state)
         });
-        self.rings.of(earlier).prefetch_cells(earlier);
+        self.ring(earlier).prefetch_cells(earlier);
         Ok(count)
     }
 
@@ -175,7 +182,7 @@ impl CachedGraph {
     /// Leaves a small state's arcs with the reader.
     #[inline(always)]
     fn find(&self, reader: &mut Reader, state: u32) -> Result<StateHeader> {
-        let ring = self.rings.of(state);
+        let ring = self.ring(state);
         reader.locality += 1;
         if reader.locality < 0 {
             // It will most likely miss, so the ring and the file are waited for at once.
@@ -207,14 +214,14 @@ impl CachedGraph {
         let is_whole = *locality > 0 || recent == block.start + 1;
         let states = block.start..if is_whole { block.end } else { state + 1 };
         self.input_epsilons.prefetch(state);
-        let (ring, mut writer, mut own) = (self.rings.of(state), None, None);
+        let (ring, mut writer, mut own) = (self.ring(state), None, None);
         self.graph.read_states(states, scratch, |number, header, arcs| {
             if number == state {
                 own = Some(header);
                 reader.arcs.clear();
                 reader.arcs.extend_from_slice(arcs);
             } else if !is_whole
-                || !ring.is(self.rings.of(number))
+                || !std::ptr::eq(ring, self.ring(number))
                 || ring.read(number, None).is_some()
             {
                 return;

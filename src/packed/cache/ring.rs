@@ -34,21 +34,12 @@ pub const MIN_CELLS: usize = 1 << 10;
 /// How many cells a line of the processor's cache has.
 const LINE_CELLS: u64 = 4;
 
-/// The rings lie side by side, as each by itself would be too small for huge pages.
-pub struct Rings {
-    cells: Box<[[AtomicU64; 2]]>,
-    index: Box<[AtomicU32]>,
-    heads: Box<[Head]>,
-    cells_per_ring: usize,
-}
-
-#[derive(Clone, Copy)]
-pub struct Ring<'a> {
+pub struct Ring {
     /// Both have one length, which is a power of two.
-    cells: &'a [[AtomicU64; 2]],
+    cells: Box<[[AtomicU64; 2]]>,
     /// For each slot, the low bits of the time at which the last of its states was written.
-    index: &'a [AtomicU32],
-    head: &'a Head,
+    index: Box<[AtomicU32]>,
+    head: Head,
 }
 
 /// On a line of its own, as it is the only part that changes.
@@ -60,32 +51,12 @@ struct Head {
 }
 
 /// The right to write.
-pub struct Writer<'a>(Ring<'a>, #[expect(dead_code)] MutexGuard<'a, ()>);
+pub struct Writer<'a>(&'a Ring, #[expect(dead_code)] MutexGuard<'a, ()>);
 
-impl Rings {
-    pub fn new(count: usize, cells_per_ring: usize) -> Self {
-        let head = |_| Head { clock: (cells_per_ring as u64 + 1).into(), writer: Mutex::default() };
-        Self {
-            cells: memory::zeroed_table(count * cells_per_ring),
-            index: memory::zeroed_table(count * cells_per_ring),
-            heads: (0..count).map(head).collect(),
-            cells_per_ring,
-        }
-    }
-
-    /// Some thousands of neighbours share a ring, and so mostly do a block's states.
-    #[inline(always)]
-    pub fn of(&self, state: u32) -> Ring<'_> {
-        let hash = u64::from((state >> 10).wrapping_mul(0x9e37_79b1));
-        let number = ((hash * self.heads.len() as u64) >> 32) as usize;
-        let own = number * self.cells_per_ring..(number + 1) * self.cells_per_ring;
-        Ring { cells: &self.cells[own.clone()], index: &self.index[own], head: &self.heads[number] }
-    }
-}
-
-impl<'a> Ring<'a> {
-    pub fn is(&self, other: Self) -> bool {
-        std::ptr::eq(self.head, other.head)
+impl Ring {
+    pub fn new(cells: usize) -> Self {
+        let head = Head { clock: (cells as u64 + 1).into(), writer: Mutex::default() };
+        Self { cells: memory::zeroed_table(cells), index: memory::zeroed_table(cells), head }
     }
 
     /// Neighbours have neighbouring slots, and states that are a power of two apart seldom one.
@@ -159,7 +130,7 @@ impl<'a> Ring<'a> {
     /// Asks for the slot of `state` to be brought into the processor's cache.
     #[inline(always)]
     pub fn prefetch_slot(&self, state: u32) {
-        prefetch(self.index, self.slot(state));
+        prefetch(&self.index, self.slot(state));
     }
 
     /// The same for its first cells, which takes reading the slot.
@@ -168,12 +139,12 @@ impl<'a> Ring<'a> {
         let time = self.index[self.slot(state)].load(Relaxed).into();
         [time, time + LINE_CELLS]
             .into_iter()
-            .for_each(|time| prefetch(self.cells, self.place(time)));
+            .for_each(|time| prefetch(&self.cells, self.place(time)));
     }
 
     /// `None` while another thread writes: to wait would cost more than to decode a state again.
     #[inline(always)]
-    pub fn writer(self) -> Option<Writer<'a>> {
+    pub fn writer(&self) -> Option<Writer<'_>> {
         self.head.writer.try_lock().ok().map(|guard| Writer(self, guard))
     }
 }
@@ -206,7 +177,7 @@ impl Writer<'_> {
         }
         ring.index[ring.slot(state)].store(time as u32, Release);
         // The head's cells were last used a whole lap ago.
-        prefetch(ring.cells, ring.place(end + 8 * LINE_CELLS));
+        prefetch(&ring.cells, ring.place(end + 8 * LINE_CELLS));
     }
 }
 
@@ -217,8 +188,7 @@ mod tests {
     /// Every arc looks like the entry of some state, and the clock passes 32 bits.
     #[test]
     fn a_state_is_found_as_it_was_put_or_not_at_all() {
-        let rings = Rings::new(1, MIN_CELLS);
-        let ring = rings.of(0);
+        let ring = Ring::new(MIN_CELLS);
         ring.head.clock.store((1 << 32) - 40 * MIN_CELLS as u64, Relaxed);
         let arcs_of = |state: u32| -> Vec<Arc> {
             let arc = |at| Arc { ilabel: (state + at) % 300, olabel: 0, weight: 0, next: state };
