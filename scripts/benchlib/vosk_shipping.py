@@ -1,6 +1,7 @@
 """The download, the disk and the memory for each way to ship a Vosk model."""
 
 import argparse
+import os
 import shutil
 import sys
 import time
@@ -41,10 +42,11 @@ def run(bench: Bench, args: argparse.Namespace) -> None:
 
     for way in args.ways:
         if way == "zip":
-            model = args.model.resolve()
-            download = Path(
-                shutil.make_archive(str(bench.scratch / "model"), "zip", model.parent, model.name)
+            # make_archive follows a link to a file, but not one to a folder.
+            model = shutil.copytree(
+                args.model.resolve(), bench.scratch / "model", copy_function=os.symlink
             )
+            download = Path(shutil.make_archive(str(model), "zip", model.parent, model.name))
             rows.append(row("zip, for stock Vosk", download, None, model))
         else:
             download = bench.scratch / "model.tar.lza"
