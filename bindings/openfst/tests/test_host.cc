@@ -83,9 +83,6 @@ void TestThreads(const fst::StdVectorFst &plain, const fst::StdFst &packed) {
         return arcs;
     };
     std::map<int, std::unique_ptr<Arcs>> held;
-    // This reads the tables. The thread sanitizer can't see the lock in Rust's library that guards
-    // them.
-    held[0] = std::make_unique<Arcs>(packed, 0);
     for (const int first : {499, 999}) {
         std::map<int, std::future<std::unique_ptr<Arcs>>> threads;
         for (int state = first; state < first + 3; ++state) {
